@@ -1,0 +1,38 @@
+"""Assembles the subcommands, and turns errors into one message and an exit code."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+
+import typer
+
+from calib._errors import CalibError
+from calib.cli._output import print_problem
+
+_BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _root() -> None:
+    """Calibrate hydrological models. Start with `calib demo`."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line, and exit."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a narrow code page must not crash us
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print_problem("Warning", message)
+        try:
+            app(arguments, prog_name="calib")
+        except (CalibError, OSError) as error:
+            print_problem("Error", error)
+            sys.exit(_BAD_INPUT)

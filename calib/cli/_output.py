@@ -1,0 +1,73 @@
+"""How every command prints: tables or JSON on standard output, warnings on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from typing import Annotated, Any
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+
+
+def print_json(document: object) -> None:
+    """Print strict JSON: NaN becomes null, and times become ISO text."""
+    print(json.dumps(_plain(document), indent=2, allow_nan=False))
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    """Print a name and its value per line."""
+    width = max(map(len, fields))
+    for name, value in fields.items():
+        print(f"{name:<{width}}  {_cell(value)}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print columns with numbers to the right. Nothing is cut off, and no text is markup."""
+    body = list(rows)
+    cells = [[_cell(value) for value in row] for row in [header, *body]]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    numeric = [any(_is_number(row[i]) for row in body) for i in range(len(header))]
+    for line in [cells[0], ["-" * width for width in widths], *cells[1:]]:
+        layout = zip(line, widths, numeric, strict=True)
+        print("  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in layout).rstrip())
+
+
+def print_problem(label: str, message: object) -> None:
+    """Print a warning or an error."""
+    print(f"{label}: {_printable(str(message), keep=chr(10))}", file=sys.stderr)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        if math.isnan(value):
+            return "-"
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+    return "-" if value is None else _printable(str(value))
+
+
+def _printable(text: str, keep: str = "") -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() or c in keep else repr(c)[1:-1] for c in text)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat() if value == value else None  # NaT differs from itself
+    if isinstance(value, timedelta):
+        return value.total_seconds()
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else str(value)
