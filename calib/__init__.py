@@ -8,11 +8,35 @@ import typing as _typing
 __path__ = _pkgutil.extend_path(__path__, __name__)
 
 if _typing.TYPE_CHECKING:
-    from calib import events, series
-    from calib._errors import CalibError, CalibWarning, InputError
+    from calib import events, plugin, series
+    from calib._calibrate import calibrate
+    from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
+    from calib._load import load
+    from calib._metric import Metric
+    from calib._minimize import minimize
+    from calib._parameter import Parameter
+    from calib._problem import Problem
+    from calib._result import Result
     from calib.series import read_series
 
-__all__ = ["CalibError", "CalibWarning", "InputError", "events", "read_series", "series"]
+__all__ = [
+    "CalibError",
+    "CalibWarning",
+    "InputError",
+    "Metric",
+    "ModelError",
+    "Parameter",
+    "Problem",
+    "Result",
+    "StoreError",
+    "calibrate",
+    "events",
+    "load",
+    "minimize",
+    "plugin",
+    "read_series",
+    "series",
+]
 
 # Names load on first use, so that the command line and worker processes start quickly.
 _SUBPACKAGES = ("adapters", "events", "objectives", "optimizers", "plugin", "series")
@@ -20,6 +44,15 @@ _HOMES = {
     "CalibError": "_errors",
     "CalibWarning": "_errors",
     "InputError": "_errors",
+    "Metric": "_metric",
+    "ModelError": "_errors",
+    "Parameter": "_parameter",
+    "Problem": "_problem",
+    "Result": "_result",
+    "StoreError": "_errors",
+    "calibrate": "_calibrate",
+    "load": "_load",
+    "minimize": "_minimize",
     "read_series": "series",
 }
 

@@ -1,0 +1,81 @@
+"""Checks a model's input series and puts them on the rain's time axis."""
+
+import numpy as np
+import pandas as pd
+
+from calib import InputError, _checks
+from calib._errors import warn
+from calib._timeaxis import describe_step, on_regular_grid, require_same_zone, step_of
+from calib._types import Floats
+
+DAY = pd.Timedelta(days=1)
+
+
+class Rain:
+    """Rain in mm per step on a regular axis. In `depths`, gaps count as dry."""
+
+    def __init__(self, rain: "pd.Series[float]") -> None:
+        self.series = on_regular_grid(rain, "The rain")
+        _refuse_negative(self.series, "The rain")
+        if self.series.isna().all():
+            raise InputError("The rain has no values.")
+        self.index = pd.DatetimeIndex(self.series.index)
+        self.step = step_of(self.index)
+        self.gaps = self.index[self.series.isna()]
+        self.depths = self.series.fillna(0).to_numpy(copy=True)
+
+    def warn_of_gaps(self) -> None:
+        if len(self.gaps):
+            warn(
+                f"The rain has gaps: {len(self.gaps)} of {len(self.index)} steps are missing, the "
+                f"first at {self.gaps[0]}. They count as dry and are left out of the scores."
+            )
+
+
+def evaporation_depths(evaporation: "pd.Series[float] | float", rain: Rain) -> Floats:
+    """Return mm per rain step, from a constant in mm/day or a series in mm per its own step."""
+    if not isinstance(evaporation, pd.Series):
+        rate = _checks.number(evaporation, "evaporation, in mm/day or as a Series,", 0)
+        return np.full(len(rain.index), rate * (rain.step / DAY))
+    values, step = on_rain_axis(evaporation, rain, "The evaporation")
+    return values * (rain.step / step)
+
+
+def annual_curve(total: float, rain: Rain, *, southern: bool) -> Floats:
+    """Return mm per step of a cosine that peaks at midsummer, at 1.8 times its mean."""
+    clock = rain.index.tz_localize(None) + rain.step / 2
+    years = np.asarray((clock - pd.Timestamp("2000-07-01 12:00")) / DAY) / 365.25
+    season = np.cos(2 * np.pi * years) * (-1 if southern else 1)
+    return np.asarray(total / 365.25 * (rain.step / DAY) * (1 + 0.8 * season))
+
+
+def on_rain_axis(series: "pd.Series[float]", rain: Rain, what: str) -> tuple[Floats, pd.Timedelta]:
+    """Return the series' value at each rain stamp, and its step. Coarser values hold on."""
+    regular = on_regular_grid(series, what)
+    index = pd.DatetimeIndex(regular.index)
+    require_same_zone(rain.index, index, ("the rain", what.lower()))
+    _refuse_negative(regular, what)
+    step = step_of(index)
+    if step % rain.step != pd.Timedelta(0):
+        raise InputError(
+            f"{what} has a step of {describe_step(step)}, which is no multiple of the rain's "
+            f"{describe_step(rain.step)}. Resample it."
+        )
+    rows = index.searchsorted(rain.index, side="right") - 1
+    is_covered = (rows >= 0) & (rain.index < index[-1] + step)
+    values = np.where(is_covered, regular.to_numpy()[rows], np.nan)
+    # Where the rain itself is missing, nothing is scored, and nothing needs to be known.
+    if len(missing := rain.index[np.isnan(values) & rain.series.notna().to_numpy()]):
+        raise InputError(
+            f"{what} is missing at {len(missing)} steps of the rain record, the first at "
+            f"{missing[0]}. Fill those, or cut the rain to the period that both cover."
+        )
+    return np.nan_to_num(values), step
+
+
+def _refuse_negative(series: "pd.Series[float]", what: str) -> None:
+    if len(negative := series[series < 0]):
+        raise InputError(
+            f"{what} is negative at {len(negative)} steps, first {negative.iloc[0]:g} at "
+            f"{negative.index[0]}. If that is a code for missing values, replace it with NaN."
+        )

@@ -1,0 +1,136 @@
+"""The loop: ask, check constraints, run or replay, record, tell."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from calib._errors import InputError, ModelError, StoreError
+from calib._evaluators import Failure, Outcome
+from calib._executors import Executor
+from calib._runs import Archive
+from calib._search import Optimizer, Search, Task
+from calib._space import Space
+from calib._types import Floats, Ints
+
+_MOST_REJECTED_IN_A_ROW = 100_000
+
+
+class Journal(Protocol):
+    """Is told what has been added to the archive, to keep it."""
+
+    def add_runs(self, numbers: Ints) -> None: ...
+    def add_notes(self, first: int) -> None: ...
+
+
+def start_search(optimizer: Optimizer, space: Space, seed: int, budget: int, start: Any) -> Search:
+    """Build a search. The same arguments and the same answers give the same points."""
+
+    def feasible(points: Floats) -> Any:
+        return space.feasible(space.scale.to_values(points))
+
+    task = Task(
+        len(space.free),
+        budget,
+        np.random.Generator(np.random.PCG64(seed)),
+        start=np.array(start, dtype=float).reshape(-1, len(space.free)),
+        feasible=feasible if space.is_constrained else None,
+    )
+    return Search(optimizer, task)
+
+
+def first_batch_error(count: int, first: Failure) -> ModelError:
+    return ModelError(f"All {count} runs of the first batch failed. The first: {first.message}")
+
+
+class Controller:
+    """Drives one search to its end. Runs that the archive already holds are replayed."""
+
+    def __init__(
+        self,
+        archive: Archive,
+        space: Space,
+        executor: Executor,
+        journal: Journal,
+        advance: Callable[[int], None],
+    ) -> None:
+        self._archive, self._runs, self._space = archive, archive.runs, space
+        self._executor, self._journal, self._advance = executor, journal, advance
+        self._has_success = bool(self._runs.succeeded.size)
+        self._recorded = int(self._runs.finished.max(initial=-1)) + 1
+        self._asked = 0
+
+    def run(self, search: Search) -> str:
+        """Return why the search stopped."""
+        budget, rejected = self._archive.state.budget, 0
+        while self._asked < budget and search.stop_reason is None:
+            first, points = self._asked, search.ask()
+            free = self._space.scale.to_values(points)
+            allowed = np.flatnonzero(self._space.feasible(free))
+            rows = allowed[: budget - first]
+            objectives = np.full((len(points), self._runs.objectives.shape[1]), np.inf)
+            if rows.size:
+                objectives[rows] = self._evaluate(points[rows], free[rows])
+            self._keep_notes(search.tell(objectives), len(points), rows, first)
+            if len(rows) < len(allowed):
+                search.stop_reason = None  # judged on a batch that the budget cut short
+            rejected = 0 if rows.size else rejected + len(points)
+            if rejected >= _MOST_REJECTED_IN_A_ROW:
+                return f"stuck: the last {rejected:,} proposals all broke a constraint"
+        if self._asked < self._recorded:
+            raise _replay_error(self._asked)
+        return search.stop_reason or f"budget: all {budget} runs are spent"
+
+    def _evaluate(self, points: Floats, free: Floats) -> Floats:
+        runs, batch = self._runs, slice(self._asked, self._asked + len(points))
+        runs.reserve(batch.stop)
+        numbers = np.arange(batch.start, batch.stop)
+        if batch.start < self._recorded:
+            known = runs.done[batch]
+            if (differs := known & (runs.points[batch] != points).any(axis=1)).any():
+                raise _replay_error(int(numbers[differs][0]))
+            numbers, points, free = numbers[~known], points[~known], free[~known]
+        if numbers.size:
+            runs.points[numbers], runs.values[numbers] = points, self._space.reported_values(free)
+            self._execute(numbers, self._space.model_values(free))
+        if not self._has_success:
+            raise first_batch_error(batch.stop, runs.failures[0])
+        self._asked = batch.stop
+        objectives = runs.objectives[batch]
+        return np.where(np.isnan(objectives), np.inf, objectives)
+
+    def _execute(self, numbers: Ints, values: Floats) -> None:
+        try:
+            self._executor.run(values, lambda rows, outcome: self._record(numbers[rows], outcome))
+        finally:
+            with np.errstate(over="ignore"):
+                self._runs.objectives[numbers] = self._archive.objectives(self._runs.terms[numbers])
+
+    def _record(self, numbers: Ints, outcome: Outcome) -> None:
+        runs = self._runs
+        self._has_success |= len(outcome.failures) < len(numbers)
+        for row, failure in outcome.failures.items():
+            if failure.status == "mismatch" and not self._has_success:
+                raise InputError(failure.message)
+        runs.terms[numbers] = outcome.terms
+        runs.done[numbers] = True
+        runs.failures.update({int(numbers[row]): why for row, why in outcome.failures.items()})
+        self._journal.add_runs(numbers)
+        self._advance(len(numbers))
+
+    def _keep_notes(self, notes: dict[str, Any], asked: int, rows: Ints, first: int) -> None:
+        if notes and rows.size:
+            self._runs.notes[first] = {
+                name: np.broadcast_to(column, asked)[rows].tolist()
+                for name, column in notes.items()
+            }
+            self._journal.add_notes(first)
+
+
+def _replay_error(number: int) -> StoreError:
+    return StoreError(
+        f"The stored search cannot be continued: at run {number} the optimizer no longer asks for "
+        "the stored point. A constraint function, the optimizer or numpy has changed. All stored "
+        "runs are kept. For a warm start from them, use a new store and pass "
+        "start=calib.load(<old store>), or set start under [optimizer] in a study file."
+    )

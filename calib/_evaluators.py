@@ -1,0 +1,91 @@
+"""Run a model and reduce its output to terms. Whatever goes wrong becomes a status."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from calib._errors import InputError
+from calib._types import Floats
+
+_LONGEST_MESSAGE = 2000
+
+
+class Failure(NamedTuple):
+    """Why a run has no result. The status is "error", "invalid", "mismatch" or "crashed"."""
+
+    status: str
+    message: str
+
+
+class Outcome(NamedTuple):
+    """The terms of some runs as (run, term), and the failures among them by row."""
+
+    terms: Floats
+    failures: dict[int, Failure]
+
+    @classmethod
+    def failed(cls, status: str, message: str) -> "Outcome":
+        """Return the outcome of one run that failed."""
+        # Lone surrogates, as in undecodable file names, could not be stored.
+        text = message[:_LONGEST_MESSAGE].encode(errors="backslashreplace").decode()
+        return cls(np.full((1, 1), np.nan), {0: Failure(status, text)})
+
+    @classmethod
+    def raised(cls, error: BaseException) -> "Outcome":
+        return cls.failed("error", f"{type(error).__name__}: {error}")
+
+
+class Evaluator(Protocol):
+    """What executors send to their workers. `values` has a row per run, at most `chunk` rows."""
+
+    chunk: int
+
+    def terms(self, values: Floats) -> Outcome: ...
+
+
+class Arguments:
+    """Turns a row of values into the dict that a user's function takes."""
+
+    def __init__(self, names: Iterable[str], integer_names: Iterable[str]) -> None:
+        self.names, self._integer_names = list(names), list(integer_names)
+
+    def __call__(self, row: Floats) -> dict[str, Any]:
+        arguments = dict(zip(self.names, row.tolist(), strict=True))
+        for name in self._integer_names:
+            arguments[name] = int(arguments[name])
+        return arguments
+
+
+class FunctionEvaluator:
+    """Evaluates a function that returns its objectives itself."""
+
+    chunk = 1
+
+    def __init__(
+        self, function: Callable[[dict[str, Any]], Any], arguments: Arguments, width: int | None
+    ) -> None:
+        self._function, self._arguments, self._width = function, arguments, width
+
+    def terms(self, values: Floats) -> Outcome:
+        try:
+            returned = self._function(self._arguments(values[0]))
+        except (Exception, SystemExit) as error:
+            return Outcome.raised(error)
+        try:
+            return Outcome(self._as_terms(returned), {})
+        except InputError as error:
+            return Outcome.failed("invalid", f"The function returned {returned!r}: {error}")
+
+    def _as_terms(self, returned: Any) -> Floats:
+        try:
+            terms = np.array(returned, ndmin=2)
+        except ValueError:
+            terms = np.array([[None]])
+        if terms.dtype.kind not in "fiub" or terms.shape != (1, terms.size) or not terms.size:
+            raise InputError("expected a number or a flat sequence of numbers.")
+        if not np.isfinite(terms).all():
+            raise InputError("NaN or infinite.")
+        if self._width not in (None, terms.size):
+            raise InputError(f"expected {self._width} values, as in the first run.")
+        return terms.astype(float, copy=False)

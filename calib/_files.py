@@ -1,0 +1,21 @@
+"""Writing a file so that it is whole or absent."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from calib._errors import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, which takes the place of `path` once the block has succeeded."""
+    path = path.expanduser()
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as folder:
+        yield (temporary := Path(folder, path.name))
+        temporary.replace(path)

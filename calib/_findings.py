@@ -1,0 +1,57 @@
+"""What a finished search should be warned about."""
+
+import numpy as np
+
+from calib._evaluators import Outcome
+from calib._objectives import EVENT
+from calib._result import Result
+from calib._resume import is_same_result
+from calib._runs import Archive
+
+
+def findings(result: Result) -> list[str]:
+    archive = result._archive
+    return [found for found in (_failures(archive), _dominant_event(result)) if found]
+
+
+def check_replay(result: Result, replay: Outcome) -> list[str]:
+    """Compare a second run of the best parameters with the first."""
+    recorded = result._archive.runs.terms[result._best_run]
+    if replay.failures:
+        difference = f"failed ({replay.failures[0].message})"
+    elif is_same_result(replay.terms[0], recorded):
+        return []
+    else:
+        worst = np.abs(replay.terms[0] - recorded).argmax()
+        difference = f"gave {replay.terms[0, worst]:.10g} instead of {recorded[worst]:.10g}"
+    return [
+        f"The model is not repeatable: a second run of the best parameters {difference}. "
+        "Seed its random numbers, and let no run depend on an earlier one."
+    ]
+
+
+def _failures(archive: Archive) -> str | None:
+    failures = archive.runs.failures
+    if not failures:
+        return None
+    return (
+        f"{len(failures)} of {len(archive.runs.finished)} runs failed and rank last. "
+        f"The first, run {min(failures)}: {failures[min(failures)].message}"
+    )
+
+
+def _dominant_event(result: Result) -> str | None:
+    objectives, runs = result._archive.objectives, result._archive.runs
+    count = len(objectives.events)
+    if count < 2 or EVENT in objectives.apart or any(g.best is None for g in objectives.goals):
+        return None
+    # The search bends the best set towards an outlier, which hides it; the first runs do not.
+    first = np.median(objectives.event_shares(runs.terms[runs.succeeded[:100]]), axis=0)
+    shares = np.maximum(first, objectives.event_shares(runs.terms[[result._best_run]])[0])
+    if shares.max() <= (0.5 if count > 3 else 0.9):
+        return None
+    return (
+        f"The event {objectives.events[shares.argmax()]} makes up as much as {shares.max():.0%} of "
+        f"the objective that merges {count} events, so it decides the result. Check its data. "
+        "Leave it out, or use an objective per event with optimizer='amalgam'."
+    )

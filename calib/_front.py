@@ -1,0 +1,57 @@
+"""The Pareto set of all runs, and the compromise on it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from calib._errors import ModelError
+from calib._objectives import Objectives
+from calib._pareto import distances_to_ideal, non_dominated
+from calib._runs import Archive
+from calib._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Front:
+    """One way to judge an archive's runs. `objectives` may drop events or change weights."""
+
+    archive: Archive
+    objectives: Objectives
+    norm: float = 2
+    scaled: bool = True
+
+    @cached_property
+    def candidates(self) -> tuple[Ints, Floats]:
+        """The numbers and objectives of the runs that succeeded."""
+        runs, stored = self.archive.runs, self.archive.objectives
+        numbers = runs.succeeded
+        if not numbers.size:
+            raise ModelError("No run has succeeded so far, so there is no best one. See history.")
+        if self.objectives is stored:
+            return numbers, runs.objectives[numbers]
+        events = [stored.events.index(event) for event in self.objectives.events]
+        terms = runs.terms[numbers].reshape(-1, *stored.shape)[:, :, events]
+        return numbers, self.objectives(terms.reshape(len(numbers), -1))
+
+    @cached_property
+    def members(self) -> tuple[Ints, Floats]:
+        """The non-dominated among them. A parameter set that was run twice counts once."""
+        numbers, objectives = self.candidates
+        rows = np.flatnonzero(non_dominated(objectives))
+        values = np.ascontiguousarray(self.archive.runs.values[numbers[rows]])
+        as_bytes = values.view(f"V{values.itemsize * values.shape[1]}").ravel()
+        rows = rows[np.sort(np.unique(as_bytes, return_index=True)[1])]
+        return numbers[rows], objectives[rows]
+
+    @cached_property
+    def distances(self) -> Floats:
+        """Each member's distance from the ideal point."""
+        objectives = np.minimum(self.members[1], math.sqrt(np.finfo(float).max))
+        weights = self.objectives.compromise_weights
+        return distances_to_ideal(objectives, self.norm, weights, scaled=self.scaled)
+
+    @property
+    def best(self) -> int:
+        return int(self.members[0][self.distances.argmin()])

@@ -1,0 +1,113 @@
+"""`minimize`: search the parameters of a function that returns its objectives itself."""
+
+import dataclasses
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from calib._constraints import Constraint
+from calib._controller import first_batch_error, start_search
+from calib._errors import InputError, warn
+from calib._evaluators import Arguments, FunctionEvaluator, Outcome
+from calib._executors import Executor, open_executor, run_once
+from calib._findings import check_replay
+from calib._objectives import Goal, Objectives
+from calib._parameter import ParameterLike
+from calib._plan import OptimizerLike, Start
+from calib._problem import refuse_name_collisions
+from calib._result import Result
+from calib._runs import Archive
+from calib._session import Request, Session, open_session
+from calib._space import Space
+from calib._types import Floats
+from calib._windows import WHOLE_RECORD
+
+
+def minimize(
+    function: Callable[[dict[str, Any]], Any],
+    parameters: Mapping[str, ParameterLike],
+    optimizer: OptimizerLike = "auto",
+    *,
+    constraints: Sequence[Constraint] = (),
+    budget: int | None = None,
+    seed: int | None = None,
+    workers: int = 1,
+    store: str | os.PathLike[str] | None = None,
+    start: "Start | None" = None,
+    progress: bool | None = None,
+) -> Result:
+    """Minimise `function(values)`, which takes a dict and returns one float or several.
+
+    The results call them "objective", or "objective_1", "objective_2" and so on.
+    `parameters` and `constraints` are those of `Problem`, and the rest those of `calibrate`.
+    """
+    if not callable(function):
+        raise InputError(f"minimize takes a function of one dict, not {function!r}.")
+    space = Space({}, parameters, constraints)
+    refuse_name_collisions(space, _objectives(1))
+    arguments = Arguments(space.model_names, space.integer_names)
+    request = Request(optimizer, budget, seed, workers, store, start, progress)
+    with open_session(request, space) as session:
+        points, outcomes = np.empty((0, len(space.free))), []
+        if session.stored is None:
+            with open_executor(FunctionEvaluator(function, arguments, None), session.workers) as ex:
+                points, outcomes = _run_until_success(session, space, ex)
+        width = len(session.stored.objectives.goals) if session.stored else outcomes[-1].terms.size
+        refuse_name_collisions(space, _objectives(width))
+        chosen = session.optimizer(width)
+        archive = session.archive(chosen, space.describe(), _objectives(width))
+        if outcomes:
+            _adopt(archive, space, points, outcomes, is_start=chosen != session.optimizer(1))
+        if len(archive.objectives.names) < width:
+            warn(f"{chosen.name} takes one objective, so it minimises the sum of the {width}.")
+        with open_executor(FunctionEvaluator(function, arguments, width), session.workers) as ex:
+            return session.run(chosen, archive, ex, lambda found: _replay(found, space, ex))
+
+
+def _objectives(width: int) -> Objectives:
+    names = ["objective"] if width == 1 else [f"objective_{i + 1}" for i in range(width)]
+    return Objectives(["function"], [WHOLE_RECORD], [Goal(n, "minimize", None) for n in names])
+
+
+def _run_until_success(
+    session: Session, space: Space, executor: Executor
+) -> tuple[Floats, list[Outcome]]:
+    """Run the search's first points until one shows how many objectives there are."""
+    optimizer = session.optimizer(1)
+    plan = session.plan(optimizer)
+    points = start_search(optimizer, space, plan.seed, plan.budget, plan.start).ask()
+    points = points[space.feasible(space.scale.to_values(points))][: plan.budget]
+    if not len(points):
+        raise InputError(f"The first points of {optimizer.name} all break the constraints.")
+    outcomes: list[Outcome] = []
+    for values in space.model_values(space.scale.to_values(points)):
+        outcomes.append(run_once(executor, values))
+        if not outcomes[-1].failures:
+            return points[: len(outcomes)], outcomes
+    raise first_batch_error(len(outcomes), outcomes[0].failures[0])
+
+
+def _adopt(
+    archive: Archive, space: Space, points: Floats, outcomes: Sequence[Outcome], *, is_start: bool
+) -> None:
+    """Enter the first runs for replay. If another optimizer asked for them, ours starts there."""
+    if is_start:
+        start = points.tolist() + archive.plan.start[len(points) :]
+        archive.plan = dataclasses.replace(archive.plan, start=start)
+    runs, rows = archive.runs, slice(len(points))
+    runs.reserve(len(points))
+    runs.points[rows], runs.done[rows] = points, True
+    runs.values[rows] = space.reported_values(space.scale.to_values(points))
+    for number, outcome in enumerate(outcomes):
+        runs.terms[number] = outcome.terms[0]
+        runs.failures.update({number: failure for failure in outcome.failures.values()})
+    runs.objectives[rows] = archive.objectives(runs.terms[rows])
+
+
+def _replay(result: Result, space: Space, executor: Executor) -> list[str]:
+    archive = result._archive
+    best = space.scale.to_values(archive.runs.points[[result._best_run]])
+    archive.state.extra_runs += 1
+    return check_replay(result, run_once(executor, space.model_values(best)[0]))

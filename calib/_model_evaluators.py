@@ -1,0 +1,113 @@
+"""Evaluators that compare a model's series with gauges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from calib._errors import InputError
+from calib._evaluators import Arguments, Failure, Outcome
+from calib._gauges import MismatchError, match_outputs, split_output
+from calib._model import BatchModel, ModelLike, simulate_function
+from calib._scoring import Scoring
+from calib._types import Floats, Ints
+
+_MOST_SETS = 64  # their states fit the first-level cache
+_MOST_VALUES = 4_000_000
+
+
+class ModelEvaluator:
+    """Runs any model, one parameter set at a time."""
+
+    chunk = 1
+
+    def __init__(self, model: ModelLike, arguments: Arguments, scoring: Scoring) -> None:
+        self._simulate = simulate_function(model)
+        self._arguments, self._scoring = arguments, scoring
+
+    def terms(self, values: Floats) -> Outcome:
+        simulated = self._run(values[0], self._scoring.rows, partial=False)
+        if isinstance(simulated, Outcome):
+            return simulated
+        try:
+            return self._score([each[:, None] for each in simulated])
+        except Exception as error:
+            return Outcome.raised(error)
+
+    def series(self, values: Floats) -> Outcome:
+        """Return, in place of terms, the simulation at every row of each gauge, end to end."""
+        rows = [np.arange(len(gauge.observed)) for gauge in self._scoring.record.gauges]
+        simulated = self._run(values[0], rows, partial=True)
+        if isinstance(simulated, Outcome):
+            return simulated
+        return Outcome(np.concatenate(simulated)[None], {})
+
+    def _run(self, row: Floats, rows: Sequence[Ints], *, partial: bool) -> list[Floats] | Outcome:
+        gauges = self._scoring.record.gauges
+        try:
+            output = self._simulate(self._arguments(row))
+        except (Exception, SystemExit) as error:
+            return Outcome.raised(error)
+        try:
+            parts = zip(gauges, split_output(gauges, output), rows, strict=True)
+            return [gauge.align(part, at, partial=partial) for gauge, part, at in parts]
+        except MismatchError as error:
+            return Outcome.failed("mismatch", str(error))
+        except InputError as error:
+            return Outcome.failed("invalid", str(error))
+        except (TypeError, ValueError) as error:
+            return Outcome.failed("invalid", f"The simulation is no series of numbers: {error}")
+
+    def _score(self, simulated: Sequence[Floats]) -> Outcome:
+        terms = self._scoring.terms(simulated)
+        failures = {}
+        for row in np.flatnonzero(~np.isfinite(terms).all(axis=1)).tolist():
+            message = self._scoring.explain([each[:, row] for each in simulated], terms[row])
+            failures[row] = Failure("invalid", message)
+            terms[row] = np.nan
+        return Outcome(terms, failures)
+
+
+class BatchEvaluator(ModelEvaluator):
+    """Runs a model's batch method, for the scored steps only."""
+
+    def __init__(self, model: BatchModel, arguments: Arguments, scoring: Scoring) -> None:
+        super().__init__(model, arguments, scoring)
+        self._model = model
+        gauges = scoring.record.gauges
+        self._outputs = match_outputs(gauges, model.outputs)
+        wanted = [
+            model.index.get_indexer(gauge.observed.index[rows])
+            for gauge, rows in zip(gauges, scoring.rows, strict=True)
+        ]
+        self._steps = np.unique(np.concatenate(wanted))
+        self._picks = [
+            slice(None) if np.array_equal(each, self._steps) else self._steps.searchsorted(each)
+            for each in wanted
+        ]
+        self.chunk = int(np.clip(_MOST_VALUES // len(self._steps), 8, _MOST_SETS))
+
+    def terms(self, values: Floats) -> Outcome:
+        try:
+            return self._score(self._run_batch(values))
+        except (Exception, SystemExit) as error:
+            return Outcome.raised(error) if len(values) == 1 else self._one_by_one(values)
+
+    def _run_batch(self, values: Floats) -> list[Floats]:
+        columns = dict(zip(self._arguments.names, values.T.copy(), strict=True))
+        output = self._model.simulate_batch(columns, self._steps)
+        expected = (len(self._steps), len(values))
+        for name in self._outputs:
+            if np.shape(output[name]) != expected:
+                raise InputError(f"simulate_batch must return (steps, sets), here {expected}.")
+        return [output[name][pick] for name, pick in zip(self._outputs, self._picks, strict=True)]
+
+    def _one_by_one(self, values: Floats) -> Outcome:
+        """Find which sets of a batch raised, so that the others keep their results."""
+        terms = np.empty((len(values), np.prod(self._scoring.shape)))
+        failures = {}
+        for row in range(len(values)):
+            outcome = self.terms(values[row : row + 1])
+            terms[row] = outcome.terms[0]
+            if outcome.failures:
+                failures[row] = outcome.failures[0]
+        return Outcome(terms, failures)

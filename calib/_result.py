@@ -1,0 +1,175 @@
+"""The outcome of a search."""
+
+import functools
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from calib import _checks, _tables
+from calib._front import Front
+from calib._problem import Problem
+from calib._runs import Archive
+from calib._simulations import Simulations
+from calib._windows import Events
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Result:
+    """All runs of a search, and what follows from them. `calibrate`, `minimize` and `load` make it.
+
+    Objectives are always minimised. Metrics have their natural sign. Tables are fresh copies.
+    """
+
+    def __init__(
+        self,
+        archive: Archive,
+        front: Front | None = None,
+        problem: Callable[[], Problem] | None = None,
+    ) -> None:
+        self._archive, self._problem = archive, problem
+        self._front = front or Front(archive, archive.objectives)
+        self._simulations = Simulations(archive, problem)
+
+    @property
+    def best(self) -> "pd.Series[float]":
+        """The best parameter values: with several objectives, the compromise."""
+        values = self._archive.runs.values[self._best_run]
+        return pd.Series(values, index=self._archive.parameter_names, name="best", copy=True)
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """The metrics at `best`, with a row per event, or per gauge and event."""
+        terms = self._archive.runs.terms[self._best_run]
+        return _tables.metrics_table(terms, *self._archive.objectives.labels)
+
+    @property
+    def pareto(self) -> pd.DataFrame:
+        """The non-dominated among all runs: a column per parameter, then one per objective."""
+        return _tables.runs_table(self._archive, *self._front.members, self._front.objectives.names)
+
+    @property
+    def extremes(self) -> pd.DataFrame:
+        """For each objective, the member of the Pareto set that is best in it."""
+        names, objectives = self._front.objectives.names, self._front.members[1]
+        return self.pareto.iloc[objectives.argmin(axis=0)].set_axis(pd.Index(names, name="best in"))
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """A row per model run of the search: parameters, objectives, status and message."""
+        return _tables.history_table(self._archive)
+
+    @property
+    def terms(self) -> pd.DataFrame:
+        """A row per run, and a column for every gauge, event and metric."""
+        return _tables.terms_table(self._archive)
+
+    @property
+    def search_log(self) -> pd.DataFrame:
+        """What the optimizer noted of each run, such as its generation, rank and operator."""
+        return _tables.notes_table(self._archive)
+
+    @property
+    def stop_reason(self) -> str:
+        """Why the search ended: a word such as "budget" or "converged", a colon, and the detail."""
+        return self._archive.state.stop_reason or "unfinished: still running, or killed"
+
+    @property
+    def optimizer(self) -> str:
+        """The name of the optimizer that ran, also where "auto" chose it."""
+        return self._archive.plan.optimizer
+
+    @property
+    def seed(self) -> int:
+        """The seed, given or drawn."""
+        return self._archive.plan.seed
+
+    @property
+    def extra_runs(self) -> int:
+        """The model runs outside the budget: the defaults, and replays as checks."""
+        return self._archive.state.extra_runs
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings that the search drew."""
+        return list(self._archive.state.warnings)
+
+    @property
+    def simulated(self) -> pd.DataFrame:
+        """The simulation at `best`, on the observations' stamps, with a column per gauge."""
+        return self._simulations.table(self._best_run)
+
+    def simulate(self, values: "Mapping[str, float] | pd.Series[float] | None" = None) -> Any:
+        """Run the model with `best`, or with other values, and return all of its output."""
+        return self._simulations.problem().simulate(self.best if values is None else values)
+
+    def validate(self, events: Events | None = None) -> pd.DataFrame:
+        """Return `metrics` for other events, with a "score" column from 1 (perfect) to 5.
+
+        Without `events`, it scores those of the calibration.
+        """
+        return self._simulations.validate(self._best_run, events)
+
+    def compromise(
+        self,
+        *,
+        norm: float = 2,
+        weights: Mapping[Any, float] | None = None,
+        exclude: Iterable[Any] = (),
+        scaled: bool = True,
+    ) -> "Result":
+        """Return the same runs with another `best`. No model runs.
+
+        Args:
+            norm: The p of the distance from the ideal point: 1 or more, or infinity.
+            weights: By metric, gauge or event, laid over the problem's own.
+            exclude: Events to leave out, by their start.
+            scaled: Whether each objective is first scaled to 0..1 over the Pareto set.
+        """
+        if norm != math.inf:
+            _checks.number(norm, "norm", 1)
+        objectives = self._archive.objectives.revised(weights or {}, exclude)
+        return Result(self._archive, Front(self._archive, objectives, norm, scaled), self._problem)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return all runs, the observations and the best simulation as one Dataset."""
+        from calib._export import to_dataset
+
+        return to_dataset(self._front, self.stop_reason)
+
+    def to_netcdf(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_xarray()` to a file, which appears only when it is whole."""
+        from calib._export import write_netcdf
+
+        write_netcdf(self.to_xarray(), path)
+
+    def __repr__(self) -> str:
+        runs = self._archive.runs
+        head = f"Result of {self.optimizer}, {len(runs.finished)} runs ({self.stop_reason})"
+        return f"{head}\n{self.best.to_string()}" if runs.succeeded.size else head
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the data only. The model may not be picklable, and its results stand alone."""
+        return {**vars(self), "_problem": None, "_simulations": Simulations(self._archive, None)}
+
+    @property
+    def _best_run(self) -> int:
+        return self._front.best
+
+    def _with_problem(self, problem: Callable[[], Problem]) -> "Result":
+        return Result(self._archive, self._front, functools.cache(problem))
+
+    def _ranked(self) -> pd.DataFrame:
+        """Return the parameter sets from the best down: the Pareto set, then the others."""
+        numbers, objectives = self._front.candidates
+        order = [
+            self._front.members[0][np.argsort(self._front.distances, kind="stable")],
+            numbers[np.argsort(objectives.sum(axis=1), kind="stable")],
+        ]
+        values = self._archive.runs.values[np.concatenate(order)]
+        return pd.DataFrame(values, columns=self._archive.parameter_names).drop_duplicates()

@@ -1,0 +1,99 @@
+"""Decides whether a call continues a stored run, and says what has changed if not."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from calib._errors import StoreError
+from calib._executors import Executor, run_once
+from calib._plan import as_plain
+from calib._runs import Archive
+from calib._space import Space
+from calib._types import Floats
+
+_MOST_CHANGES_SHOWN = 4
+_WAY_OUT = "Undo the change to continue that run, or give a new store. Nothing was overwritten."
+
+
+def require_same(stored: Archive, wanted: Archive) -> None:
+    """Refuse a call whose problem, optimizer or seed differs from the stored one."""
+    changes = list(_changes(_identity(stored), _identity(wanted), ()))
+    if changes:
+        more = len(changes) - _MOST_CHANGES_SHOWN
+        listed = "; ".join(changes[:_MOST_CHANGES_SHOWN] + [f"{more} more changes"] * (more > 0))
+        raise StoreError(f"The store holds another problem or search: {listed}. {_WAY_OUT}")
+    needed = int(stored.runs.finished.max(initial=-1)) + 1
+    if wanted.state.budget < needed:
+        raise StoreError(
+            f"The store already holds {needed} runs, more than the budget of {wanted.state.budget}."
+            " Raise the budget to continue, or read the runs with calib.load."
+        )
+
+
+def require_same_model(stored: Archive, space: Space, executor: Executor) -> None:
+    """Repeat a stored run: code cannot be compared, but what it computes can."""
+    runs = stored.runs
+    number = runs.succeeded[runs.objectives[runs.succeeded].sum(axis=1).argmin()]
+    values = space.model_values(space.scale.to_values(runs.points[[number]]))[0]
+    outcomes = []
+    for _ in range(2):
+        outcomes.append(run_once(executor, values))
+        stored.state.extra_runs += 1
+        if is_same_result(outcomes[-1].terms[0], runs.terms[number]):
+            return
+    first, second = outcomes
+    if first.failures and second.failures:
+        found = f"now fails ({second.failures[0].message})"
+    elif is_same_result(first.terms[0], second.terms[0]):
+        found = f"now gives {_brief(first.terms[0])} instead of {_brief(runs.terms[number])}"
+    else:
+        return  # the model is not repeatable, which draws a warning after the search
+    raise StoreError(f"The model or a metric has changed: stored run {number} {found}. {_WAY_OUT}")
+
+
+def is_same_result(first: Floats, second: Floats) -> bool:
+    """Whether two rows of terms differ by no more than another processor's rounding."""
+    tolerance = 1e-12 * min(1.0, float(np.abs(second).max()))
+    return first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=tolerance)
+
+
+def _brief(terms: Floats) -> str:
+    return ", ".join(f"{term:.10g}" for term in terms[:3]) + (", …" if len(terms) > 3 else "")
+
+
+def _identity(archive: Archive) -> Any:
+    objectives, plan = archive.objectives, archive.plan
+    parameters = {
+        name: {key: value for key, value in fields.items() if key != "unit"}
+        for name, fields in archive.problem["parameters"].items()
+    }
+    identity = {
+        **archive.problem,
+        "parameters": parameters,
+        "metrics": [goal.name for goal in objectives.goals],
+        "directions": [goal.loss_name for goal in objectives.goals],
+        "objectives": objectives.names,
+        "order of gauges and events": [*objectives.gauges, *objectives.events],
+        "weights": objectives.weights,
+        "aggregator": objectives.aggregator,
+        "optimizer": plan.optimizer,
+        "optimizer options": plan.options,
+        "seed": plan.seed,
+        "start": plan.start,
+    }
+    return as_plain(identity)
+
+
+def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _changes(old.get(key), new.get(key), (*path, key))
+    elif old != new:
+        name = " ".join(path)
+        if old is None or new is None:
+            yield f"{name} was {'added' if old is None else 'removed'}"
+        elif len(f"{old}{new}") > 160:
+            yield f"{name} changed"
+        else:
+            yield f"{name} changed from {old} to {new}"

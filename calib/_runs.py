@@ -1,0 +1,113 @@
+"""The record of a search: plain data that results read and the store keeps."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calib._evaluators import Failure
+from calib._objectives import Objectives
+from calib._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from calib._scoring import Record
+
+_ARRAYS = ("points", "values", "terms", "objectives", "done")
+
+
+class Runs:
+    """A row per model run, numbered in the order asked.
+
+    Parallel runs finish out of order, so an interrupted search has rows that are not `done`.
+    """
+
+    def __init__(self, dimensions: int, values: int, terms: int, objectives: int) -> None:
+        self.points, self.values = np.empty((0, dimensions)), np.empty((0, values))
+        self.terms, self.objectives = np.empty((0, terms)), np.empty((0, objectives))
+        self.done = np.zeros(0, dtype=bool)
+        self.failures: dict[int, Failure] = {}
+        self.notes: dict[int, dict[str, list[Any]]] = {}  # by the first run of each batch
+
+    @property
+    def finished(self) -> Ints:
+        return np.flatnonzero(self.done)
+
+    @property
+    def succeeded(self) -> Ints:
+        marks = self.done.copy()
+        marks[list(self.failures)] = False
+        return np.flatnonzero(marks)
+
+    def reserve(self, rows: int) -> None:
+        """Make room for this many rows."""
+        if rows > len(self.done):
+            for name in _ARRAYS:
+                old = getattr(self, name)
+                new = np.zeros((max(rows, 2 * len(old)), *old.shape[1:]), dtype=old.dtype)
+                new[: len(old)] = old
+                setattr(self, name, new)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a search is rebuilt from.
+
+    Attributes:
+        requested: The name that the user gave, such as "auto", or None for a configured object.
+        optimizer, options: What really runs.
+        budget: The budget that the optimizer planned for, which stays when the user raises it.
+        start: Points in the unit cube that join the first population.
+    """
+
+    requested: str | None
+    optimizer: str
+    options: dict[str, Any]
+    seed: int
+    budget: int
+    start: list[list[float]]
+
+
+@dataclass
+class State:
+    """How far a search has come. It has no stop reason while it runs, or if it was killed."""
+
+    budget: int
+    stop_reason: str | None = None
+    extra_runs: int = 0
+    seconds: float = 0.0
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Archive:
+    """All that is known of one calibration.
+
+    Attributes:
+        problem: Its description, to tell whether a later call means the same problem.
+        record: The observations. A plain function to minimise has none.
+        inputs: The model's input series, by name.
+        simulations: All gauges' series end to end, under "default" or the number of a run.
+        study: The text and folder of the study file, if there is one.
+    """
+
+    problem: dict[str, Any]
+    objectives: Objectives
+    plan: Plan
+    state: State
+    record: "Record | None" = None
+    inputs: dict[str, Any] = field(default_factory=dict)
+    simulations: dict[str, Floats] = field(default_factory=dict)
+    study: dict[str, str] | None = None
+    runs: Runs = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.runs = Runs(
+            len(self.problem["free"]),
+            len(self.problem["parameters"]),
+            int(np.prod(self.objectives.shape)),
+            len(self.objectives.names),
+        )
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return list(self.problem["parameters"])

@@ -1,0 +1,44 @@
+"""The map between the unit cube that optimizers search and parameter values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from calib._parameter import Parameter
+from calib._types import Floats
+
+
+class Scale:
+    """Linear or logarithmic axes for parameters with bounds, a column each."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        self.low = np.array([each.low for each in parameters], dtype=float)
+        self.high = np.array([each.high for each in parameters], dtype=float)
+        self._log = np.flatnonzero([each.log for each in parameters])
+        self._integer = np.flatnonzero([each.integer for each in parameters])
+        # Half a step of margin gives the two end integers as much room as the others.
+        margin = 0.5 * np.array([each.integer for each in parameters])
+        self._origin = self._straighten(self.low - margin)
+        self._length = self._straighten(self.high + margin) - self._origin
+
+    def to_values(self, points: Floats) -> Floats:
+        values = self._origin + points * self._length
+        if self._log.size:
+            values[..., self._log] = np.exp(values[..., self._log])
+        if self._integer.size:
+            values[..., self._integer] = np.rint(values[..., self._integer])
+        return np.minimum(np.maximum(values, self.low), self.high)
+
+    def to_points(self, values: Floats) -> Floats:
+        return (self._straighten(values) - self._origin) / self._length
+
+    def _straighten(self, values: Floats) -> Floats:
+        straight = np.array(values, dtype=float)
+        straight[..., self._log] = np.log(straight[..., self._log])
+        return straight
+
+
+def map_range(values: Floats, source: Parameter, target: Parameter) -> Floats:
+    """Map one parameter's range onto another's, bound to bound."""
+    before, after = (Scale([Parameter(p.low, p.high, log=p.log)]) for p in (source, target))
+    return after.to_values(before.to_points(values[:, None]))[:, 0]

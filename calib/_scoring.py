@@ -1,0 +1,160 @@
+"""From simulations to terms: a value for every gauge, event and metric."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib import _registry
+from calib._comparison import Comparison, Observations
+from calib._errors import InputError
+from calib._gauges import Gauge
+from calib._metric import Metric, why_undefined
+from calib._types import Floats, Ints
+from calib._windows import WHOLE_RECORD, Events, Window, as_windows
+
+
+@dataclass(frozen=True)
+class Record:
+    """The gauges, and which of their steps may be scored.
+
+    Attributes:
+        first, last: The end of the warm-up, and the end of what the model simulates.
+        gaps: Stamps at which the model's input is missing.
+    """
+
+    gauges: Sequence[Gauge]
+    first: Any
+    last: Any
+    gaps: "pd.Index[Any]"
+
+    @property
+    def axis(self) -> "pd.Index[Any]":
+        return self.gauges[0].observed.index
+
+    def split(self, series: Floats) -> list[Floats]:
+        """Cut the values of all gauges, end to end, into each gauge's own."""
+        return np.split(series, np.cumsum([len(gauge.observed) for gauge in self.gauges])[:-1])
+
+    def table(self, series: Floats) -> pd.DataFrame:
+        """Return the values of all gauges, end to end, as a column per gauge."""
+        parts = zip(self.gauges, self.split(series), strict=True)
+        return pd.DataFrame({g.name: pd.Series(v, g.observed.index, copy=True) for g, v in parts})
+
+
+class Scoring:
+    """Selects the scored steps, refuses what cannot be scored, and computes the terms."""
+
+    def __init__(self, record: Record, events: Events | None, metrics: Sequence[Metric]) -> None:
+        self.record, self.metrics = record, metrics
+        self.has_events = events is not None
+        if events is None:
+            self.windows = [Window(WHOLE_RECORD, record.first, record.last)]
+        else:
+            self.windows = as_windows(events, record.axis)
+            for window in self.windows:
+                _check_event(window, record)
+        rows = [self._rows_by_event(gauge) for gauge in record.gauges]
+        self.rows = [np.concatenate(each) for each in rows]
+        self._observations = [g.observations(r) for g, r in zip(record.gauges, rows, strict=True)]
+        for gauge, observations in zip(record.gauges, self._observations, strict=True):
+            self._check_defined(gauge, observations)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.record.gauges), len(self.windows), len(self.metrics)
+
+    @property
+    def labels(self) -> tuple[list[str], list[str], list[str]]:
+        gauges, events = [g.name for g in self.record.gauges], [w.label for w in self.windows]
+        return gauges, events, [metric.name for metric in self.metrics]
+
+    def terms(self, simulated: Sequence[Floats]) -> Floats:
+        """Return (set, term) from each gauge's (scored step, set). Bad sets have NaN terms."""
+        terms = np.empty((simulated[0].shape[1], *self.shape))
+        with np.errstate(all="ignore"):
+            for g, observations in enumerate(self._observations):
+                comparison = Comparison(simulated[g], observations)
+                for m, metric in enumerate(self.metrics):
+                    terms[:, g, :, m] = metric.formula(comparison.transformed(metric.transform)).T
+                # Some metrics, such as the peak's error, would not notice a NaN.
+                terms[~np.isfinite(comparison.sums.error.sum(axis=0))] = np.nan
+        return terms.reshape(len(terms), -1)
+
+    def pick(self, series: Floats) -> list[Floats]:
+        """Return each gauge's scored steps from one whole simulation, given end to end."""
+        return [each[rows] for each, rows in zip(self.record.split(series), self.rows, strict=True)]
+
+    def terms_of(self, series: Floats) -> Floats:
+        """Return the terms of one whole simulation, given end to end."""
+        return self.terms([each[:, None] for each in self.pick(series)]).ravel()
+
+    def explain(self, simulated: Sequence[Floats], terms: Floats) -> str:
+        """Say why one set's terms are not all finite."""
+        for gauge, rows, values in zip(self.record.gauges, self.rows, simulated, strict=True):
+            if (bad := np.flatnonzero(~np.isfinite(values))).size:
+                kind = "NaN" if np.isnan(values[bad[0]]) else "infinite"
+                stamp = gauge.observed.index[rows[bad[0]]]
+                return f"The simulation of {gauge.name!r} is {kind} at {stamp}."
+        g, e, m = np.argwhere(~np.isfinite(terms.reshape(self.shape)))[0]
+        place = self._place(self.record.gauges[g], self.windows[e])
+        return f"{self.metrics[m].name} is not finite for the simulation {place}."
+
+    def _rows_by_event(self, gauge: Gauge) -> list[Ints]:
+        index, record = gauge.observed.index, self.record
+        usable = gauge.observed.notna().to_numpy() & ~index.isin(record.gaps)
+        found = []
+        for window in self.windows:
+            start = index.searchsorted(max(window.start, record.first))
+            stop = index.searchsorted(window.end, side="right")
+            found.append(start + np.flatnonzero(usable[start:stop]))
+            if not found[-1].size:
+                raise InputError(
+                    f"There are no observations {self._place(gauge, window)} after the warm-up "
+                    f"({window.start} to {window.end}). Check the events and the warm-up."
+                )
+        return found
+
+    def _check_defined(self, gauge: Gauge, observations: Observations) -> None:
+        for event, window in enumerate(self.windows):
+            for metric in self.metrics:
+                if reason := why_undefined(metric, observations, event):
+                    raise InputError(
+                        f"The observations {self._place(gauge, window)} {reason}, so "
+                        f"{metric.name} is undefined. Leave them out, or use a metric such as rmse."
+                    )
+
+    def _place(self, gauge: Gauge, window: Window) -> str:
+        return f"of {gauge.name!r}" + (f" in the event {window.label}" if self.has_events else "")
+
+
+def as_metrics(metrics: str | Metric | Sequence[str | Metric]) -> list[Metric]:
+    """Look up names, and refuse what is no metric."""
+    given = list(metrics) if isinstance(metrics, list | tuple) else [metrics]
+    found = [_registry.lookup("metric", m) if isinstance(m, str) else m for m in given]
+    for metric in found:
+        if not isinstance(metric, Metric):
+            raise InputError(
+                f"{metric!r} is no metric. Give a name, or say which way is better with "
+                "calib.Metric.from_function('name', function, direction='minimize')."
+            )
+    if not found or len({metric.name for metric in found}) < len(found):
+        raise InputError("Give at least one metric, and each only once.")
+    return found
+
+
+def _check_event(window: Window, record: Record) -> None:
+    if window.end > record.last or window.end < record.first:
+        raise InputError(
+            f"The event {window.label} ends at {window.end}, outside what is simulated after the "
+            f"warm-up ({record.first} to {record.last}). Leave it out or cut it."
+        )
+    gaps = record.gaps
+    inside = gaps[gaps.searchsorted(window.start) : gaps.searchsorted(window.end, side="right")]
+    if len(inside):
+        raise InputError(
+            f"The event {window.label} has a gap in its rain: {len(inside)} steps, the first at "
+            f"{inside[0]}. Leave the event out, or fill the gap."
+        )

@@ -1,0 +1,140 @@
+"""The ask-and-tell protocol between the controller and optimizers."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib._errors import CalibError, InputError
+from calib._types import Bools, Floats
+
+Steps: TypeAlias = Generator[Floats, Floats, str]
+"""`objectives = yield points` asks for a batch and is told its results; `return` says why it ends.
+
+Points are rows in the unit cube. Objectives have a row per point, in the order asked, and are
+minimised. A point that failed or broke a constraint has infinite objectives.
+"""
+
+_MOST_DRAWS = 200_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capabilities:
+    """What an optimizer can do."""
+
+    several_objectives: bool = False
+
+
+class Task:
+    """All that an optimizer may know. Its search must depend on nothing else, to be replayable.
+
+    Attributes:
+        dimensions: The number of free parameters.
+        budget: The runs planned when the search first began. The controller may stop the search
+            sooner, or let it go on for longer.
+        rng: The search's private random stream.
+    """
+
+    def __init__(
+        self,
+        dimensions: int,
+        budget: int,
+        rng: np.random.Generator,
+        *,
+        start: Floats | None = None,
+        feasible: Callable[[Floats], Bools] | None = None,
+    ) -> None:
+        self.dimensions, self.budget, self.rng = dimensions, budget, rng
+        self._start = np.empty((0, dimensions)) if start is None else start
+        self._feasible = feasible
+        self._notes: dict[str, Any] = {}
+
+    def first_points(self, count: int) -> Floats:
+        """Return a first population: the user's start points, filled up by a Latin hypercube."""
+        start = self._start[:count]
+        return np.concatenate([start, self.latin_hypercube(count - len(start))])
+
+    def latin_hypercube(self, count: int) -> Floats:
+        """Return a Latin hypercube. Points that break a constraint are drawn again."""
+        points = self._hypercube(count)
+        if self._feasible is not None and count:
+            broken = ~self._feasible(points)
+            points[broken] = self._draw_feasible(int(broken.sum()), self._feasible)
+        return points
+
+    def note(self, **columns: ArrayLike) -> None:
+        """Record a value, or one per point, for the batch just told. See `Result.search_log`."""
+        self._notes.update(columns)
+
+    def _hypercube(self, count: int) -> Floats:
+        strata = self.rng.permuted(np.tile(np.arange(count), (self.dimensions, 1)), axis=1).T
+        return np.asarray((strata + self.rng.random(strata.shape)) / max(count, 1), order="C")
+
+    def _draw_feasible(self, count: int, feasible: Callable[[Floats], Bools]) -> Floats:
+        found, in_vain = np.empty((0, self.dimensions)), 0
+        while len(found) < count:
+            points = self._hypercube(max(count, 1000))
+            allowed = points[feasible(points)]
+            found = np.concatenate([found, allowed])
+            in_vain = 0 if len(allowed) else in_vain + len(points)
+            if in_vain >= _MOST_DRAWS:
+                raise InputError(
+                    f"None of {in_vain:,} parameter sets within the bounds satisfies the "
+                    "constraints. Loosen them, or move the bounds."
+                )
+        return found[:count]
+
+
+@runtime_checkable
+class Optimizer(Protocol):
+    """A frozen dataclass of options that can search. It never evaluates, prints or writes."""
+
+    name: ClassVar[str]
+    capabilities: ClassVar[Capabilities]
+
+    def minimum_budget(self, dimensions: int) -> int:
+        """Return the fewest runs with which it can work."""
+
+    def search(self, task: Task) -> Steps:
+        """Ask for batches and be told their objectives, until converged."""
+
+
+@runtime_checkable
+class Chooser(Protocol):
+    """Stands for another optimizer, picked by the problem's size. The store keeps the pick."""
+
+    name: ClassVar[str]
+
+    def choose(self, dimensions: int, objectives: int) -> Optimizer:
+        """Return the optimizer to use."""
+
+
+class Search:
+    """One running search, as the controller drives it."""
+
+    def __init__(self, optimizer: Optimizer, task: Task) -> None:
+        self._name, self._task = optimizer.name, task
+        self._steps = optimizer.search(task)
+        self._points = next(self._steps)
+        self.stop_reason: str | None = None
+
+    def ask(self) -> Floats:
+        points = np.array(self._points, dtype=float)
+        has_shape = points.ndim == 2 and len(points) and points.shape[1] == self._task.dimensions
+        if not (has_shape and points.min() >= 0 and points.max() <= 1):
+            raise CalibError(
+                f"The optimizer {self._name!r} must ask for rows of {self._task.dimensions} "
+                f"numbers from 0 to 1, but asked for {points!r}."
+            )
+        return points
+
+    def tell(self, objectives: Floats) -> dict[str, Any]:
+        """Pass on the results of the last batch, and return the optimizer's notes on it."""
+        try:
+            self._points = self._steps.send(objectives)
+        except StopIteration as stop:
+            self.stop_reason = f"converged: {stop.value or 'the optimizer gave no reason'}"
+        notes, self._task._notes = self._task._notes, {}
+        return notes

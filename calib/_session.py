@@ -1,0 +1,138 @@
+"""One call of `calibrate` or `minimize`, from opening the store to the result."""
+
+import dataclasses
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from calib import _checks, _plan, _resume
+from calib._controller import Controller, start_search
+from calib._errors import warn
+from calib._executors import Executor
+from calib._findings import findings
+from calib._objectives import Objectives
+from calib._progress import progress_bar
+from calib._result import Result
+from calib._runs import Archive, Plan, State
+from calib._search import Optimizer
+from calib._space import Space
+from calib._store import NoStore, Writer, open_store
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that `calibrate` and `minimize` share."""
+
+    optimizer: _plan.OptimizerLike
+    budget: int | None
+    seed: int | None
+    workers: int
+    store: str | os.PathLike[str] | None
+    start: "_plan.Start | None"
+    progress: bool | None
+
+
+class Session:
+    """Settles the plan, joins it with what the store holds, and runs the search."""
+
+    def __init__(self, request: Request, space: Space, store: Writer | NoStore) -> None:
+        self._request, self._space, self._store = request, space, store
+        self.workers = _checks.whole_number(request.workers, "workers", 1)
+        self.stored = stored = store.read()
+        self._start = _plan.start_points(request.start, space)
+        seed, budget = request.seed, request.budget
+        if stored is not None:
+            seed = stored.plan.seed if seed is None else seed
+            budget = stored.state.budget if budget is None else budget
+            self._start = stored.plan.start if request.start is None else self._start
+        self._seed = _plan.draw_seed(seed)
+        self._budget = _checks.whole_number(
+            _plan.DEFAULT_BUDGET if budget is None else budget, "budget", 1
+        )
+
+    def optimizer(self, objectives: int) -> Optimizer:
+        """Return the optimizer for this many objectives, if the budget is enough for it."""
+        requested, dimensions = self._request.optimizer, len(self._space.free)
+        if self.stored is not None and _plan.means_stored(requested, self.stored.plan):
+            requested = _plan.configure(self.stored.plan.optimizer, self.stored.plan.options)
+        optimizer = _plan.resolve(requested, dimensions, objectives)
+        _plan.check_budget(self._budget, optimizer, dimensions)
+        return optimizer
+
+    def plan(self, optimizer: Optimizer) -> Plan:
+        requested, options = _plan.name_of(self._request.optimizer), _plan.options_of(optimizer)
+        return Plan(requested, optimizer.name, options, self._seed, self._budget, self._start)
+
+    def archive(
+        self, optimizer: Optimizer, problem: dict[str, Any], objectives: Objectives, **more: Any
+    ) -> Archive:
+        """Return an empty archive, or the stored one if it is of the same problem and search."""
+        if not optimizer.capabilities.several_objectives:
+            objectives = dataclasses.replace(objectives, mode="single")
+        wanted = Archive(
+            _plan.as_plain(problem), objectives, self.plan(optimizer), State(self._budget), **more
+        )
+        if self.stored is None:
+            return wanted
+        _resume.require_same(self.stored, wanted)
+        self.stored.study = wanted.study or self.stored.study
+        return self.stored
+
+    def run(
+        self,
+        optimizer: Optimizer,
+        archive: Archive,
+        executor: Executor,
+        afterwards: Callable[[Result], list[str]],
+    ) -> Result:
+        """Search, then make the extra runs of `afterwards`, which returns its warnings."""
+        plan, state = archive.plan, archive.state
+        search = start_search(optimizer, self._space, plan.seed, plan.budget, plan.start)
+        if self.stored is not None:
+            _resume.require_same_model(archive, self._space, executor)
+        previous = dataclasses.replace(state)
+        state.budget, state.stop_reason, state.warnings = self._budget, None, []
+        self._store.begin(archive, is_new=self.stored is None)
+        result, done = Result(archive), len(archive.runs.finished)
+        with self._keeping_runs(archive, previous):
+            with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
+                controller = Controller(archive, self._space, executor, self._store, count)
+                state.stop_reason = controller.run(search)
+            state.warnings += afterwards(result) + findings(result)
+        for message in state.warnings:
+            warn(message)
+        return result
+
+    @contextmanager
+    def _keeping_runs(self, archive: Archive, previous: State) -> Iterator[None]:
+        """Save in any case. Ctrl-C ends the search with the result so far, if there is one."""
+        state, began, done = archive.state, time.monotonic(), len(archive.runs.finished)
+        try:
+            yield
+        except KeyboardInterrupt:
+            count = len(archive.runs.finished)
+            state.stop_reason = f"interrupted: stopped by Ctrl-C after {count} runs"
+            if not archive.runs.succeeded.size:
+                raise
+            state.warnings.append(
+                f"Interrupted after {count} of {state.budget} runs. The result is the best so far."
+            )
+        except Exception as error:
+            state.stop_reason = state.stop_reason or f"failed: {error}"
+            if self.stored is not None and len(archive.runs.finished) == done:
+                archive.state = previous  # a refused continuation leaves the store as it was
+            raise
+        finally:
+            state.seconds += time.monotonic() - began
+            self._store.save()
+
+
+@contextmanager
+def open_session(request: Request, space: Space) -> Iterator[Session]:
+    folder = None if request.store is None else Path(request.store).expanduser()
+    with open_store(folder) as store:
+        yield Session(request, space, store)

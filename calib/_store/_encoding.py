@@ -1,0 +1,45 @@
+"""Arrays and series as bytes: little-endian 64-bit numbers, with their axis described in JSON."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from calib._types import Floats
+
+
+def pack(values: Floats) -> bytes:
+    return np.asarray(values, dtype="<f8").tobytes()
+
+
+def unpack(data: bytes) -> Floats:
+    return np.frombuffer(data, dtype="<f8").astype(float)
+
+
+def pack_series(series: "pd.Series[float]") -> tuple[str, bytes, bytes]:
+    index, axis = series.index, None
+    if isinstance(index, pd.DatetimeIndex):
+        axis = {"unit": index.unit, "zone": _zone_name(index)}
+    stamps = np.asarray(index.values).astype("<i8").tobytes()
+    return json.dumps(axis), stamps, pack(series.to_numpy(dtype=float))
+
+
+def unpack_series(axis_json: str, stamps: bytes, data: bytes) -> "pd.Series[float]":
+    axis, ticks = json.loads(axis_json), np.frombuffer(stamps, dtype="<i8")
+    if axis is None:
+        return pd.Series(unpack(data), index=pd.RangeIndex(len(ticks)))
+    index = pd.DatetimeIndex(ticks.astype(f"datetime64[{axis['unit']}]"))
+    if axis["zone"] is not None:
+        index = index.tz_localize("UTC").tz_convert(axis["zone"])
+    return pd.Series(unpack(data), index=index)
+
+
+def _zone_name(index: pd.DatetimeIndex) -> str | None:
+    """Return a name that pandas reads back. A zone without one keeps its instants, in UTC."""
+    if index.tz is None:
+        return None
+    try:
+        index[:1].tz_convert(str(index.tz))
+    except (KeyError, ValueError, OSError):
+        return "UTC"
+    return str(index.tz)

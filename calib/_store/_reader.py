@@ -1,0 +1,76 @@
+"""Reads a store, also while it is being written."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from calib._errors import StoreError
+from calib._evaluators import Failure
+from calib._gauges import Gauge
+from calib._objectives import Objectives
+from calib._runs import Archive, Plan, Runs, State
+from calib._scoring import Record
+from calib._store._database import FILE, connect_read_only, explained, has_schema
+from calib._store._encoding import unpack, unpack_series
+from calib._windows import restore_moment
+
+
+def read_archive(folder: Path) -> Archive:
+    if not (folder / FILE).is_file():
+        raise StoreError(f"{folder} is no run folder: it has no {FILE}. Give the run's store.")
+    with explained(folder), closing(connect_read_only(folder / FILE)) as database:
+        database.execute("BEGIN")  # one snapshot of all tables
+        archive = read_from(database, folder)
+    if archive is None:
+        raise StoreError(f"{folder} holds no run yet.")
+    return archive
+
+
+def read_from(database: sqlite3.Connection, folder: Path) -> Archive | None:
+    if not has_schema(database, folder):
+        return None
+    try:
+        return _read(database)
+    except (KeyError, TypeError, ValueError) as error:
+        raise StoreError(f"{folder / FILE} is damaged ({error!r}). Restore a copy.") from error
+
+
+def _read(database: sqlite3.Connection) -> Archive | None:
+    settings = {key: json.loads(text) for key, text in database.execute("SELECT * FROM settings")}
+    if not settings:
+        return None
+    series: dict[str, dict[str, Any]] = {"observed": {}, "input": {}, "gaps": {}}
+    for kind, name, *packed in database.execute("SELECT * FROM series ORDER BY rowid"):
+        series[kind][name] = unpack_series(*packed)
+    archive = Archive(
+        settings["problem"],
+        Objectives.from_description(settings["objectives"]),
+        Plan(**settings["plan"]),
+        State(**settings["state"]),
+        record=_record(settings["period"], series) if series["observed"] else None,
+        inputs=series["input"],
+        simulations={k: unpack(data) for k, data in database.execute("SELECT * FROM simulations")},
+        study=settings["study"],
+    )
+    _fill(archive.runs, database)
+    return archive
+
+
+def _record(period: list[str], series: dict[str, dict[str, Any]]) -> Record:
+    gauges = [Gauge(name, observed) for name, observed in series["observed"].items()]
+    first, last = (restore_moment(text, gauges[0].observed.index) for text in period)
+    return Record(gauges, first, last, series["gaps"][""].index)
+
+
+def _fill(runs: Runs, database: sqlite3.Connection) -> None:
+    rows = database.execute("SELECT * FROM runs ORDER BY number").fetchall()
+    numbers = [row[0] for row in rows]
+    runs.reserve(max(numbers, default=-1) + 1)
+    for column, array in enumerate((runs.points, runs.values, runs.terms, runs.objectives), 3):
+        joined = unpack(b"".join(row[column] for row in rows))
+        array[numbers] = joined.reshape(len(rows), array.shape[1])
+    runs.done[numbers] = True
+    runs.failures = {row[0]: Failure(row[1], row[2]) for row in rows if row[1] != "ok"}
+    runs.notes = {first: json.loads(t) for first, t in database.execute("SELECT * FROM notes")}

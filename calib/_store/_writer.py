@@ -1,0 +1,166 @@
+"""Writes a search to its store while it runs."""
+
+import dataclasses
+import json
+import sqlite3
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib._errors import StoreError
+from calib._registry import DISTRIBUTION
+from calib._runs import Archive
+from calib._store._database import FILE, SCHEMA, TABLES, explained, has_schema, writer_lock
+from calib._store._encoding import pack, pack_series
+from calib._store._reader import read_from
+from calib._types import Ints
+
+_COMMIT_SECONDS = 0.05
+
+
+class NoStore:
+    """Stands in for a writer when runs stay in memory."""
+
+    def read(self) -> Archive | None:
+        return None
+
+    def begin(self, archive: Archive, *, is_new: bool) -> None: ...
+    def add_runs(self, numbers: Ints) -> None: ...
+    def add_notes(self, first: int) -> None: ...
+    def save(self) -> None: ...
+
+
+class Writer:
+    """Commits a slow run as it ends, and quick ones several times a second."""
+
+    def __init__(self, database: sqlite3.Connection, folder: Path) -> None:
+        self._database, self._folder = database, folder
+        self._archive: Archive
+        self._runs: deque[Ints] = deque()
+        self._notes: deque[int] = deque()
+        self._lock, self._stop = threading.Lock(), threading.Event()
+        self._timer = threading.Thread(target=self._commit_stragglers, daemon=True)
+        self._due = 0.0
+
+    def read(self) -> Archive | None:
+        """Return the run to continue. One in which nothing succeeded is begun afresh."""
+        archive = read_from(self._database, self._folder)
+        return archive if archive is not None and archive.runs.succeeded.size else None
+
+    def begin(self, archive: Archive, *, is_new: bool) -> None:
+        self._archive, database = archive, self._database
+        database.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not wait
+        database.execute("PRAGMA synchronous = NORMAL")
+        if not has_schema(database, self._folder):
+            database.executescript(SCHEMA)
+        with database:
+            if is_new:
+                self._write_setup()
+                self._runs.append(archive.runs.finished)
+            self._write_settings(state=dataclasses.asdict(archive.state), study=archive.study)
+        self._timer.start()
+
+    def add_runs(self, numbers: Ints) -> None:
+        self._runs.append(numbers)
+        if time.monotonic() >= self._due:
+            self._commit()
+
+    def add_notes(self, first: int) -> None:
+        self._notes.append(first)
+
+    def save(self) -> None:
+        """Write the state and the simulations, and all that is still waiting."""
+        self._commit()
+        with self._lock, self._database as database:
+            self._write_settings(state=dataclasses.asdict(self._archive.state))
+            database.execute("DELETE FROM simulations")
+            rows = ((label, pack(data)) for label, data in self._archive.simulations.items())
+            database.executemany("INSERT INTO simulations VALUES (?, ?)", rows)
+
+    def close(self) -> None:
+        if self._timer.is_alive():
+            self._stop.set()
+            self._timer.join()
+            self._commit()
+            with suppress(sqlite3.OperationalError):  # a reader may be in the way
+                self._database.execute("PRAGMA busy_timeout = 0")
+                self._database.execute("PRAGMA journal_mode = DELETE")  # one file, safe to copy
+
+    def _commit_stragglers(self) -> None:
+        """Quick runs must not wait for a slow one that follows them."""
+        while not self._stop.wait(5 * _COMMIT_SECONDS):
+            with suppress(sqlite3.Error):  # the rows stay in line, and the search meets the error
+                self._commit()
+
+    def _commit(self) -> None:
+        with self._lock:
+            batches, firsts = list(self._runs.copy()), list(self._notes.copy())
+            with self._database as database:
+                if batches:
+                    rows = self._rows(np.concatenate(batches))
+                    database.executemany("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+                notes = [(first, json.dumps(self._archive.runs.notes[first])) for first in firsts]
+                database.executemany("REPLACE INTO notes VALUES (?, ?)", notes)
+            # Only now do they leave the line, so that Ctrl-C in between loses nothing.
+            for line, count in ((self._runs, len(batches)), (self._notes, len(firsts))):
+                for _ in range(count):
+                    line.popleft()
+            if batches:
+                self._due = time.monotonic() + _COMMIT_SECONDS
+
+    def _rows(self, numbers: Ints) -> Iterator[tuple[Any, ...]]:
+        runs = self._archive.runs
+        with np.errstate(over="ignore"):
+            objectives = self._archive.objectives(runs.terms[numbers])
+        arrays = (runs.points[numbers], runs.values[numbers], runs.terms[numbers], objectives)
+        for number, *rows in zip(numbers.tolist(), *arrays, strict=True):
+            yield number, *runs.failures.get(number, ("ok", "")), *map(pack, rows)
+
+    def _write_setup(self) -> None:
+        archive, record = self._archive, self._archive.record
+        for table in TABLES:
+            self._database.execute(f"DELETE FROM {table}")
+        self._write_settings(
+            version=metadata.version(DISTRIBUTION),
+            problem=archive.problem,
+            objectives=archive.objectives.describe(),
+            plan=dataclasses.asdict(archive.plan),
+            period=record and [str(record.first), str(record.last)],
+        )
+        series = [("input", name, each) for name, each in archive.inputs.items()]
+        if record is not None:
+            series += [("observed", gauge.name, gauge.observed) for gauge in record.gauges]
+            series.append(("gaps", "", pd.Series(np.nan, index=record.gaps)))
+        rows = ((kind, name, *pack_series(each)) for kind, name, each in series)
+        self._database.executemany("INSERT INTO series VALUES (?, ?, ?, ?, ?)", rows)
+
+    def _write_settings(self, **settings: object) -> None:
+        rows = [(key, json.dumps(value)) for key, value in settings.items()]
+        self._database.executemany("REPLACE INTO settings VALUES (?, ?)", rows)
+
+
+@contextmanager
+def open_store(folder: Path | None) -> Iterator[Writer | NoStore]:
+    """Yield the one writer of a folder."""
+    if folder is None:
+        yield NoStore()
+        return
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"Cannot make the run folder {folder}: {error.strerror}.") from None
+    with (
+        explained(folder),
+        writer_lock(folder),
+        closing(sqlite3.connect(folder / FILE, timeout=30, check_same_thread=False)) as database,
+        closing(Writer(database, folder)) as writer,
+    ):
+        yield writer

@@ -1,0 +1,52 @@
+"""An archive as pandas tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from calib._runs import Archive
+from calib._types import Floats, Ints
+
+
+def runs_table(
+    archive: Archive, numbers: Ints, objectives: Floats, names: Sequence[str]
+) -> pd.DataFrame:
+    return pd.DataFrame(
+        np.hstack([archive.runs.values[numbers], objectives]),
+        index=pd.Index(numbers, name="run"),
+        columns=[*archive.parameter_names, *names],
+    )
+
+
+def history_table(archive: Archive) -> pd.DataFrame:
+    runs, numbers = archive.runs, archive.runs.finished
+    table = runs_table(archive, numbers, runs.objectives[numbers], archive.objectives.names)
+    outcomes = [runs.failures.get(number, ("ok", "")) for number in numbers.tolist()]
+    return table.assign(status=[o[0] for o in outcomes], message=[o[1] for o in outcomes])
+
+
+def terms_table(archive: Archive) -> pd.DataFrame:
+    numbers, labels = archive.runs.finished, archive.objectives.labels
+    return pd.DataFrame(
+        archive.runs.terms[numbers],
+        index=pd.Index(numbers, name="run"),
+        columns=pd.MultiIndex.from_product(labels, names=["gauge", "event", "metric"]),
+    )
+
+
+def notes_table(archive: Archive) -> pd.DataFrame:
+    batches = [
+        (batch := pd.DataFrame(notes)).set_axis(batch.index + first)
+        for first, notes in sorted(archive.runs.notes.items())
+    ]
+    table = pd.concat(batches) if batches else pd.DataFrame()
+    return table.reindex(pd.Index(archive.runs.finished, name="run"))
+
+
+def metrics_table(
+    terms: Floats, gauges: Sequence[str], events: Sequence[str], metrics: Sequence[str]
+) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([gauges, events], names=["gauge", "event"])
+    table = pd.DataFrame(terms.reshape(len(index), -1), index, list(metrics), copy=True)
+    return table.droplevel("gauge") if len(gauges) == 1 else table

@@ -1,0 +1,19 @@
+"""Metrics and aggregation. Call a metric as `nse(simulated, observed)`, or name it in a problem."""
+
+from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
+from ._score import rating, score, score_from
+
+__all__ = [
+    "dymax",
+    "e1",
+    "kge",
+    "kge2012",
+    "mae",
+    "nse",
+    "peak_time",
+    "rating",
+    "rmse",
+    "score",
+    "score_from",
+    "vol",
+]

@@ -1,0 +1,27 @@
+"""Registers the metrics and aggregators."""
+
+from collections.abc import Callable
+
+from calib import Metric
+from calib._types import Floats
+from calib.plugin import hookimpl
+
+from ._aggregators import distance, weighted_sum
+from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
+from ._score import score
+
+
+@hookimpl
+def calib_metrics() -> dict[str, Metric]:
+    # KGE has no log form here: its ratios of means would change with the flow's unit.
+    metrics = [
+        *(nse, e1, vol, dymax, rmse, mae, kge, kge2012, peak_time, score),
+        *(metric.transformed("log") for metric in (nse, e1, rmse, mae)),
+        *(metric.transformed("sqrt") for metric in (nse, e1, rmse, mae, kge, kge2012)),
+    ]
+    return {metric.name: metric for metric in metrics} | {"kge2009": kge}
+
+
+@hookimpl
+def calib_aggregators() -> dict[str, Callable[[Floats, Floats], Floats]]:
+    return {"distance": distance, "weighted_sum": weighted_sum}

@@ -1,0 +1,127 @@
+"""Shuffled complex evolution, SCE-UA (Duan, Sorooshian and Gupta 1992)."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+
+from calib import _checks
+from calib._types import Floats
+from calib.plugin import Capabilities, Steps, Task
+
+_Evolution: TypeAlias = Generator[Floats, float, None]
+
+# A gain is judged against the objective's size, but an offset would make any gain look small.
+# So that size counts for no more than this share of the first population's differences.
+_LARGEST_SIZE = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class SCEUA:
+    """A global search for one objective.
+
+    Attributes:
+        complexes: By default one per parameter, and at least two. They advance side by side,
+            so this many workers can be kept busy.
+        min_gain, patience: Stop when the best and the median objective have both gained less
+            than this share over this many shuffles.
+        min_spread: Stop when the population spans less than this share of every range.
+    """
+
+    name: ClassVar[str] = "sceua"
+    capabilities: ClassVar[Capabilities] = Capabilities()
+
+    complexes: int | None = None
+    min_gain: float = 1e-3
+    patience: int = 5
+    min_spread: float = 1e-7
+
+    def __post_init__(self) -> None:
+        if self.complexes is not None:
+            _checks.whole_number(self.complexes, "complexes", 1)
+        _checks.whole_number(self.patience, "patience", 1)
+        _checks.number(self.min_gain, "min_gain", 0, 1)
+        _checks.number(self.min_spread, "min_spread", 0, 1)
+
+    def minimum_budget(self, dimensions: int) -> int:
+        return self._count(dimensions) * (2 * dimensions + 1)
+
+    def search(self, task: Task) -> Steps:
+        count = self._count(task.dimensions)
+        points = task.first_points(self.minimum_budget(task.dimensions))
+        values = (yield points)[:, 0].copy()
+        largest_size = _LARGEST_SIZE * _differences(values)
+        trail = []
+        while True:
+            order = np.argsort(values, kind="stable")
+            points, values = points[order], values[order]
+            trail.append((float(values[0]), float(values[len(values) // 2])))
+            if np.ptp(points, axis=0).max() < self.min_spread:
+                return f"the population spans less than {self.min_spread:g} of every range"
+            if self._has_stalled(trail, largest_size):
+                return f"less than {self.min_gain * 100:g} % gain over {self.patience} shuffles"
+            # Dealt out by rank. These are views, which evolve in place.
+            complexes = [(points[k::count], values[k::count]) for k in range(count)]
+            yield from _side_by_side([_evolve(*each, task.rng) for each in complexes])
+
+    def _count(self, dimensions: int) -> int:
+        return int(self.complexes or max(2, dimensions))
+
+    def _has_stalled(self, trail: Sequence[tuple[float, float]], largest_size: float) -> bool:
+        if len(trail) <= self.patience:
+            return False
+        small = self.min_gain * min(abs(trail[-1][0]), largest_size)
+        pairs = zip(trail[-1 - self.patience], trail[-1], strict=True)
+        return self.min_gain > 0 and all(before - now <= small for before, now in pairs)
+
+
+def _differences(values: Floats) -> float:
+    """Return the range of the better quarter, which a few huge values leave untouched."""
+    finite = np.sort(values[np.isfinite(values)])
+    return (
+        float(finite[min(len(finite) // 4 + 1, len(finite) - 1)] - finite[0]) if finite.size else 0
+    )
+
+
+def _side_by_side(evolutions: Sequence[_Evolution]) -> Generator[Floats, Floats, None]:
+    """Batch the next point of every complex, whichever step each is at."""
+    asked = [(evolution, next(evolution)) for evolution in evolutions]
+    while asked:
+        values = yield np.array([point for _, point in asked])
+        told, asked = asked, []
+        for (evolution, _), value in zip(told, values[:, 0].tolist(), strict=True):
+            try:
+                asked.append((evolution, evolution.send(value)))
+            except StopIteration:
+                continue
+
+
+def _evolve(points: Floats, values: Floats, rng: np.random.Generator) -> _Evolution:
+    """Take as many steps as the complex has points. It is sorted, best first, and stays so."""
+    size, dimensions = points.shape
+    # The least of exponential draws divided by weights are a weighted sample without replacement.
+    keys = rng.exponential(size=(size, size)) / np.arange(size, 0, -1)
+    subcomplexes = np.sort(np.argsort(keys, axis=1)[:, : dimensions + 1], axis=1)
+    for members in subcomplexes:
+        worst = members[-1]
+        centroid = points[members[:-1]].sum(axis=0) / dimensions
+        trial = 2 * centroid - points[worst]
+        if trial.min() < 0 or trial.max() > 1:
+            trial = _random_point(points, rng)
+        value = yield trial
+        if not value < values[worst]:
+            trial = (centroid + points[worst]) / 2
+            value = yield trial
+        if not value < values[worst]:
+            trial = _random_point(points, rng)
+            value = yield trial
+        points[worst], values[worst] = trial, value
+        order = np.argsort(values, kind="stable")
+        points[:], values[:] = points[order], values[order]
+
+
+def _random_point(points: Floats, rng: np.random.Generator) -> Floats:
+    """Draw from the smallest box that holds the complex."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    return np.asarray(np.minimum(low + rng.random(len(low)) * (high - low), high))
