@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import typer
 
 from calib._errors import CalibError
+from calib.cli._inspect import inspect
 from calib.cli._output import print_problem
 
 _BAD_INPUT = 2
@@ -18,6 +19,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+app.command()(inspect)
 
 
 @app.callback()

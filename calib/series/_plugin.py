@@ -1,1 +1,57 @@
-"""."""
+"""Registers the built-in readers, each with the mark by which its files are known."""
+
+import importlib
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from calib._hooks import hookimpl
+
+if TYPE_CHECKING:
+    from calib.series._record import Reader, Record, Source
+
+
+@dataclass(frozen=True)
+class _BuiltIn:
+    """A reader whose code loads when a file needs it."""
+
+    module: str
+    pattern: str | None = None
+    first_bytes: tuple[bytes, ...] = ()
+
+    def recognises(self, source: "Source") -> bool:
+        if self.pattern is None:
+            return source.first_bytes.startswith(self.first_bytes)
+        return re.search(self.pattern, source.head, re.IGNORECASE | re.MULTILINE) is not None
+
+    def read(self, source: "Source") -> "Record":
+        record: Record = importlib.import_module(f"calib.series.{self.module}").read(source)
+        return record
+
+
+_READERS: dict[str, "Reader"] = {
+    "xlsx": _BuiltIn("_workbook", first_bytes=(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
+    "netcdf": _BuiltIn("_netcdf", first_bytes=(b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")),
+    "usgs": _BuiltIn("_usgs", r"^agency_cd\tsite_no\t"),
+    "grdc": _BuiltIn("_grdc", r"^#.{0,40}GRDC STATION DATA FILE"),
+    "bafu": _BuiltIn("_bafu", r"^Stationsname;.*;Zeitstempel;"),
+    "ehyd": _BuiltIn("_ehyd", r"^HZB-Nummer:"),
+    "gkd": _BuiltIn("_gkd", r'^"?Quelle:"?;.*gkd\.bayern\.de'),
+    "dwd": _BuiltIn("_dwd", r"\A\s*STATIONS_ID *; *MESS_DATUM"),
+    "nrfa": _BuiltIn("_nrfa", r"^database,id,nrfa|^\[STATION NUMBER\]"),
+    "zrxp": _BuiltIn("_zrxp", r"^#.*(\|\*\||;\*;)|^#(ZRXPVERSION|REXCHANGE)"),
+    "uvf": _BuiltIn("_uvf", r"^\*Z *$"),
+    "md": _BuiltIn("_md", r"\A.{5}[ 0]{8}[ 0]1[ 0]{4}.*\n.{5}[ 0]{8}[ 0]2[ 0]{4}"),
+    "swmm_rain": _BuiltIn(
+        "_swmm_rain",
+        # A station that looks like a date is the first column of a plain table.
+        r"\A(?:[ \t]*(?:;.*)?\n)*[ \t]*(?!\d+[-/.]\d+[-/.])[^\s,;]+"
+        r"[ \t]+\d{4}(?:[ \t]+\d\d?){4}[ \t]+[-+.\de]+[ \t]*$",
+    ),
+    "table": _BuiltIn("_plain"),  # has no mark: it gets the files that no reader claims
+}
+
+
+@hookimpl
+def calib_readers() -> dict[str, "Reader"]:
+    return _READERS

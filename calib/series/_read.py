@@ -1,23 +1,122 @@
-"""Reads one series from a file."""
+"""Reads one series from one file or several."""
 
-import io
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 import pandas as pd
 
-from calib._errors import InputError, unknown_name
-from calib.series._text import FilePath, read_text
-from calib.series._units import convert
+from calib._errors import InputError
+from calib._registry import lookup, registered
+from calib.series._options import Absent, Decimal, Duplicates, Kind, Missing, Options, Stamps
+from calib.series._prepare import in_unit, prepare
+from calib.series._record import Record, Source
+from calib.series._rows import in_order, join
+from calib.series._text import FilePath
 
 
 def read_series(
-    path: FilePath, *, column: str | None = None, unit: str | None = None, to: str | None = None
+    path: FilePath | Sequence[FilePath],
+    *,
+    column: str | None = None,
+    unit: str | None = None,
+    to: str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    station: str | None = None,
+    separator: str | None = None,
+    header_line: int | None = None,
+    decimal: Decimal | None = None,
+    missing: Missing | None = None,
+    time: str | list[str] | None = None,
+    day_first: bool | None = None,
+    date_format: str | None = None,
+    century: int | None = None,
+    timezone: str | None = None,
+    to_timezone: str | None = None,
+    duplicates: Duplicates | None = None,
+    shift: str | None = None,
+    stamps: Stamps | None = None,
+    step: str | None = None,
+    kind: Kind | None = None,
+    interval: str | None = None,
+    absent: Absent | None = None,
+    tip_size: float | None = None,
+    fill_gaps: str | None = None,
 ) -> "pd.Series[float]":
-    """Read a column of a CSV file whose first column holds ISO time stamps."""
-    table = pd.read_csv(io.StringIO(read_text(path)), index_col=0)
-    if column is None and table.shape[1] != 1:
-        raise InputError(f"{path}: choose a column with column=: {', '.join(table.columns)}.")
-    if column is not None and column not in table:
-        raise unknown_name("column", column, table.columns)
-    series = table[column or table.columns[0]].astype(float)
-    series.index = pd.to_datetime(series.index, format="ISO8601").rename("time")
-    return series if to is None else convert(series, unit, to)
+    """Read a float series with a sorted time index from a table or an agency's export.
+
+    What the file shows is detected. What it leaves open raises an `InputError` that names the
+    option to give. Gaps are NaN, and no rows are added unless `step` or `fill_gaps` is given.
+
+    Args:
+        path: A file, or several to join.
+        column: The column or variable. By default the format's main value, or the only one.
+        unit: The unit of the values, if the file does not state it.
+        to: The unit to convert to, such as "m3/s" or "mm".
+        format: The reader, such as "table" or "usgs". By default it follows from the content.
+        encoding: The encoding of a text file.
+        sheet: The sheet of a workbook.
+        station: The station, in a file that holds several.
+        separator: The mark between fields. " " stands for any run of spaces and tabs.
+        header_line: The line with the column names, counted from 1; 0 if there is none.
+        decimal: The decimal mark. The other mark may then separate thousands.
+        missing: Further words or numbers that mark a gap.
+        time: The column of stamps; or a date and a time; or year, month, day and so on.
+        day_first: Whether 01/02/2024 is the first of February.
+        date_format: A `strptime` format, or "serial" for a spreadsheet's day numbers.
+        century: The century of the earliest two-digit year, such as 1900.
+        timezone: The zone of the stamps, such as "Europe/Zurich" or "+01:00".
+        to_timezone: The zone to convert to.
+        duplicates: Which value a repeated stamp gets.
+        shift: A time to add to every stamp, such as "-1h".
+        stamps: Whether a stamp marks the start or the end of its step. "end" moves it to the start.
+        step: The regular step to resample to, such as "5min". Volume is kept.
+        kind: What a value is: an "amount" per step, a "mean" over it, an "instant" reading,
+            the "tips" of a bucket at that moment, or a "cumulative" total.
+        interval: The longest time that one row covers. By default the record's regular step.
+        absent: Whether a step without a row is a "gap" or "zero", when resampling.
+        tip_size: The depth of one tip. It multiplies counts, or stands for each bare stamp.
+        fill_gaps: The longest gap to fill: amounts with zero, all else along a straight line.
+    """
+    keywords = {name: value for name, value in locals().items() if name != "path"}
+    return read_record(path, Options(**keywords)).series
+
+
+def read_record(path: FilePath | Sequence[FilePath], options: Options) -> Record:
+    """Return the series together with what was found out about it."""
+    sources = [Source(each, options) for each in _paths(path)]
+    records = [_read(source) for source in sources]
+    if options.to and not options.unit and len({record.unit for record in records}) > 1:
+        for position, source in enumerate(sources):
+            with _naming([source]):
+                records[position] = in_unit(records[position], options.to)
+    record = join(records, sources)
+    with _naming(sources):
+        return prepare(record, options)
+
+
+def _paths(path: object) -> list[FilePath]:
+    paths = list(path) if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
+        raise InputError("A series is read from the path of a file, or from a list of paths.")
+    return paths
+
+
+def _read(source: Source) -> Record:
+    claims = (name for name, reader in registered("reader").items() if reader.recognises(source))
+    name = source.options.format or next(claims, "table")
+    record: Record = lookup("reader", name).read(source)
+    encoding = {"encoding": source.encoding} if source.encoding else {}
+    return in_order(replace(record, details={"format": name, **encoding, **record.details}), source)
+
+
+@contextmanager
+def _naming(sources: Sequence[Source]) -> Iterator[None]:
+    """Put the files' names before errors from code that knows of no files."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{', '.join(str(each.path) for each in sources)}: {error}") from None

@@ -44,10 +44,11 @@ def existing_file(path: FilePath) -> Path:
     return found
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath, count: int = -1) -> bytes:
     """Return the content of a file, or say why it cannot be had."""
     try:
-        return existing_file(path).read_bytes()
+        with existing_file(path).open("rb") as file:
+            return file.read(count)
     except OSError as error:
         raise InputError(f"{path}: the file cannot be read: {error.strerror}.") from None
 
@@ -71,6 +72,12 @@ def decode(content: bytes, path: FilePath, encoding: str | None = None) -> tuple
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a"), encoding  # DOS ends files with Ctrl-Z
+
+
+def preview(first_bytes: bytes) -> str:
+    """Return the start of any file as text, however badly it decodes."""
+    text = first_bytes.decode(_detect(first_bytes), "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _detect(content: bytes) -> str:

@@ -7,7 +7,6 @@ from fractions import Fraction
 import pandas as pd
 
 from calib._errors import InputError, unknown_name
-from calib._timeaxis import step_of
 
 _FOOT = Fraction("0.3048")
 _US_GALLON = 231 * (_FOOT / 12) ** 3
@@ -28,7 +27,7 @@ _VOLUMES = {
     "Mgal": 10**6 * _US_GALLON,
     "acre-ft": 43560 * _FOOT**3,
 }
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 _SPELLINGS = {
     "m3/s": "cms cumec cumecs m3s cbm/s",
     "L/s": "lps",
@@ -36,17 +35,17 @@ _SPELLINGS = {
     "gal/min": "gpm",
     "Mgal/d": "mgd",
     "ML/d": "mld",
-    "mm": "millimeter millimeters millimetre millimetres l/m2 kg/m2",
+    "mm": "millimeter millimeters millimetre millimetres",
     "m": "meter meters metre metres",
     "ft": "feet foot",
     "in": "inch inches",
     "L": "liter liters litre litres",
-    "s": "sec second sek",
+    "s": "sec second seconds sek",
     "min": "minute minutes",
-    "h": "hr hour std",
-    "d": "day tag",
+    "h": "hr hour hours std",
+    "d": "day days tag",
 }
-_NAMES = {name.lower(): name for name in [*_LENGTHS, *_VOLUMES, *_SECONDS]} | {
+_NAMES = {name.lower(): name for name in [*_LENGTHS, *_VOLUMES, *SECONDS]} | {
     spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()
 }
 _EXAMPLES = (
@@ -64,6 +63,12 @@ _EXAMPLES = (
     "m",
 )
 
+# "flow_in" is no length, so only these endings of a column's name are taken for units.
+_ENDINGS = re.compile(
+    r"[_ ](mm|cm|m|ft|lps|cfs|cms|m3s|mgd|gpm|(?:mm|m3|l)[_/](?:s|\d*min|h|hr|d|day))$", re.I
+)
+_BRACKETS = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]\s*$")
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -75,23 +80,33 @@ class Unit:
     seconds: int | None
 
 
+def spelled(word: str) -> str:
+    """Return the usual symbol for a lower-case word."""
+    return _NAMES.get(word, word)
+
+
 def parse_unit(text: str) -> Unit | None:
     """Return the unit that `text` spells, if any."""
-    plain = re.sub(r"[\s^*]", "", text.translate(str.maketrans("³²¹⁻−·", "321-- "))).lower()
-    plain = re.sub(r"(s|min|hr?|d|day|m)-([12])$", r"/\1\2", plain).removesuffix("1")
-    top, _, bottom = _NAMES.get(plain, plain).lower().partition("/")
-    amount = _NAMES.get(top, top)
+    top, _, bottom = spelled(_plain(text)).lower().partition("/")
+    amount = spelled(top)
     size = _LENGTHS.get(amount) or _VOLUMES.get(amount)
-    if size is None or (amount == "ML" and text.strip()[:2] in ("ml", "mL")):  # millilitres
+    if size is None or (top == "ml" and text.strip().startswith("m")):  # millilitres
         return None
     if not bottom:
         return Unit(amount, amount in _VOLUMES, size, None)
     period = re.fullmatch(r"([1-9]\d*)?([a-z]+)", bottom)
-    if period is None or _NAMES.get(period[2]) not in _SECONDS:
+    if period is None or spelled(period[2]) not in SECONDS:
         return None
-    count, time = period[1] or "", _NAMES[period[2]]
-    seconds = int(count or 1) * _SECONDS[time]
+    count, time = period[1] or "", spelled(period[2])
+    seconds = int(count or 1) * SECONDS[time]
     return Unit(f"{amount}/{count}{time}", amount in _VOLUMES, size, seconds)
+
+
+def _plain(text: str) -> str:
+    """Reduce the ways to write powers and quotients to one."""
+    plain = re.sub(r"[\s^*·]", "", text.translate(str.maketrans("³²¹⁻−", "321--"))).lower()
+    plain = re.sub(r"^(kg|l)(/m2|m-2)", "mm", plain)
+    return re.sub(r"\.?(s|min|hr?|d|day)-1$", r"/\1", plain)
 
 
 def known_unit(text: str) -> Unit:
@@ -102,10 +117,29 @@ def known_unit(text: str) -> Unit:
     return unit
 
 
-def convert(series: "pd.Series[float]", unit: str | None, to: str) -> "pd.Series[float]":
+def unit_name(text: str | None) -> str | None:
+    """Return a unit in its usual spelling, or as it is if it is not one of ours."""
+    bare = (text or "").strip().strip("[]()").strip()
+    unit = parse_unit(bare)
+    return unit.name if unit else bare or None
+
+
+def unit_in_name(name: str) -> str | None:
+    """Return the unit in a heading such as 'Q [m³/s]' or 'rain_mm'."""
+    match = _BRACKETS.search(name) or _ENDINGS.search(name)
+    unit = parse_unit(match[1].replace("_", "/")) if match else None
+    return unit.name if unit else None
+
+
+def without_unit(name: str) -> str:
+    """Return a heading without what it ends with in brackets."""
+    return _BRACKETS.sub("", name)
+
+
+def convert(
+    series: "pd.Series[float]", unit: str, to: str, step: pd.Timedelta | None
+) -> "pd.Series[float]":
     """Return the series in another unit. The step turns a rate into an amount, and back."""
-    if unit is None:
-        raise InputError(f"Converting to {to} needs the unit of the values. Give it with unit=.")
     source, target = known_unit(unit), known_unit(to)
     if source.is_volume != target.is_volume:
         raise InputError(
@@ -114,15 +148,16 @@ def convert(series: "pd.Series[float]", unit: str | None, to: str) -> "pd.Series
         )
     factor = source.size / target.size
     if source.seconds != target.seconds:
-        factor *= (target.seconds or _step(series, to)) / Fraction(
-            source.seconds or _step(series, to)
-        )
+        factor *= _period(target, step) / _period(source, step)
     # Dividing by 1000 is exact to the last digit, and multiplying by 0.001 is not.
     return series / factor.denominator if factor.numerator == 1 else series * float(factor)
 
 
-def _step(series: "pd.Series[float]", to: str) -> Fraction:
-    index = pd.DatetimeIndex(series.index)
-    if len(index) < 2:
-        raise InputError(f"Converting to {to} needs a time step, and one row shows none.")
-    return Fraction(step_of(index).total_seconds())
+def _period(unit: Unit, step: pd.Timedelta | None) -> Fraction:
+    if unit.seconds is not None:
+        return Fraction(unit.seconds)
+    if step is None:
+        raise InputError(
+            f"converting between a rate and {unit.name} per step needs a regular step. Give step=."
+        )
+    return Fraction(step.total_seconds())

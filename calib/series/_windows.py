@@ -1,0 +1,94 @@
+"""Reads tables of time windows, such as events that were edited in a spreadsheet."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from calib._registry import lookup
+from calib.series._dates import parse_dates
+from calib.series._dialect import text_table
+from calib.series._numbers import GAP_WORDS, is_number, parse_numbers
+from calib.series._options import Decimal, Options
+from calib.series._record import Source
+from calib.series._table import Column, Table
+from calib.series._text import FilePath
+from calib.series._time_columns import with_serials
+from calib.series._values import decimal_of
+from calib.series._workbook import sheet_table
+from calib.series._write import unguard
+from calib.series._zones import localize, parse_zone
+
+_TRUTH = {"true": True, "wahr": True, "false": False, "falsch": False}
+
+
+def read_windows(
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: Decimal | None = None,
+    day_first: bool | None = None,
+    date_format: str | None = None,
+    century: int | None = None,
+    timezone: str | None = None,
+) -> pd.DataFrame:
+    """Return the table in its own order, with `start` and `end` as time stamps.
+
+    Other named columns are kept as numbers, booleans or text. The options are `read_series`'s.
+    """
+    keywords = {name: value for name, value in locals().items() if name != "path"}
+    source = Source(path, Options(**keywords))
+    is_workbook = lookup("reader", "xlsx").recognises(source)
+    table = sheet_table(source) if is_workbook else text_table(source)
+    bounds = _bounds(table, source.options)
+    names = {table[name].name: name for name in bounds}
+    return pd.DataFrame(
+        {
+            names.get(column.name, column.name): (
+                bounds[names[column.name]]
+                if column.name in names
+                else _typed(table, column, source.options)
+            )
+            for column in table.columns()
+            if column.name
+        }
+    )
+
+
+def _bounds(table: Table, options: Options) -> dict[str, pd.DatetimeIndex]:
+    """Read both columns as one, so that either can settle the order of day and month."""
+    cells = np.column_stack([table["start"].cells, table["end"].cells]).ravel()
+    both = Column("start or end", cells, np.repeat(table.lines, 2), table.origin)
+    stamps, _ = parse_dates(both, with_serials(both, options))
+    if options.timezone and stamps.tz is None:
+        stamps = localize(
+            stamps, options.timezone, lambda n: f"{both.origin}, line {both.lines[n]}"
+        )
+    elif options.timezone:
+        stamps = stamps.tz_convert(parse_zone(options.timezone))
+    starts, ends = stamps[0::2], stamps[1::2]
+    if (backwards := ends < starts).any():
+        row = int(backwards.argmax())
+        raise table.error(f"the end {ends[row]} lies before the start {starts[row]}.", row)
+    return {"start": starts, "end": ends}
+
+
+def _typed(table: Table, column: Column, options: Options) -> object:
+    texts = [cell.strip() for cell in column.cells]
+    filled = [text.casefold() for text in texts if text.casefold() not in GAP_WORDS]
+    if filled and all(text in _TRUTH for text in filled):
+        truths = [_TRUTH.get(text.casefold()) for text in texts]
+        return truths if len(filled) == len(texts) else pd.array(truths, dtype="boolean")
+    if not all(is_number(text) or text in ("inf", "-inf") for text in filled):
+        return [unguard(text) for text in texts]
+    return _numbers(table, column, options)
+
+
+def _numbers(table: Table, column: Column, options: Options) -> object:
+    words = GAP_WORDS | {"inf", "-inf"}
+    values = parse_numbers(column, options.decimal, lambda: decimal_of(table, column), words)
+    values[column.cells == "inf"], values[column.cells == "-inf"] = np.inf, -np.inf
+    is_whole = all(re.fullmatch(r"\s*-?\d{1,15}\s*", cell) for cell in column.cells)
+    return values.astype(np.int64) if is_whole else values
