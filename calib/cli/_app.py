@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import typer
 
 from calib._errors import CalibError
+from calib.cli._events import events
 from calib.cli._inspect import inspect
 from calib.cli._output import print_problem
 
@@ -21,6 +22,7 @@ app = typer.Typer(
 )
 
 
+app.command()(events)
 app.command()(inspect)
 
 

@@ -3,6 +3,7 @@
 from calib.events._description import describe
 from calib.events._detection import detect
 from calib.events._dry_weather import DryWeather, dry_weather
+from calib.events._files import read, write
 from calib.events._selection import select
 from calib.events._statistics import Regression, correlations, main_factors, regression
 
@@ -14,6 +15,8 @@ __all__ = [
     "detect",
     "dry_weather",
     "main_factors",
+    "read",
     "regression",
     "select",
+    "write",
 ]

@@ -41,6 +41,8 @@ class DryWeather:
 
     def on(self, index: pd.DatetimeIndex) -> "pd.Series[float]":
         """Return the flow in m³/s at the given stamps."""
+        if not isinstance(index, pd.DatetimeIndex):
+            raise InputError("A dry-weather pattern needs time stamps: give a DatetimeIndex.")
         local = index.tz_convert(self.zone) if self.zone and index.tz else index
         week = self.weekday * _SATURDAY + self.weekend * 2
         hours = _clock_minutes(local) / 60 + 24 * _WEEKDAY_OF_EPOCH - self.minute / 60
@@ -63,7 +65,12 @@ def dry_weather_curve(record: Record, given: DryWeather | float | None) -> Float
         given = _estimate(record)
     if isinstance(given, DryWeather):
         return np.asarray(given.on(record.index), dtype=np.float64)
-    return np.full(len(record.index), _checks.number(given, "A constant dry_weather", 0))
+    if not _checks.is_number(given):
+        raise InputError(
+            "dry_weather must be a constant in m³/s or a pattern from calib.events.dry_weather, "
+            f"not a {type(given).__name__}."
+        )
+    return np.full(len(record.index), _checks.number(given, "dry_weather", 0))
 
 
 def _estimate(record: Record) -> DryWeather:

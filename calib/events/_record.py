@@ -42,8 +42,8 @@ class Record:
         return np.asarray(np.isnan(self.gauges).any(axis=0))
 
     def steps(self, minutes: float) -> int:
-        """Return the nearest whole number of steps, at least one."""
-        return max(1, round(minutes / self.step_min))
+        """Return the nearest whole number of steps, from one to as many as an index can hold."""
+        return max(1, round(min(minutes / self.step_min, 2**31)))
 
 
 def align(rain: Rain, flow: "pd.Series[float]") -> Record:

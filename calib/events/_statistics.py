@@ -70,7 +70,8 @@ def correlations(table: pd.DataFrame, *, attributes: Sequence[str] | None = None
     for name, column in zip(names, values.T, strict=True):
         if not _varies(column):
             raise InputError(f"{name!r} is the same in all events. Leave it out of attributes.")
-    return pd.DataFrame(values, columns=list(names)).corr()
+    # Scaled, because the squares of a flow that has all but dried up would underflow.
+    return pd.DataFrame(values / np.abs(values).max(axis=0), columns=list(names)).corr()
 
 
 def main_factors(table: pd.DataFrame, *, attributes: Sequence[str] | None = None) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def require_table(table: object) -> None:
 
 def attribute_values(table: pd.DataFrame, attributes: Sequence[str]) -> Floats:
     """Return an array with a row per event and a column per attribute."""
-    if isinstance(attributes, str) or not len(attributes):
+    if isinstance(attributes, str) or not np.iterable(attributes) or not len(attributes):
         raise InputError(f"attributes must be a list of column names, not {attributes!r}.")
     return np.column_stack([_numbers(table, name) for name in attributes])
 

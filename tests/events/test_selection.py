@@ -117,6 +117,7 @@ def test_by_hand(damaged, published):
         ({"method": "ranks"}, "Did you mean 'rank'"),
         ({"attributes": ["rain_dept"]}, "Did you mean 'rain_depth'"),
         ({"attributes": "rain_depth"}, "list of column names"),
+        ({"attributes": None}, "list of column names"),
         ({"attributes": ["unknown"]}, "Event 0 has no unknown"),
         ({"method": "random", "seed": -1}, "seed"),
         ({"by_hand": [46]}, "matches no events"),

@@ -40,6 +40,11 @@ def test_correlations_cover_the_attributes_that_vary(published, site):
     assert not {"runoff_depth", "tail_time", "uneven_rain"} & set(matrix)
 
 
+def test_correlations_do_not_depend_on_scale(published):
+    tiny = published.assign(peak_flow=1e-200 * published.peak_flow)
+    np.testing.assert_allclose(correlations(tiny), correlations(published))
+
+
 def test_main_factors_find_the_hidden_causes():
     first, second = np.array([1.0, 1, -1, -1]), np.array([1.0, -1, 1, -1])
     table = pd.DataFrame({"a": first, "b": 3 * first, "c": first + 9, "d": second, "e": 2 * second})
