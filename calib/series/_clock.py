@@ -14,8 +14,9 @@ _FEWEST_STEPS = 1000
 _FARTHEST = pd.Timedelta(hours=13)  # as far as a time zone can be from UTC
 _FEWEST_LAGS = 3
 _FEWEST_WET_STEPS = 20
-_LEAST_CORRELATION = 0.3
-_LEAST_CONTRAST = 2.0
+_LEAST_CORRELATION = 0.2
+_LEAST_STANDARD_ERRORS = 6
+_LEAST_CONTRAST = 1.75
 
 
 def warn_if_flow_leads_rain(rain: "pd.Series[float]", flow: "pd.Series[float]") -> None:
@@ -38,8 +39,8 @@ def find_lead(
         return None
     index, step = pd.DatetimeIndex(rain.index), step_of(pd.DatetimeIndex(rain.index[:10_000]))
     length, lags = max(_FEWEST_STEPS, _STRETCH // step), max(_FEWEST_LAGS, _FARTHEST // step)
-    places, rain_values = _places(rain, index, step), rain.to_numpy(dtype=float)
-    flow_places, flow_values = _places(flow, index, step), flow.to_numpy(dtype=float)
+    places, rain_values = _places(rain, index, step), rain.to_numpy(dtype=np.float64)
+    flow_places, flow_values = _places(flow, index, step), flow.to_numpy(dtype=np.float64)
     best, found = 0.0, None
     for start in np.unique(places[rain_values > 0] // length) * length:
         depths = _stretch(places, rain_values, start, length)
@@ -53,7 +54,7 @@ def find_lead(
 
 def _places(series: "pd.Series[float]", axis: pd.DatetimeIndex, step: pd.Timedelta) -> Ints:
     offsets = ticks(pd.DatetimeIndex(series.index)) - ticks(axis[:1])[0]
-    return (offsets + in_ticks(step) // 2) // in_ticks(step)
+    return np.asarray((offsets + in_ticks(step) // 2) // in_ticks(step))
 
 
 def _stretch(places: Ints, values: Floats, start: int, length: int) -> Floats:
@@ -70,7 +71,8 @@ def _lead(depths: Floats, rises: Floats, lags: int) -> tuple[float, int]:
         return 0.0, 0
     correlation = _correlation(_standardised(depths, known), _standardised(rises, known), lags)
     before, after = correlation[:lags], correlation[lags:]
-    if before.max() < max(_LEAST_CORRELATION, _LEAST_CONTRAST * after.max()):
+    chance = _LEAST_STANDARD_ERRORS / np.sqrt(known.sum())
+    if before.max() < max(_LEAST_CORRELATION, chance, _LEAST_CONTRAST * after.max()):
         return 0.0, 0
     return float(before.max()), lags - int(before.argmax())
 

@@ -18,7 +18,7 @@ from calib.series._table import Column
 
 Numbers: TypeAlias = NDArray[np.int32]
 Fields: TypeAlias = dict[str, Numbers]
-_Letters: TypeAlias = NDArray[np.uint32]
+_Letters: TypeAlias = NDArray[np.uint8]
 
 _BLOCK_ROWS = 2**14  # small enough for the processor's cache
 _NUMBERS = ("year", "short_year", "month", "day", "left", "right", "hour", "minute", "second")
@@ -42,24 +42,29 @@ def date_fields(column: Column) -> Fields:
 
 
 def _letters(cells: list[str]) -> _Letters:
-    width = min(max(1, max(map(len, cells))), LONGEST_DATE + 1)
-    return np.array(cells, dtype=f"U{width}").view(np.uint32).reshape(len(cells), width)
+    """Return a row of Latin-1 bytes for each cell, filled up with zeros."""
+    content = ("\0".join(cells) + "\0").replace("\u202f", " ").encode("latin-1", "replace")
+    letters, width = np.frombuffer(content, np.uint8), len(cells[0]) + 1
+    if len(letters) == len(cells) * width and not letters[width - 1 :: width].any():
+        return letters.reshape(-1, width)
+    width = min(max(map(len, cells)), LONGEST_DATE) + 1
+    return np.array(content.split(b"\0")[:-1], f"S{width}").view(np.uint8).reshape(-1, width)
 
 
 def _shapes(letters: _Letters) -> Iterator[tuple[str, Ints | slice]]:
     """Yield each shape with its rows, in the order of their first rows."""
-    digits = letters - np.uint32(ord("0"))
+    digits = letters - np.uint8(ord("0"))
     masked = letters - digits * (digits < 10)
-    shapes = masked.view(f"U{letters.shape[1]}").ravel()
+    shapes = masked.view(f"S{letters.shape[1]}").ravel()
     if (masked[1:] == masked[:-1]).all():
-        yield str(shapes[0]), slice(None)
+        yield shapes[0].decode("latin-1"), slice(None)
         return
     starts = np.flatnonzero(np.r_[True, shapes[1:] != shapes[:-1]])
-    known: dict[str, int] = {}
+    known: dict[bytes, int] = {}
     runs = [known.setdefault(shape, len(known)) for shape in shapes[starts].tolist()]
     codes = np.repeat(runs, np.diff(starts, append=len(shapes)))
     for shape, code in known.items():
-        yield shape, np.flatnonzero(codes == code)
+        yield shape.decode("latin-1"), np.flatnonzero(codes == code)
 
 
 def _read(match: re.Match[str], letters: _Letters) -> Iterator[tuple[str, Numbers | int]]:
@@ -107,5 +112,5 @@ def _offset(match: re.Match[str], letters: _Letters) -> Numbers:
 def _number(letters: _Letters, start: int, stop: int) -> Numbers:
     number = np.zeros(len(letters), dtype=np.int32)
     for position in range(start, stop):
-        number = 10 * number + (letters[:, position].view(np.int32) - ord("0"))
+        number = 10 * number + (letters[:, position] - ord("0"))
     return number

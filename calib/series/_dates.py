@@ -48,7 +48,7 @@ def _require_alike(column: Column, fields: Fields) -> None:
 def _settle_order(column: Column, fields: Fields, day_first: bool | None) -> str:
     """Turn the fields "left" and "right" into days and months."""
     if "left" not in fields:
-        return "years" if "has_no_month" in fields else "unambiguous"
+        return "years" if "has_no_month" in fields else "year first, or with month names"
     if day_first is None:
         day_first = _is_day_first(column, fields)
     day, month = ("left", "right") if day_first else ("right", "left")

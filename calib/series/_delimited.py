@@ -57,11 +57,14 @@ def split_text(origin: str, text: str, separator: str, first_line: int) -> Table
 
 
 def require_complete(table: Table, text: str, separator: str) -> None:
-    """Refuse a table whose last row stops short of the row before it, with no line end."""
+    """Refuse a table whose last row stops short of all rows before it, with no line end."""
     if not table.ends_abruptly or len(table.lines) < 2:
         return
-    rows = [split_line(line, separator) for line in text[-(2**16) :].split("\n") if line.strip()]
-    if len(rows) > 1 and len(rows[-1]) < min(map(len, rows[-4:-1])):
+    lines = [line for line in text[-(2**16) :].split("\n") if line.strip()]
+    *widths, last = (
+        len(split_line(line, separator)) for line in lines[-min(50, len(table.lines)) :]
+    )
+    if last < min(widths, default=0):
         raise table.error(
             "the file is cut off within this row. Get it again, or delete the row.", -1
         )

@@ -31,7 +31,8 @@ def text_table(source: Source) -> Table:
     declared = re.fullmatch(r'"?sep=(\t|[ -/:-@|])"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
-    separator = source.options.separator or (declared[1] if declared else _separator(lines))
+    separator = source.options.separator or (declared[1] if declared else None)
+    separator = separator or _separator(lines, source.options.date_format)
     rows = [split_line(line, separator) for line in lines]
     rows = [join_dates(row) for row in rows] if separator == SPACES else rows
     layout = find_layout(rows, str(source.path), source.options.header_line)
@@ -57,7 +58,7 @@ def _first_lines(text: str) -> list[str]:
     return text[:_SAMPLE_CHARACTERS].split("\n")[:SAMPLE_ROWS]
 
 
-def _separator(lines: Sequence[str]) -> str:
+def _separator(lines: Sequence[str], date_format: str | None) -> str:
     """Return the first separator that sets a date apart, or else the best for numbers."""
     likely = [row[0] for row in typical([[line] for line in lines])]
     splits = {mark: [split_line(line, mark) for line in likely] for mark in _SEPARATORS}
@@ -66,7 +67,7 @@ def _separator(lines: Sequence[str]) -> str:
         if 2 * sum(len(row) > 1 and any(map(is_date, row)) for row in rows) >= len(rows):
             return mark
     counts = {mark: _count_numbers(rows) for mark, rows in splits.items()}
-    for mark in ";\t|":
+    for mark in ";\t|" + ("," if " " in (date_format or "") else ""):
         if 2 * counts[mark] >= len(likely):
             return mark
     return SPACES if counts[SPACES] > counts[","] else ","

@@ -23,6 +23,7 @@ _OTHER_UNITS = re.compile(r"[\[(].*[\])]|°.?|%|-|units?|einheit|[ymdhjts:./ -]{
 _TOTAL = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt\w*|mean|average|mittel\w*|min(imum)?|max(imum)?)\W*", re.I
 )
+_RULE = re.compile(r"[-=#`]*")  # a blank line, or one drawn under the header
 _NOTE = re.compile(r"```|#(?![A-Z/0]+[!?]$|N/A$|NV$|#+$)")  # but no spreadsheet's error
 
 
@@ -51,11 +52,7 @@ def find_layout(rows: Rows, origin: str, header_line: int | None) -> Layout:
     if header_line is not None:
         return Layout(header_line, anchor, rows[header_line - 1] if header_line else ())
     start = _first_data_row(rows, body, anchor, dated)
-    above = [
-        row
-        for row in rows[:start]
-        if any(row) and not re.fullmatch(r"[-=#`\w]?[-=#`]{2,}", "".join(row))
-    ]
+    above = [row for row in rows[:start] if not _RULE.fullmatch("".join(row))]
     if len(above) > 1 and _are_units(above[-1], anchor) and sum(map(bool, above[-2])) > 1:
         return Layout(start, anchor, above[-2], above[-1])
     return Layout(start, anchor, above[-1] if above else ())
@@ -94,10 +91,13 @@ def _first_data_row(rows: Rows, body: Rows, anchor: int, dated: bool) -> int:
     numeric = [position for position, count in counts.items() if 2 * count > len(body)]
     fits = is_date if dated else is_number
     anchored = [n for n, row in enumerate(rows) if fits(_cell(row, anchor))]
-    start = next((n for n in anchored if _is_clean(rows[n], numeric, anchor)), anchored[0])
+    sure = (
+        n for n in anchored if _is_clean(rows[n], numeric, anchor) or _is_headed(rows, n, anchor)
+    )
+    start = next(sure, anchored[0])
     # A faulty first row must be reported later, not mistaken for the header.
     for position in reversed(range(start)):
-        if _is_faulty_data(rows, position, anchor):
+        if _is_faulty_data(rows, position, anchor) or _begin_alike(rows[position], rows[start]):
             start = position
         elif any(rows[position]):
             break
@@ -110,6 +110,10 @@ def _is_clean(row: Sequence[str], numeric: Sequence[int], anchor: int) -> bool:
     return fine and (not cells or any(cells))
 
 
+def _is_headed(rows: Rows, position: int, anchor: int) -> bool:
+    return position > 0 and is_time_name(_cell(rows[position - 1], anchor))
+
+
 def _is_faulty_data(rows: Rows, position: int, anchor: int) -> bool:
     row = rows[position]
     cell = _cell(row, anchor)
@@ -117,9 +121,14 @@ def _is_faulty_data(rows: Rows, position: int, anchor: int) -> bool:
         return False
     if is_date(cell) or is_number(cell):
         return True
-    is_under_header = position > 0 and is_time_name(_cell(rows[position - 1], anchor))
     is_mistyped = 2 * sum(map(str.isdigit, cell)) > len(cell)
-    return any(map(is_number, row)) and (is_mistyped or is_under_header)
+    return any(map(is_number, row)) and (is_mistyped or _is_headed(rows, position, anchor))
+
+
+def _begin_alike(row: Sequence[str], data: Sequence[str]) -> bool:
+    """Whether the first cells differ in their digits only, as dates of any format do."""
+    shapes = [re.sub(r"\d+", "0", _cell(each, 0)) for each in (row, data)]
+    return shapes[0] == shapes[1] and shapes[0].count("0") > 1
 
 
 def _are_units(row: Sequence[str], anchor: int) -> bool:

@@ -18,8 +18,6 @@ def prepare(record: Record, options: Options) -> Record:
     """Return the record as `read_series` hands it out."""
     record = _as_told(record, options)
     step, longest = options.duration("step"), options.duration("fill_gaps")
-    if step or longest or options.to or options.stamps == "end":
-        record = replace(record, interval=record.interval or own_step(record))
     # Filling first saves a long step from a short gap.
     fills_first = longest is not None and record.absent == "gap" and _step(record) is not None
     if longest and fills_first:
@@ -32,9 +30,12 @@ def prepare(record: Record, options: Options) -> Record:
 
 def own_step(record: Record) -> pd.Timedelta | None:
     """Return the step of the rows. A record of wet rows only may rarely show it."""
-    if record.absent == "gap":
-        return _step(record)
-    return _step(record) or common_divisor(pd.DatetimeIndex(record.series.index))
+    if record.interval is None and (step := _step(record)):
+        return step
+    divisor = common_divisor(pd.DatetimeIndex(record.series.index))
+    if record.interval and not (divisor or record.interval) % record.interval:
+        return record.interval
+    return _step(record) or (None if record.absent == "gap" else divisor)
 
 
 def in_unit(record: Record, to: str) -> Record:
@@ -42,8 +43,7 @@ def in_unit(record: Record, to: str) -> Record:
     if record.unit is None or parse_unit(record.unit) is None:
         stated = "no unit" if record.unit is None else f"the unknown unit {record.unit!r}"
         raise InputError(f"the file states {stated}, so to={to!r} needs unit=.")
-    step = own_step(record)
-    series = convert(record.series, record.unit, to, step and (record.interval or step))
+    series = convert(record.series, record.unit, to, own_step(record))
     return replace(record, series=series, unit=unit_name(to))
 
 
@@ -100,8 +100,20 @@ def _require_kind(record: Record, option: str) -> None:
 def _on_step(record: Record, step: pd.Timedelta) -> Record:
     _require_kind(record, "step")
     kind: Kind = "amount" if is_amount(record) else "mean"
+    record = replace(record, interval=record.interval or own_step(record))
     series = resample(record, step)
+    record = replace(record, unit=_unit_of_sums(record)) if is_amount(record) else record
     return replace(record, series=series, kind=kind, stamps="start", absent="gap", interval=step)
+
+
+def _unit_of_sums(record: Record) -> str | None:
+    """Daily values in mm/d add up to mm. Other rates do not add up to anything."""
+    unit = parse_unit(record.unit or "")
+    if unit is None or unit.seconds is None:
+        return record.unit
+    if record.interval != pd.Timedelta(seconds=unit.seconds):
+        raise InputError(f"values in {unit.name} are rates. Give kind='mean', or another unit=.")
+    return unit.name.partition("/")[0]
 
 
 def _on_own_stamps(record: Record, options: Options) -> Record:
@@ -111,9 +123,9 @@ def _on_own_stamps(record: Record, options: Options) -> Record:
         warn(f"{record.series.name!r} is a running total. Give step= to get the amount per step.")
     if options.stamps != "end":
         return record
-    if record.interval is None or own_step(record) is None:
+    if (step := own_step(record)) is None:
         raise InputError("the stamps show no regular step, so stamps='end' needs step=.")
-    starts = moved(pd.DatetimeIndex(record.series.index), -record.interval)
+    starts = moved(pd.DatetimeIndex(record.series.index), -step)
     return replace(record, series=record.series.set_axis(starts), stamps="start")
 
 

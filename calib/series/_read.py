@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -99,7 +100,7 @@ def read_record(path: FilePath | Sequence[FilePath], options: Options) -> Record
 
 
 def _paths(path: object) -> list[FilePath]:
-    paths = list(path) if isinstance(path, list | tuple) else [path]
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
     if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
         raise InputError("A series is read from the path of a file, or from a list of paths.")
     return paths

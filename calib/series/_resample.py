@@ -12,7 +12,15 @@ import pandas as pd
 from calib._errors import InputError, warn
 from calib._types import Floats, Ints
 from calib.series._record import Record
-from calib.series._steps import in_ticks, is_whole_days, moved, require_few_steps, ticks
+from calib.series._steps import (
+    in_ticks,
+    is_whole_days,
+    months_per_step,
+    moved,
+    regular_step,
+    require_few_steps,
+    ticks,
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ def is_amount(record: Record) -> bool:
 
 
 def _spans(record: Record, index: pd.DatetimeIndex) -> _Spans:
-    stamps, values = ticks(index), record.series.to_numpy()
+    stamps, values = ticks(index), record.series.to_numpy(np.float64)
     if record.kind == "tips":
         starts = stamps - (record.stamps == "end")
         return _Spans(starts, starts + 1, values)
@@ -55,27 +63,36 @@ def _spans(record: Record, index: pd.DatetimeIndex) -> _Spans:
 
 def _blocks(record: Record, index: pd.DatetimeIndex, interval: pd.Timedelta) -> _Spans:
     """Each value holds until the next row, or since the last, but no longer than `interval`."""
-    stamps, values = ticks(index), record.series.to_numpy()
-    distances = np.diff(stamps)
-    # The row at the open end has no neighbour, so it covers no more than is usual.
-    usual = int(np.median(distances)) if len(distances) else in_ticks(interval)
-    slack = 0 if usual < in_ticks(interval) else in_ticks(interval)
+    stamps, values = ticks(index), record.series.to_numpy(np.float64)
     if record.stamps == "end":
-        previous = np.r_[stamps[0] - usual - slack, stamps[:-1]]
+        previous = np.r_[_beyond(index, interval, -1), stamps[:-1]]
         return _Spans(np.maximum(ticks(moved(index, -interval)), previous), stamps, values)
-    following = np.r_[stamps[1:], stamps[-1] + usual + slack]
+    following = np.r_[stamps[1:], _beyond(index, interval, +1)]
     return _Spans(stamps, np.minimum(ticks(moved(index, interval)), following), values)
 
 
+def _beyond(index: pd.DatetimeIndex, interval: pd.Timedelta, direction: int) -> Ints:
+    """Return where a row after the last, or before the first, would usually stand."""
+    edge = index[-1:] if direction > 0 else index[:1]
+    if months := months_per_step(index):
+        return ticks(edge + pd.DateOffset(months=direction * months))
+    usual = regular_step(index) or (_median_distance(index) if len(index) > 1 else interval)
+    return ticks(moved(edge, direction * usual))
+
+
+def _median_distance(index: pd.DatetimeIndex) -> pd.Timedelta:
+    return pd.Timedelta(int(np.median(np.diff(ticks(index)))), "us")
+
+
 def _between_readings(record: Record, index: pd.DatetimeIndex, interval: pd.Timedelta) -> _Spans:
-    stamps, values = ticks(index), record.series.to_numpy()
+    stamps, values = ticks(index), record.series.to_numpy(np.float64)
     too_long = stamps[1:] > ticks(moved(index, interval))[:-1]
     if record.kind == "instant":
         return _Spans(stamps[:-1], stamps[1:], np.where(too_long, np.nan, values[:-1]), values[1:])
     gains = np.diff(values)
     if (falls := gains < 0).any():
         warn(
-            f"The running total of {record.series.name!r} falls at {index[falls.argmax() + 1]} "
+            f"The running total of {record.series.name!r} falls at {index[int(falls.argmax()) + 1]} "
             f"({falls.sum()} times in all). Those intervals are gaps."
         )
     return _Spans(stamps[:-1], stamps[1:], np.where(too_long | falls, np.nan, gains))
@@ -93,7 +110,7 @@ def _edges(start: int, end: int, step: pd.Timedelta, like: pd.DatetimeIndex) -> 
     else:
         first, frequency = bounds[0] - (bounds[0] - midnight) % step, f"{in_ticks(step)}us"
     edges = pd.date_range(first, bounds[1] + 2 * step, freq=frequency, unit="us", name=like.name)
-    return pd.DatetimeIndex(edges[: np.searchsorted(ticks(edges), end) + 1], freq=None)
+    return edges[: np.searchsorted(ticks(edges), end) + 1]
 
 
 def _totals(spans: _Spans, edges: Ints, record: Record) -> Floats:

@@ -53,7 +53,8 @@ def join(records: Sequence[Record], sources: Sequence[Source]) -> Record:
     if first.absent != "gap" or sources[0].options.counts_tips:
         _warn_of_dry_seams(parts, sources)
     series = _each_stamp_once(pd.concat(parts), sources[0].options, place, in_one_file=False)
-    return replace(first, series=series.rename(first.series.name))
+    series.name = first.series.name
+    return replace(first, series=series)
 
 
 def _checked(record: Record, source: Source) -> "pd.Series[float]":

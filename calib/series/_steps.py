@@ -14,7 +14,8 @@ _TICK = pd.Timedelta(1, "us")
 
 def ticks(index: pd.DatetimeIndex) -> Ints:
     """Return microseconds since 1970, in UTC if the stamps have a zone."""
-    return index.as_unit("us").values.view(np.int64)
+    plain = index if index.tz is None else index.tz_convert(None)
+    return plain.as_unit("us").to_numpy().view(np.int64)
 
 
 def in_ticks(duration: pd.Timedelta) -> int:

@@ -63,7 +63,6 @@ def _grid(record: Record, index: pd.DatetimeIndex) -> tuple[str, Ints]:
         name = {1: "1 month", 12: "1 year"}.get(months, f"{months} months")
         return name, np.asarray(index.year * 12 + index.month, dtype=np.int64) // months
     if step := own_step(record):
-        step = min(step, record.interval or step)
         offsets = ticks(index) - ticks(index)[0]
         return describe_step(step), (offsets + in_ticks(step) // 2) // in_ticks(step)
     return "irregular", np.arange(len(index))
@@ -87,7 +86,7 @@ def _gaps(record: Record, places: Ints) -> dict[str, Any]:
 
 
 def _suspect(record: Record, index: pd.DatetimeIndex, *, is_regular: bool) -> dict[str, Any]:
-    values = record.series.to_numpy()
+    values = record.series.to_numpy(np.float64)
     # A lone shower is no spike, and peaks of separate years have no neighbours to be judged by.
     is_smooth = is_regular and record.kind != "amount" and (values == 0).mean() < 0.5
     marks = {

@@ -44,7 +44,7 @@ def find_time(table: Table, options: Options) -> tuple[Column, list[int], Option
     """Return the stamps as one column, where they stand, and the options to read them with."""
     wanted = as_list(options.time)
     positions = [find(name, table.names, "column", table.origin) for name in wanted]
-    positions = positions or _dated(table) or _parts(table, _YEAR) or _numeric(table, options)
+    positions = positions or _dated(table) or _split(table) or _numeric(table, options)
     first, *others = (table[position] for position in positions)
     stamps = _assembled(first, others, options)
     return stamps, positions, with_serials(stamps, options)
@@ -73,8 +73,18 @@ def _dated(table: Table) -> list[int]:
     position = _one_of(table, dated)
     if any(has_clock(re.sub(_MIDNIGHT, "", cell)) for cell in table[position].sample()):
         return [position]
+    return [position, *(_clock(table) or _parts(table, _HOUR))]
+
+
+def _split(table: Table) -> list[int]:
+    """Return the columns of year, month, day and time of day, as far as they go."""
+    parts = _parts(table, _YEAR)
+    return [*parts, *_clock(table)] if len(parts) == _HOUR else parts
+
+
+def _clock(table: Table) -> list[int]:
     clocks = [n for n, column in enumerate(table.columns()) if _mostly(column, is_clock)]
-    return [position, _one_of(table, clocks)] if clocks else [position, *_parts(table, _HOUR)]
+    return [_one_of(table, clocks)] if clocks else []
 
 
 def _one_of(table: Table, positions: list[int]) -> int:

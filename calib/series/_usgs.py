@@ -87,7 +87,7 @@ def _offsets(column: Column) -> Ints:
     hours = pd.Series(column.cells).map(_OFFSET_HOURS)
     if hours.hasnans:
         raise column.error(hours.isna().argmax(), "is not a known time zone.")
-    return (60 * hours).to_numpy(dtype=np.int64)
+    return np.asarray(60 * hours, dtype=np.int64)
 
 
 def _peaks(source: Source, table: Table) -> Record:

@@ -120,6 +120,8 @@ def _text(value: object) -> str:
     if isinstance(value, datetime.datetime):
         # Times that were filled down by adding fractions of a day drift by milliseconds.
         return str((value + datetime.timedelta(milliseconds=500)).replace(microsecond=0))
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -85,7 +85,7 @@ def _first_pass(wall: pd.DatetimeIndex, rows: Ints, place: Callable[[int], str])
             f"{place(int(rows[0]))}: the clock passes {hour[0]} twice, and the file has it once. "
             "It is read as the first pass, in daylight saving time."
         )
-    return ~hour.duplicated()
+    return np.logical_not(hour.duplicated())
 
 
 def _fixed(minutes: int) -> datetime.timezone:
