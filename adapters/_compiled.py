@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter, _checks
-from calib._errors import unknown_name
+from calib._errors import unknown_name, warn
 from calib._types import Floats, Ints
 
 from ._forcing import Rain
@@ -34,6 +34,9 @@ class CompiledModel(abc.ABC):
         self.inputs = {"rain": rain.series}
         self.inputs |= {k: v for k, v in given.items() if isinstance(v, pd.Series)}
         self.settings = {k: v for k, v in given.items() if k not in self.inputs}
+        self.warnings = rain.warnings()
+        for message in self.warnings:
+            warn(message)
 
     def simulate(
         self, values: "Mapping[str, float] | pd.Series[float] | None" = None

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, _checks
-from calib._errors import warn
 from calib._timeaxis import describe_step, on_regular_grid, require_same_zone, step_of
 from calib._types import Floats
 
@@ -22,14 +21,15 @@ class Rain:
         self.index = pd.DatetimeIndex(self.series.index)
         self.step = step_of(self.index)
         self.gaps = self.index[self.series.isna()]
-        self.depths = self.series.fillna(0).to_numpy(copy=True)
+        self.depths = np.array(self.series.fillna(0), dtype=np.float64)
 
-    def warn_of_gaps(self) -> None:
-        if len(self.gaps):
-            warn(
-                f"The rain has gaps: {len(self.gaps)} of {len(self.index)} steps are missing, the "
-                f"first at {self.gaps[0]}. They count as dry and are left out of the scores."
-            )
+    def warnings(self) -> list[str]:
+        if not len(self.gaps):
+            return []
+        return [
+            f"The rain has gaps: {len(self.gaps)} of {len(self.index)} steps are missing, the "
+            f"first at {self.gaps[0]}. They count as dry and are left out of the scores."
+        ]
 
 
 def evaporation_depths(evaporation: "pd.Series[float] | float", rain: Rain) -> Floats:

@@ -50,7 +50,6 @@ class Hymod(CompiledModel):
         self._flow_per_mm = 1.0 if area is None else area * _FLOW_PER_MM_AND_KM2
         given = {"evaporation": pd.Series(self._evaporation, checked.index), "area_km2": area}
         super().__init__(checked, _PARAMETERS, given)
-        checked.warn_of_gaps()
 
     def _flow(self, table: Floats, steps: Ints) -> Floats:
         from ._hymod_kernel import river_flow

@@ -80,7 +80,6 @@ class Kosim(CompiledModel):
         self._wet_steps = np.flatnonzero(checked.depths)
         self._wet_depths = checked.depths[self._wet_steps]
         self._dried_before = _sum_dry_spells(dried, self._wet_steps)
-        checked.warn_of_gaps()
 
     def _flow(self, table: Floats, steps: Ints) -> Floats:
         from ._kosim_kernel import LANES, paved_flow

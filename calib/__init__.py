@@ -8,18 +8,22 @@ import typing as _typing
 __path__ = _pkgutil.extend_path(__path__, __name__)
 
 if _typing.TYPE_CHECKING:
-    from calib import events, plugin, series
+    from calib import events, plots, plugin, series
+    from calib._band import Band
     from calib._calibrate import calibrate
     from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
+    from calib._event_count import compare_event_counts
     from calib._load import load
     from calib._metric import Metric
     from calib._minimize import minimize
     from calib._parameter import Parameter
     from calib._problem import Problem
     from calib._result import Result
+    from calib._study import run_study
     from calib.series import read_series
 
 __all__ = [
+    "Band",
     "CalibError",
     "CalibWarning",
     "InputError",
@@ -30,17 +34,21 @@ __all__ = [
     "Result",
     "StoreError",
     "calibrate",
+    "compare_event_counts",
     "events",
     "load",
     "minimize",
+    "plots",
     "plugin",
     "read_series",
+    "run_study",
     "series",
 ]
 
 # Names load on first use, so that the command line and worker processes start quickly.
-_SUBPACKAGES = ("adapters", "events", "objectives", "optimizers", "plugin", "series")
+_SUBPACKAGES = ("adapters", "events", "objectives", "optimizers", "plots", "plugin", "series")
 _HOMES = {
+    "Band": "_band",
     "CalibError": "_errors",
     "CalibWarning": "_errors",
     "InputError": "_errors",
@@ -51,9 +59,11 @@ _HOMES = {
     "Result": "_result",
     "StoreError": "_errors",
     "calibrate": "_calibrate",
+    "compare_event_counts": "_event_count",
     "load": "_load",
     "minimize": "_minimize",
     "read_series": "series",
+    "run_study": "_study",
 }
 
 

@@ -1,19 +1,19 @@
 """`calibrate`: search the parameters of a problem."""
 
+import functools
 import os
+from collections.abc import Sequence
+from contextlib import suppress
 
-import numpy as np
-
-from calib._errors import InputError
-from calib._evaluators import Outcome
-from calib._executors import Executor, open_executor, run_once
+from calib._errors import CalibError, InputError, collected_warnings
+from calib._executors import Executor, open_executor
 from calib._findings import check_replay
 from calib._plan import OptimizerLike, Start
 from calib._problem import Problem
 from calib._result import Result
-from calib._runs import Archive
+from calib._runs import Study
 from calib._session import Request, open_session
-from calib._types import Floats
+from calib._simulations import DEFAULT, Simulations
 
 
 def calibrate(
@@ -43,7 +43,9 @@ def calibrate(
     return run_problem(problem, Request(optimizer, budget, seed, workers, store, start, progress))
 
 
-def run_problem(problem: Problem, request: Request, study: dict[str, str] | None = None) -> Result:
+def run_problem(
+    problem: Problem, request: Request, study: Study | None = None, cautions: Sequence[str] = ()
+) -> Result:
     if not isinstance(problem, Problem):
         raise InputError(
             "calibrate takes a calib.Problem(model, observed, ...). For a function that returns "
@@ -58,32 +60,24 @@ def run_problem(problem: Problem, request: Request, study: dict[str, str] | None
             record=problem._scoring.record,
             inputs=dict(getattr(problem.model, "inputs", {})),
             study=study,
+            cautions=list(dict.fromkeys([*cautions, *problem._cautions])),
         )
+        afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
         with open_executor(problem._evaluator, session.workers) as executor:
-            result = session.run(
-                optimizer, archive, executor, lambda found: _extra_runs(problem, found, executor)
-            )
+            result = session.run(optimizer, archive, executor, afterwards)
     return result._with_problem(lambda: problem)
 
 
-def _extra_runs(problem: Problem, result: Result, executor: Executor) -> list[str]:
-    """Simulate the best and the default parameters, and keep their series."""
-    archive, space = result._archive, problem._space
-    archive.simulations.clear()
-    best = space.scale.to_values(archive.runs.points[[result._best_run]])
-    replay = _simulate(problem, archive, executor, str(result._best_run), best)
-    if not replay.failures:
-        replay = Outcome(problem._scoring.terms_of(replay.terms[0])[None], {})
-    if len(space.defaults()) == len(space.free) and space.feasible(space.free_values({}))[0]:
-        _simulate(problem, archive, executor, "default", space.free_values({}))
-    return check_replay(result, replay)
-
-
-def _simulate(
-    problem: Problem, archive: Archive, executor: Executor, label: str, free: Floats
-) -> Outcome:
-    outcome = run_once(executor, problem._space.model_values(free)[0], "series")
-    archive.state.extra_runs += 1
-    if not outcome.failures:
-        archive.simulations[label] = np.asarray(outcome.terms[0])
-    return outcome
+def _extra_runs(problem: Problem, result: Result, executor: Executor, with_band: bool) -> list[str]:
+    """Keep the series of the best, the defaults and the band, so that reports need no model."""
+    archive, best = result._archive, result._best_run
+    simulations = Simulations(archive, lambda: problem, executor)
+    archive.simulations = {k: v for k, v in archive.simulations.items() if k == DEFAULT}
+    replay = simulations.repeat(best)
+    found = check_replay(result, replay)
+    with suppress(CalibError):  # a function's parameters may have no defaults
+        simulations.of(DEFAULT)
+    if with_band and len(archive.objectives.names) > 1:
+        with collected_warnings(found, mute=True):
+            simulations.keep_ensemble(result._front.band_members())
+    return found

@@ -28,12 +28,13 @@ _OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
+FUNCTION = "<function>"
 _FORM = "Write an inequality such as 'a + 2 * b <= c', with + - * / ** and < <= > >=."
 
 
 def describe_constraint(constraint: Constraint) -> str:
     """Return the text of a constraint. A function has none that would last."""
-    return constraint if isinstance(constraint, str) else "<function>"
+    return constraint if isinstance(constraint, str) else FUNCTION
 
 
 def compile_constraint(

@@ -8,7 +8,8 @@ import numpy as np
 from calib._errors import InputError, ModelError, StoreError
 from calib._evaluators import Failure, Outcome
 from calib._executors import Executor
-from calib._runs import Archive
+from calib._objectives import Objectives
+from calib._runs import Archive, Plan
 from calib._search import Optimizer, Search, Task
 from calib._space import Space
 from calib._types import Floats, Ints
@@ -23,7 +24,7 @@ class Journal(Protocol):
     def add_notes(self, first: int) -> None: ...
 
 
-def start_search(optimizer: Optimizer, space: Space, seed: int, budget: int, start: Any) -> Search:
+def start_search(optimizer: Optimizer, space: Space, plan: Plan, objectives: Objectives) -> Search:
     """Build a search. The same arguments and the same answers give the same points."""
 
     def feasible(points: Floats) -> Any:
@@ -31,9 +32,10 @@ def start_search(optimizer: Optimizer, space: Space, seed: int, budget: int, sta
 
     task = Task(
         len(space.free),
-        budget,
-        np.random.Generator(np.random.PCG64(seed)),
-        start=np.array(start, dtype=float).reshape(-1, len(space.free)),
+        plan.budget,
+        np.random.Generator(np.random.PCG64(plan.seed)),
+        zero_is_perfect=objectives.zero_is_perfect,
+        start=np.array(plan.start, dtype=float).reshape(-1, len(space.free)),
         feasible=feasible if space.is_constrained else None,
     )
     return Search(optimizer, task)
@@ -109,7 +111,7 @@ class Controller:
     def _record(self, numbers: Ints, outcome: Outcome) -> None:
         runs = self._runs
         self._has_success |= len(outcome.failures) < len(numbers)
-        for row, failure in outcome.failures.items():
+        for failure in outcome.failures.values():
             if failure.status == "mismatch" and not self._has_success:
                 raise InputError(failure.message)
         runs.terms[numbers] = outcome.terms

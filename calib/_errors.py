@@ -3,9 +3,13 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _MOST_NAMES_LISTED = 20
+_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+_is_muted = ContextVar("is_muted", default=False)
 
 
 class CalibError(Exception):
@@ -44,7 +48,23 @@ def unknown_name(kind: str, name: object, known: Iterable[object]) -> InputError
 
 def warn(message: str) -> None:
     """Issue a `CalibWarning` that points at the user's own line."""
+    for messages in _collectors.get():
+        messages.extend([message] * (message not in messages))
+    if _is_muted.get():
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "calib":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, CalibWarning, stacklevel=level)
+
+
+@contextmanager
+def collected_warnings(messages: list[str], *, mute: bool = False) -> Iterator[None]:
+    """Add the block's warnings to `messages`, each once, whatever the user's filters."""
+    collecting = _collectors.set((*_collectors.get(), messages))
+    muting = _is_muted.set(mute or _is_muted.get())
+    try:
+        yield
+    finally:
+        _collectors.reset(collecting)
+        _is_muted.reset(muting)

@@ -36,6 +36,12 @@ class Outcome(NamedTuple):
         return cls.failed("error", f"{type(error).__name__}: {error}")
 
 
+def is_same_result(first: Floats, second: Floats) -> bool:
+    """Whether two rows of terms differ by no more than another processor's rounding."""
+    tolerance = 1e-12 * min(1.0, float(np.abs(second).max()))
+    return first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=tolerance)
+
+
 class Evaluator(Protocol):
     """What executors send to their workers. `values` has a row per run, at most `chunk` rows."""
 

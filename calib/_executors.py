@@ -20,7 +20,8 @@ class InProcess:
         self._evaluator = evaluator
 
     def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
-        evaluate, chunk = getattr(self._evaluator, method), self._evaluator.chunk
+        evaluate = getattr(self._evaluator, method)
+        chunk = self._evaluator.chunk if method == "terms" else 1
         for start in range(0, len(values), chunk):
             rows = slice(start, start + chunk)
             deliver(rows, evaluate(values[rows]))

@@ -15,6 +15,7 @@ from calib._files import replacing
 from calib._front import Front
 from calib._registry import DISTRIBUTION
 from calib._runs import Archive
+from calib._timeaxis import instants
 
 
 def to_dataset(front: Front, stop_reason: str) -> xr.Dataset:
@@ -51,7 +52,7 @@ def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
 def _series(archive: Archive, best: int) -> dict[str, xr.DataArray]:
     if (record := archive.record) is None:
         return {}
-    observed = np.concatenate([gauge.observed.to_numpy() for gauge in record.gauges])
+    observed = np.concatenate([np.asarray(gauge.observed, dtype=float) for gauge in record.gauges])
     series = {
         "observed": (observed, "observations"),
         "simulated": (archive.simulations.get(str(best)), "simulation with the best parameters"),
@@ -70,7 +71,7 @@ def _over_time(table: pd.DataFrame) -> xr.DataArray:
     if isinstance(index, pd.DatetimeIndex):
         # netCDF has no time zones: CF times are UTC.
         note = "as given, without a zone" if index.tz is None else f"UTC, from {index.tz}"
-        axis = xr.Variable("time", index.values, {"standard_name": "time", "comment": note})
+        axis = xr.Variable("time", instants(index), {"standard_name": "time", "comment": note})
     name = axis.dims[0]
     return xr.DataArray(table.to_numpy(), {name: axis}, (name, "gauge"))
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from calib._evaluators import Outcome
+from calib._evaluators import Outcome, is_same_result
 from calib._objectives import EVENT
 from calib._result import Result
-from calib._resume import is_same_result
 from calib._runs import Archive
 
 
@@ -43,7 +42,7 @@ def _failures(archive: Archive) -> str | None:
 def _dominant_event(result: Result) -> str | None:
     objectives, runs = result._archive.objectives, result._archive.runs
     count = len(objectives.events)
-    if count < 2 or EVENT in objectives.apart or any(g.best is None for g in objectives.goals):
+    if count < 2 or EVENT in objectives.apart or not objectives.zero_is_perfect:
         return None
     # The search bends the best set towards an outlier, which hides it; the first runs do not.
     first = np.median(objectives.event_shares(runs.terms[runs.succeeded[:100]]), axis=0)

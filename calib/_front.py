@@ -1,16 +1,35 @@
 """The Pareto set of all runs, and the compromise on it."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from calib import _checks
 from calib._errors import ModelError
 from calib._objectives import Objectives
-from calib._pareto import distances_to_ideal, non_dominated
+from calib._pareto import distances_to_ideal, non_dominated, spread_evenly
 from calib._runs import Archive
 from calib._types import Floats, Ints
+
+_BAND_MEMBERS = 100
+
+
+def settle_compromise(
+    objectives: Objectives,
+    *,
+    norm: float = 2,
+    weights: Mapping[Any, float] | None = None,
+    exclude: Iterable[Any] = (),
+    scaled: bool = True,
+) -> tuple[Objectives, float, bool]:
+    """Check the arguments of `Result.compromise`, and apply weights and exclusions."""
+    if norm != math.inf:
+        _checks.number(norm, "norm", 1)
+    return objectives.revised(weights or {}, exclude), norm, scaled
 
 
 @dataclass(frozen=True)
@@ -19,8 +38,13 @@ class Front:
 
     archive: Archive
     objectives: Objectives
-    norm: float = 2
-    scaled: bool = True
+    norm: float
+    scaled: bool
+
+    @classmethod
+    def of(cls, archive: Archive, **options: Any) -> "Front":
+        """Return the front for the arguments of `Result.compromise`."""
+        return cls(archive, *settle_compromise(archive.objectives, **options))
 
     @cached_property
     def candidates(self) -> tuple[Ints, Floats]:
@@ -55,3 +79,9 @@ class Front:
     @property
     def best(self) -> int:
         return int(self.members[0][self.distances.argmin()])
+
+    def band_members(self, count: int | None = None) -> list[int]:
+        """Return evenly spread members: by default 100, or a tenth of a small search's runs."""
+        count = count or min(_BAND_MEMBERS, max(10, len(self.candidates[0]) // 10))
+        numbers, objectives = self.members
+        return [int(number) for number in numbers[spread_evenly(objectives, count)]]

@@ -46,7 +46,7 @@ class Gauge:
         if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
             times = np.asarray((index[rows] - index[0]) / step_of(index), dtype=float)
         edges = np.cumsum([0, *map(len, rows_by_event)])
-        return Observations(self.observed.to_numpy()[rows], edges, times)
+        return Observations(np.asarray(self.observed, dtype=float)[rows], edges, times)
 
     def align(self, output: Any, rows: Ints, *, partial: bool = False) -> Floats:
         """Return the output at these rows of the gauge: by stamp, or for an array by position.
@@ -141,5 +141,5 @@ def _as_floats(output: Any) -> Floats:
     if np.iscomplexobj(output):
         raise InputError("The simulation holds complex numbers.")
     if isinstance(output, np.ma.MaskedArray):
-        output = output.astype(float).filled(np.nan)
+        output = np.ma.filled(output.astype(float), np.nan)
     return np.asarray(output, dtype=float)

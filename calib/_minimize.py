@@ -1,6 +1,7 @@
 """`minimize`: search the parameters of a function that returns its objectives itself."""
 
 import dataclasses
+import functools
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -50,7 +51,7 @@ def minimize(
     arguments = Arguments(space.model_names, space.integer_names)
     request = Request(optimizer, budget, seed, workers, store, start, progress)
     with open_session(request, space) as session:
-        points, outcomes = np.empty((0, len(space.free))), []
+        points, outcomes = np.empty((0, len(space.free))), list[Outcome]()
         if session.stored is None:
             with open_executor(FunctionEvaluator(function, arguments, None), session.workers) as ex:
                 points, outcomes = _run_until_success(session, space, ex)
@@ -63,7 +64,7 @@ def minimize(
         if len(archive.objectives.names) < width:
             warn(f"{chosen.name} takes one objective, so it minimises the sum of the {width}.")
         with open_executor(FunctionEvaluator(function, arguments, width), session.workers) as ex:
-            return session.run(chosen, archive, ex, lambda found: _replay(found, space, ex))
+            return session.run(chosen, archive, ex, functools.partial(_replay, space))
 
 
 def _objectives(width: int) -> Objectives:
@@ -77,7 +78,7 @@ def _run_until_success(
     """Run the search's first points until one shows how many objectives there are."""
     optimizer = session.optimizer(1)
     plan = session.plan(optimizer)
-    points = start_search(optimizer, space, plan.seed, plan.budget, plan.start).ask()
+    points = start_search(optimizer, space, plan, _objectives(1)).ask()
     points = points[space.feasible(space.scale.to_values(points))][: plan.budget]
     if not len(points):
         raise InputError(f"The first points of {optimizer.name} all break the constraints.")
@@ -102,11 +103,12 @@ def _adopt(
     runs.values[rows] = space.reported_values(space.scale.to_values(points))
     for number, outcome in enumerate(outcomes):
         runs.terms[number] = outcome.terms[0]
-        runs.failures.update({number: failure for failure in outcome.failures.values()})
+        if outcome.failures:
+            runs.failures[number] = outcome.failures[0]
     runs.objectives[rows] = archive.objectives(runs.terms[rows])
 
 
-def _replay(result: Result, space: Space, executor: Executor) -> list[str]:
+def _replay(space: Space, result: Result, executor: Executor) -> list[str]:
     archive = result._archive
     best = space.scale.to_values(archive.runs.points[[result._best_run]])
     archive.state.extra_runs += 1

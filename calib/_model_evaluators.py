@@ -75,10 +75,8 @@ class BatchEvaluator(ModelEvaluator):
         self._model = model
         gauges = scoring.record.gauges
         self._outputs = match_outputs(gauges, model.outputs)
-        wanted = [
-            model.index.get_indexer(gauge.observed.index[rows])
-            for gauge, rows in zip(gauges, scoring.rows, strict=True)
-        ]
+        self._places = [model.index.get_indexer(gauge.observed.index) for gauge in gauges]
+        wanted = [places[rows] for places, rows in zip(self._places, scoring.rows, strict=True)]
         self._steps = np.unique(np.concatenate(wanted))
         self._picks = [
             slice(None) if np.array_equal(each, self._steps) else self._steps.searchsorted(each)
@@ -91,6 +89,16 @@ class BatchEvaluator(ModelEvaluator):
             return self._score(self._run_batch(values))
         except (Exception, SystemExit) as error:
             return Outcome.raised(error) if len(values) == 1 else self._one_by_one(values)
+
+    def series(self, values: Floats) -> Outcome:
+        columns = dict(zip(self._arguments.names, values.T.copy(), strict=True))
+        try:
+            output = self._model.simulate_batch(columns, np.arange(len(self._model.index)))
+        except (Exception, SystemExit) as error:
+            return Outcome.raised(error)
+        pairs = zip(self._outputs, self._places, strict=True)
+        parts = [np.where(places < 0, np.nan, output[name][places, 0]) for name, places in pairs]
+        return Outcome(np.concatenate(parts)[None], {})
 
     def _run_batch(self, values: Floats) -> list[Floats]:
         columns = dict(zip(self._arguments.names, values.T.copy(), strict=True))

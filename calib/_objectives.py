@@ -98,6 +98,10 @@ class Objectives:
         return [" ".join(parts) for parts in itertools.product(*(labels[a] for a in self.apart))]
 
     @property
+    def zero_is_perfect(self) -> bool:
+        return all(goal.best is not None for goal in self.goals)
+
+    @property
     def compromise_weights(self) -> Floats:
         return self._weights_along(self.apart)
 

@@ -60,10 +60,10 @@ def distances_to_ideal(front: Floats, norm: float, weights: Floats, *, scaled: b
     return np.asarray(largest * ((parts / largest[:, None]) ** norm).sum(axis=1) ** (1 / norm))
 
 
-def spread_evenly(front: Floats, count: int, first: int = 0) -> Ints:
-    """Pick `count` points, each as far as can be from those picked before."""
+def spread_evenly(front: Floats, count: int) -> Ints:
+    """Pick `count` points, from the one nearest the ideal on, each far from those before."""
     scaled = scale_to_unit(front)
-    picked, room = [first], np.full(len(front), np.inf)
+    picked, room = [int((scaled**2).sum(axis=1).argmin())], np.full(len(front), np.inf)
     while len(picked) < min(count, len(front)):
         room = np.minimum(room, ((scaled - scaled[picked[-1]]) ** 2).sum(axis=1))
         room[picked[-1]] = -1

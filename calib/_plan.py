@@ -93,7 +93,7 @@ def start_points(start: "Start | None", space: Space) -> list[list[float]]:
     if missing := [name for name in space.free if name not in table]:
         raise InputError(f"start has no value for {', '.join(missing)}.")
     values = table[space.free].to_numpy(dtype=float)
-    usable = ((values >= space.scale.low) & (values <= space.scale.high)).all(axis=1)
+    usable = np.asarray(((values >= space.scale.low) & (values <= space.scale.high)).all(axis=1))
     usable[usable] = space.feasible(values[usable])
     if isinstance(start, Result) and usable.any():
         values = values[usable][:_MOST_START_POINTS]

@@ -76,7 +76,8 @@ class Pool:
         self._runs_are_quick = False
 
     def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
-        size = max(1, min(self._chunk, math.ceil(len(values) / self._size)))
+        chunk = self._chunk if method == "terms" else 1
+        size = max(1, min(chunk, math.ceil(len(values) / self._size)))
         starts = range(0, len(values), size)
         self._waiting = deque(slice(start, min(start + size, len(values))) for start in starts)
         try:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from calib import _registry
 from calib._constraints import Constraint
-from calib._errors import InputError
+from calib._errors import InputError, collected_warnings
 from calib._evaluators import Arguments
 from calib._gauges import Gauge, as_gauges
 from calib._metric import Metric
@@ -19,8 +19,9 @@ from calib._objectives import Goal, Mode, Objectives
 from calib._parameter import Parameter, ParameterLike
 from calib._scoring import Record, Scoring, as_metrics
 from calib._space import Space
-from calib._timeaxis import require_comparable, require_same_zone
+from calib._timeaxis import instants, require_comparable, require_same_zone
 from calib._windows import Events, Warmup, end_of_warmup
+from calib.series._clock import warn_if_flow_leads_rain
 
 
 class Problem:
@@ -61,7 +62,15 @@ class Problem:
         aggregator: str | None = None,
     ) -> None:
         self._simulate = simulate_function(model)
-        self._model = model
+        self._model, self._observed = model, observed
+        self._options: dict[str, Any] = {
+            "parameters": parameters,
+            "metrics": metrics,
+            "warmup": warmup,
+            "constraints": constraints,
+            "objectives": objectives,
+            "aggregator": aggregator,
+        }
         self._space = Space(
             declared_parameters(model),
             {} if parameters is None else parameters,
@@ -79,6 +88,7 @@ class Problem:
         )
         _registry.lookup("aggregator", str(self._objectives.aggregator))
         refuse_name_collisions(self._space, self._objectives)
+        self._cautions = _cautions(model, record)
         self._arguments = Arguments(self._space.model_names, self._space.integer_names)
         self._evaluator = (
             BatchEvaluator(model, self._arguments, self._scoring)
@@ -115,6 +125,12 @@ class Problem:
             f"<Problem: parameters {self._space.free}, gauges {gauges}, {len(events)} event(s), "
             f"metrics {metrics}, {len(self.objectives)} objective(s)>"
         )
+
+    def _with_events(self, events: Events) -> "Problem":
+        """Return the same problem on other events, without the weights of the present ones."""
+        weights = self._objectives.weights.items()
+        kept = {name: weight for name, weight in weights if name not in self._objectives.events}
+        return Problem(self._model, self._observed, events=events, weights=kept, **self._options)
 
     def _describe(self) -> dict[str, Any]:
         """Return what a stored run must agree with to be continued."""
@@ -164,6 +180,17 @@ def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) ->
     return Record(gauges, end_of_warmup(warmup, earliest), last, earliest[:0])
 
 
+def _cautions(model: ModelLike, record: Record) -> list[str]:
+    """Warn of a flow that leads its rain, and return that with what the model has warned of."""
+    found = list(getattr(model, "warnings", ()))
+    rain = getattr(model, "inputs", {}).get("rain")
+    if rain is not None and record.gauges[0].is_timed:
+        with collected_warnings(found):
+            for gauge in record.gauges:
+                warn_if_flow_leads_rain(rain, gauge.observed)
+    return found
+
+
 def _require_simulated(gauge: Gauge, index: pd.DatetimeIndex) -> None:
     stamps = gauge.observed.index
     if not isinstance(stamps, pd.DatetimeIndex):
@@ -182,7 +209,7 @@ def _require_simulated(gauge: Gauge, index: pd.DatetimeIndex) -> None:
 def _digest(series: "pd.Series[float]") -> str:
     """Return a fingerprint of the stamps and values, whatever the index's resolution."""
     known = series.dropna()
-    stamps = known.index.values
+    stamps = instants(known.index)
     if isinstance(known.index, pd.DatetimeIndex):
         stamps = stamps.astype("datetime64[us]")
     content = stamps.astype(np.int64).tobytes() + known.to_numpy(dtype=float).tobytes()

@@ -1,19 +1,20 @@
 """The outcome of a search."""
 
 import functools
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from calib import _checks, _tables
+from calib import _tables
+from calib._band import Band, pareto_band
 from calib._front import Front
 from calib._problem import Problem
 from calib._runs import Archive
-from calib._simulations import Simulations
+from calib._simulations import DEFAULT, Simulations
 from calib._windows import Events
 
 if TYPE_CHECKING:
@@ -33,7 +34,9 @@ class Result:
         problem: Callable[[], Problem] | None = None,
     ) -> None:
         self._archive, self._problem = archive, problem
-        self._front = front or Front(archive, archive.objectives)
+        self._front = front or Front.of(
+            archive, **(archive.study.compromise if archive.study else {})
+        )
         self._simulations = Simulations(archive, problem)
 
     @property
@@ -57,7 +60,8 @@ class Result:
     def extremes(self) -> pd.DataFrame:
         """For each objective, the member of the Pareto set that is best in it."""
         names, objectives = self._front.objectives.names, self._front.members[1]
-        return self.pareto.iloc[objectives.argmin(axis=0)].set_axis(pd.Index(names, name="best in"))
+        rows: list[int] = objectives.argmin(axis=0).tolist()
+        return self.pareto.iloc[rows].set_axis(pd.Index(names, name="best in"))
 
     @property
     def history(self) -> pd.DataFrame:
@@ -90,14 +94,19 @@ class Result:
         return self._archive.plan.seed
 
     @property
+    def store(self) -> Path | None:
+        """The run folder, if there is one."""
+        return self._archive.folder
+
+    @property
     def extra_runs(self) -> int:
-        """The model runs outside the budget: the defaults, and replays as checks."""
+        """The model runs outside the budget: the defaults, a band's members, and checks."""
         return self._archive.state.extra_runs
 
     @property
     def warnings(self) -> list[str]:
-        """The warnings that the search drew."""
-        return list(self._archive.state.warnings)
+        """The warnings that the data and the search drew."""
+        return [*self._archive.cautions, *self._archive.state.warnings]
 
     @property
     def simulated(self) -> pd.DataFrame:
@@ -108,12 +117,19 @@ class Result:
         """Run the model with `best`, or with other values, and return all of its output."""
         return self._simulations.problem().simulate(self.best if values is None else values)
 
-    def validate(self, events: Events | None = None) -> pd.DataFrame:
+    def validate(
+        self, events: Events | None = None, *, by_rain: bool = False, defaults: bool = False
+    ) -> pd.DataFrame:
         """Return `metrics` for other events, with a "score" column from 1 (perfect) to 5.
 
-        Without `events`, it scores those of the calibration.
+        Args:
+            events: By default those of the calibration.
+            by_rain: Set even and uneven rain apart, as the outer level of the index.
+                `events` must then be a table with the column `uneven_rain`.
+            defaults: Score the model's default parameters instead of `best`.
         """
-        return self._simulations.validate(self._best_run, events)
+        table = self._simulations.validate(DEFAULT if defaults else self._best_run, events)
+        return _tables.split_by_rain(table, events) if by_rain else table
 
     def compromise(
         self,
@@ -131,10 +147,43 @@ class Result:
             exclude: Events to leave out, by their start.
             scaled: Whether each objective is first scaled to 0..1 over the Pareto set.
         """
-        if norm != math.inf:
-            _checks.number(norm, "norm", 1)
-        objectives = self._archive.objectives.revised(weights or {}, exclude)
-        return Result(self._archive, Front(self._archive, objectives, norm, scaled), self._problem)
+        front = Front.of(self._archive, norm=norm, weights=weights, exclude=exclude, scaled=scaled)
+        return Result(self._archive, front, self._problem)
+
+    def band(
+        self,
+        events: Events | None = None,
+        *,
+        gauge: str | None = None,
+        level: float = 0.9,
+        members: int | None = None,
+    ) -> Band:
+        """Return the range of the Pareto set's simulations. It is no confidence interval.
+
+        Args:
+            events: Where to compare it with the observations. By default, as calibrated.
+            gauge: Which one, if there are several.
+            level: The share of simulations inside: 0.9 is the range from 5 to 95 %.
+            members: How many evenly spread parameter sets to use. By default up to 100.
+        """
+        return pareto_band(self._front, self._simulations, events, gauge, level, members)
+
+    def parameter_spread(self) -> pd.DataFrame:
+        """Return each free parameter's mean, variation and quantiles over the Pareto set."""
+        return _tables.spread_table(self.pareto[self._archive.problem["free"]])
+
+    def parameter_correlation(self) -> pd.DataFrame:
+        """Return the correlation of the free parameters over the Pareto set."""
+        return self.pareto[self._archive.problem["free"]].corr()  # type: ignore[no-any-return]
+
+    def report(self, path: str | os.PathLike[str], validation: Events | None = None) -> Path:
+        """Write one self-contained HTML report, and return its path.
+
+        `validation` holds the events to validate on. A study file has named its own.
+        """
+        from calib.report import write_report
+
+        return write_report(self, path, validation)
 
     def to_xarray(self) -> "xarray.Dataset":
         """Return all runs, the observations and the best simulation as one Dataset."""

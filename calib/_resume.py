@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from calib._errors import StoreError
+from calib._evaluators import is_same_result
 from calib._executors import Executor, run_once
 from calib._plan import as_plain
 from calib._runs import Archive
@@ -18,10 +17,7 @@ _WAY_OUT = "Undo the change to continue that run, or give a new store. Nothing w
 
 def require_same(stored: Archive, wanted: Archive) -> None:
     """Refuse a call whose problem, optimizer or seed differs from the stored one."""
-    changes = list(_changes(_identity(stored), _identity(wanted), ()))
-    if changes:
-        more = len(changes) - _MOST_CHANGES_SHOWN
-        listed = "; ".join(changes[:_MOST_CHANGES_SHOWN] + [f"{more} more changes"] * (more > 0))
+    if listed := _list_changes(_identity(stored), _identity(wanted)):
         raise StoreError(f"The store holds another problem or search: {listed}. {_WAY_OUT}")
     needed = int(stored.runs.finished.max(initial=-1)) + 1
     if wanted.state.budget < needed:
@@ -29,6 +25,13 @@ def require_same(stored: Archive, wanted: Archive) -> None:
             f"The store already holds {needed} runs, more than the budget of {wanted.state.budget}."
             " Raise the budget to continue, or read the runs with calib.load."
         )
+
+
+def require_same_problem(stored: Archive, description: dict[str, Any]) -> None:
+    """Refuse to simulate a stored run's parameters with another model or other data."""
+    old, new = (_problem_identity(each) for each in (stored.problem, as_plain(description)))
+    if listed := _list_changes(old | {"constraints": None}, new | {"constraints": None}):
+        raise StoreError(f"This is not the model and data of the stored run: {listed}.")
 
 
 def require_same_model(stored: Archive, space: Space, executor: Executor) -> None:
@@ -52,25 +55,23 @@ def require_same_model(stored: Archive, space: Space, executor: Executor) -> Non
     raise StoreError(f"The model or a metric has changed: stored run {number} {found}. {_WAY_OUT}")
 
 
-def is_same_result(first: Floats, second: Floats) -> bool:
-    """Whether two rows of terms differ by no more than another processor's rounding."""
-    tolerance = 1e-12 * min(1.0, float(np.abs(second).max()))
-    return first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=tolerance)
-
-
 def _brief(terms: Floats) -> str:
     return ", ".join(f"{term:.10g}" for term in terms[:3]) + (", …" if len(terms) > 3 else "")
 
 
-def _identity(archive: Archive) -> Any:
-    objectives, plan = archive.objectives, archive.plan
+def _problem_identity(problem: dict[str, Any]) -> dict[str, Any]:
+    """Leave out what does not change a run: units, and which settings the user spelt out."""
     parameters = {
         name: {key: value for key, value in fields.items() if key != "unit"}
-        for name, fields in archive.problem["parameters"].items()
+        for name, fields in problem["parameters"].items()
     }
+    return {**problem, "parameters": parameters, "given": None}
+
+
+def _identity(archive: Archive) -> Any:
+    objectives, plan = archive.objectives, archive.plan
     identity = {
-        **archive.problem,
-        "parameters": parameters,
+        **_problem_identity(archive.problem),
         "metrics": [goal.name for goal in objectives.goals],
         "directions": [goal.loss_name for goal in objectives.goals],
         "objectives": objectives.names,
@@ -83,6 +84,12 @@ def _identity(archive: Archive) -> Any:
         "start": plan.start,
     }
     return as_plain(identity)
+
+
+def _list_changes(old: Any, new: Any) -> str:
+    changes = list(_changes(old, new, ()))
+    more = len(changes) - _MOST_CHANGES_SHOWN
+    return "; ".join(changes[:_MOST_CHANGES_SHOWN] + [f"{more} more change(s)"] * (more > 0))
 
 
 def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The record of a search: plain data that results read and the store keeps."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -79,6 +80,34 @@ class State:
 
 
 @dataclass
+class Study:
+    """What a study file adds to a calibration.
+
+    Attributes:
+        path, text: The file, relative to the store, and its content at the last call.
+        compromise: The arguments of `Result.compromise` that pick the best run.
+        validation: The start and end of each validation event, as text.
+        events: The columns of the table of all events, if they were described.
+        selection: The method and the attributes by which events were selected.
+    """
+
+    path: str
+    text: str
+    compromise: dict[str, Any]
+    validation: list[list[str]]
+    events: dict[str, list[Any]] | None
+    selection: dict[str, Any]
+
+
+@dataclass
+class Ensemble:
+    """The simulations behind a band, by run. They are kept at some `rows` of a series only."""
+
+    rows: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    members: dict[int, Floats] = field(default_factory=dict)
+
+
+@dataclass
 class Archive:
     """All that is known of one calibration.
 
@@ -87,7 +116,7 @@ class Archive:
         record: The observations. A plain function to minimise has none.
         inputs: The model's input series, by name.
         simulations: All gauges' series end to end, under "default" or the number of a run.
-        study: The text and folder of the study file, if there is one.
+        cautions: The warnings that the data drew before the search.
     """
 
     problem: dict[str, Any]
@@ -97,7 +126,10 @@ class Archive:
     record: "Record | None" = None
     inputs: dict[str, Any] = field(default_factory=dict)
     simulations: dict[str, Floats] = field(default_factory=dict)
-    study: dict[str, str] | None = None
+    ensemble: Ensemble = field(default_factory=Ensemble)
+    study: Study | None = None
+    cautions: list[str] = field(default_factory=list)
+    folder: Path | None = None
     runs: Runs = field(init=False)
 
     def __post_init__(self) -> None:

@@ -27,7 +27,7 @@ class Scale:
             values[..., self._log] = np.exp(values[..., self._log])
         if self._integer.size:
             values[..., self._integer] = np.rint(values[..., self._integer])
-        return np.minimum(np.maximum(values, self.low), self.high)
+        return np.asarray(np.minimum(np.maximum(values, self.low), self.high))
 
     def to_points(self, values: Floats) -> Floats:
         return (self._straighten(values) - self._origin) / self._length

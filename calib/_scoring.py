@@ -9,7 +9,7 @@ import pandas as pd
 
 from calib import _registry
 from calib._comparison import Comparison, Observations
-from calib._errors import InputError
+from calib._errors import InputError, unknown_name
 from calib._gauges import Gauge
 from calib._metric import Metric, why_undefined
 from calib._types import Floats, Ints
@@ -33,6 +33,15 @@ class Record:
     @property
     def axis(self) -> "pd.Index[Any]":
         return self.gauges[0].observed.index
+
+    def place_of(self, gauge: str | None) -> int:
+        """Return a gauge's position. The only one needs no name."""
+        names = [each.name for each in self.gauges]
+        if gauge is None and len(names) > 1:
+            raise InputError(f"There are several gauges. Give gauge=, one of: {', '.join(names)}.")
+        if gauge is not None and gauge not in names:
+            raise unknown_name("gauge", gauge, names)
+        return 0 if gauge is None else names.index(gauge)
 
     def split(self, series: Floats) -> list[Floats]:
         """Cut the values of all gauges, end to end, into each gauge's own."""
@@ -83,6 +92,11 @@ class Scoring:
                 terms[~np.isfinite(comparison.sums.error.sum(axis=0))] = np.nan
         return terms.reshape(len(terms), -1)
 
+    def positions(self) -> Ints:
+        """Return the scored steps' rising positions in a series of all gauges end to end."""
+        count = sum(len(gauge.observed) for gauge in self.record.gauges)
+        return np.sort(np.concatenate(self.pick(np.arange(count, dtype=float)))).astype(np.int64)
+
     def pick(self, series: Floats) -> list[Floats]:
         """Return each gauge's scored steps from one whole simulation, given end to end."""
         return [each[rows] for each, rows in zip(self.record.split(series), self.rows, strict=True)]
@@ -132,7 +146,7 @@ class Scoring:
 
 def as_metrics(metrics: str | Metric | Sequence[str | Metric]) -> list[Metric]:
     """Look up names, and refuse what is no metric."""
-    given = list(metrics) if isinstance(metrics, list | tuple) else [metrics]
+    given: list[Any] = list(metrics) if isinstance(metrics, list | tuple) else [metrics]
     found = [_registry.lookup("metric", m) if isinstance(m, str) else m for m in given]
     for metric in found:
         if not isinstance(metric, Metric):

@@ -35,6 +35,8 @@ class Task:
         budget: The runs planned when the search first began. The controller may stop the search
             sooner, or let it go on for longer.
         rng: The search's private random stream.
+        zero_is_perfect: Whether the objectives are distances from a perfect fit. If not, they
+            may have any sign and offset.
     """
 
     def __init__(
@@ -43,10 +45,12 @@ class Task:
         budget: int,
         rng: np.random.Generator,
         *,
+        zero_is_perfect: bool = False,
         start: Floats | None = None,
         feasible: Callable[[Floats], Bools] | None = None,
     ) -> None:
         self.dimensions, self.budget, self.rng = dimensions, budget, rng
+        self.zero_is_perfect = zero_is_perfect
         self._start = np.empty((0, dimensions)) if start is None else start
         self._feasible = feasible
         self._notes: dict[str, Any] = {}

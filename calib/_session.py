@@ -80,6 +80,7 @@ class Session:
             return wanted
         _resume.require_same(self.stored, wanted)
         self.stored.study = wanted.study or self.stored.study
+        self.stored.cautions = wanted.cautions
         return self.stored
 
     def run(
@@ -87,11 +88,11 @@ class Session:
         optimizer: Optimizer,
         archive: Archive,
         executor: Executor,
-        afterwards: Callable[[Result], list[str]],
+        afterwards: Callable[[Result, Executor], list[str]],
     ) -> Result:
         """Search, then make the extra runs of `afterwards`, which returns its warnings."""
         plan, state = archive.plan, archive.state
-        search = start_search(optimizer, self._space, plan.seed, plan.budget, plan.start)
+        search = start_search(optimizer, self._space, plan, archive.objectives)
         if self.stored is not None:
             _resume.require_same_model(archive, self._space, executor)
         previous = dataclasses.replace(state)
@@ -102,7 +103,7 @@ class Session:
             with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
                 controller = Controller(archive, self._space, executor, self._store, count)
                 state.stop_reason = controller.run(search)
-            state.warnings += afterwards(result) + findings(result)
+            state.warnings += afterwards(result, executor) + findings(result)
         for message in state.warnings:
             warn(message)
         return result

@@ -1,23 +1,36 @@
 """The series of a result's runs: stored, or else simulated when asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Final, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from calib import _registry, _tables
 from calib._errors import InputError, ModelError, warn
+from calib._evaluators import Outcome, is_same_result
+from calib._executors import Executor, InProcess, run_once
 from calib._metric import Metric
 from calib._problem import Problem
-from calib._runs import Archive
+from calib._runs import Archive, Ensemble
 from calib._scoring import Record, Scoring
-from calib._types import Floats
-from calib._windows import Events, Window, restore_moment
+from calib._types import Floats, Ints
+from calib._windows import Events, Span, restore_spans
+
+DEFAULT: Final = "default"
+Run: TypeAlias = int | Literal["default"]
 
 
 class Simulations:
-    def __init__(self, archive: Archive, problem: Callable[[], Problem] | None) -> None:
-        self._archive, self._problem = archive, problem
+    """A series here holds the values of all gauges, end to end."""
+
+    def __init__(
+        self,
+        archive: Archive,
+        problem: Callable[[], Problem] | None,
+        executor: Executor | None = None,
+    ) -> None:
+        self._archive, self._problem, self._executor = archive, problem, executor
 
     @property
     def record(self) -> Record:
@@ -26,13 +39,16 @@ class Simulations:
         return self._archive.record
 
     @property
-    def events(self) -> list[Window] | None:
-        """The events of the calibration, or None if it scored the whole record."""
+    def calibration_events(self) -> list[Span] | None:
+        """None if the whole record was scored."""
         axis, stored = self.record.axis, self._archive.problem["events"]
-        return stored and [  # type: ignore[no-any-return]
-            Window(label, *(restore_moment(text, axis) for text in ends))
-            for label, ends in stored.items()
-        ]
+        return None if stored is None else restore_spans(stored.values(), axis)
+
+    @property
+    def validation_events(self) -> list[Span]:
+        """Those that the study file left for validation."""
+        study = self._archive.study
+        return restore_spans(study.validation, self.record.axis) if study else []
 
     def problem(self) -> Problem:
         if self._problem is None:
@@ -43,60 +59,120 @@ class Simulations:
             )
         return self._problem()
 
-    def of(self, run: int) -> Floats:
-        """Return a run's series for all gauges, end to end."""
-        archive = self._archive
-        if str(run) not in archive.simulations:
-            problem, points = self.problem(), archive.runs.points[[run]]
-            values = problem._space.model_values(problem._space.scale.to_values(points))
-            outcome = problem._evaluator.series(values)
-            archive.state.extra_runs += 1
-            if outcome.failures:
-                raise ModelError(f"Run {run} failed when repeated: {outcome.failures[0].message}")
-            archive.simulations[str(run)] = outcome.terms[0]
-        return archive.simulations[str(run)]
+    def scoring(self, events: Events | None, metrics: Sequence[Metric] = ()) -> Scoring:
+        """Return the scoring of these events, or by default of the calibration's."""
+        return Scoring(self.record, self.calibration_events if events is None else events, metrics)
 
-    def table(self, run: int) -> pd.DataFrame:
+    def of(self, run: Run) -> Floats:
+        if str(run) not in self._archive.simulations:
+            outcome = self._simulate(run) if run == DEFAULT else self.repeat(run)
+            if outcome.failures:
+                raise ModelError(f"The simulation of run {run} failed: {outcome.failures[0][1]}")
+            if run != DEFAULT and not is_same_result(
+                outcome.terms[0], self._archive.runs.terms[run]
+            ):
+                warn(f"Run {run} gave another result when repeated: the model is not the same.")
+        return self._archive.simulations[str(run)]
+
+    def table(self, run: Run) -> pd.DataFrame:
         return self.record.table(self.of(run))
 
-    def validate(self, run: int, events: Events | None) -> pd.DataFrame:
-        own = self.events
-        if events is None and own is not None:
-            scoring = Scoring(self.record, [window[1:] for window in own], self._metrics())
-        else:
-            scoring = Scoring(self.record, events, self._metrics())
-            if events is not None:
-                self._warn_of_overlap(scoring.windows)
-        return score_table(scoring, self.of(run))
+    def repeat(self, run: int) -> Outcome:
+        """Simulate a run anew, keep its series, and return its terms."""
+        outcome = self._simulate(run)
+        if outcome.failures:
+            return outcome
+        try:
+            return Outcome(self.problem()._scoring.terms_of(outcome.terms[0])[None], {})
+        except Exception as error:  # a user's own metric
+            return Outcome.raised(error)
+
+    def ensemble(self, runs: Sequence[int], rows: Ints) -> Floats:
+        """Return (run, row). Runs that fail when repeated are left out, with a warning."""
+        kept = self._archive.ensemble
+        if not (np.isin(rows, kept.rows).all() and kept.members.keys() >= set(runs)):
+            kept = self._gather(runs, np.union1d(rows, kept.rows))
+        places = kept.rows.searchsorted(rows)
+        members = np.array([kept.members[run][places] for run in runs])
+        is_whole = np.isfinite(members).all(axis=1)
+        if not is_whole.any():
+            raise ModelError("No member of the band gives a simulation for all these steps.")
+        if not is_whole.all():
+            warn(f"{np.sum(~is_whole)} of the band's {len(runs)} members failed and are left out.")
+        return np.asarray(members[is_whole])
+
+    def keep_ensemble(self, runs: Sequence[int]) -> None:
+        """Hold just these runs' series, during the calibration and validation events."""
+        rows = self.scoring(None).positions()
+        if validation := self.validation_events:
+            rows = np.union1d(rows, self.scoring(validation).positions())
+        self._gather(runs, rows)
+
+    def validate(self, run: Run, events: Events | None) -> pd.DataFrame:
+        scoring = self.scoring(events, self._metrics())
+        if events is not None and run != DEFAULT:
+            self._warn_of_overlap(scoring)
+        series = self.of(run)
+        terms = scoring.terms_of(series)
+        if not np.isfinite(terms).all():
+            reason = scoring.explain(scoring.pick(series), terms)
+            raise ModelError(f"These events cannot be scored. {reason}")
+        return _tables.metrics_table(terms, *scoring.labels)
+
+    def _simulate(self, run: Run) -> Outcome:
+        outcome = run_once(self._runner(), self._values([run])[0], "series")
+        self._archive.state.extra_runs += 1
+        if not outcome.failures:
+            self._archive.simulations[str(run)] = outcome.terms[0]
+        return outcome
+
+    def _gather(self, runs: Sequence[int], rows: Ints) -> Ensemble:
+        kept = self._archive.ensemble
+        known = kept.members if np.array_equal(rows, kept.rows) else {}
+        members = {run: known[run] for run in runs if run in known}
+        missing = [run for run in runs if run not in members]
+
+        def keep(place: slice, outcome: Outcome) -> None:
+            series = np.full(len(rows), np.nan) if outcome.failures else outcome.terms[0, rows]
+            members[missing[place.start]] = series
+            self._archive.state.extra_runs += 1
+
+        if missing:
+            self._runner().run(self._values(missing), keep, "series")
+        self._archive.ensemble = Ensemble(rows, members)
+        return self._archive.ensemble
+
+    def _runner(self) -> Executor:
+        return self._executor or InProcess(self.problem()._evaluator)
+
+    def _values(self, runs: Sequence[Run]) -> Floats:
+        space = self.problem()._space
+        if DEFAULT not in runs:
+            points = self._archive.runs.points[np.array(runs)]
+            return space.model_values(space.scale.to_values(points))
+        if not space.feasible(free := space.free_values({}))[0]:
+            raise InputError("The default parameters break a constraint, so they are not run.")
+        return space.model_values(free)
 
     def _metrics(self) -> list[Metric]:
         """Return the problem's metrics and the score. A user's own are not in the store."""
         names = [goal.name for goal in self._archive.objectives.goals]
-        known = dict(_registry.registered("metric"))
-        if self._problem is not None and self._archive.problem["own_metrics"]:
-            known |= {metric.name: metric for metric in self._problem()._scoring.metrics}
-        elif own := self._archive.problem["own_metrics"]:
-            warn(f"A stored run holds no code, so your own metrics are left out: {', '.join(own)}.")
-            names = [name for name in names if name not in own]
-        wanted = dict.fromkeys([*names, "score"])
-        return [known.get(name) or _registry.lookup("metric", name) for name in wanted]
+        own, found = self._archive.problem["own_metrics"], {}
+        if own and self._problem is not None:
+            found = {m.name: m for m in self._problem()._scoring.metrics if m.name in own}
+        if lost := [name for name in own if name not in found]:
+            warn(
+                f"A stored run holds no code, so your own metrics are left out: {', '.join(lost)}."
+            )
+        wanted = dict.fromkeys(name for name in [*names, "score"] if name not in lost)
+        return [found.get(name) or _registry.lookup("metric", name) for name in wanted]
 
-    def _warn_of_overlap(self, windows: list[Window]) -> None:
-        own = self.events or [Window("", self.record.first, self.record.last)]
-        seen = [w for w in windows if any(w.start <= o.end and o.start <= w.end for o in own)]
+    def _warn_of_overlap(self, scoring: Scoring) -> None:
+        own = self.calibration_events or [(self.record.first, self.record.last)]
+        seen = [w for w in scoring.windows if any(w.start <= b and a <= w.end for a, b in own)]
         if seen:
             warn(
-                f"{len(seen)} of {len(windows)} validation events overlap what was calibrated on, "
-                f"first {seen[0].label}, so they are no independent test. Pass other events, "
-                "or call validate() without any to score the calibration's own."
+                f"{len(seen)} of {len(scoring.windows)} validation events overlap what was "
+                f"calibrated on, first {seen[0].label}, so they are no independent test. Pass "
+                "other events, or call validate() without any to score the calibration's own."
             )
-
-
-def score_table(scoring: Scoring, series: Floats) -> pd.DataFrame:
-    """Return the metrics of one simulation, with a row per event."""
-    terms = scoring.terms_of(series)
-    if not np.isfinite(terms).all():
-        raise ModelError(
-            f"Cannot score these events. {scoring.explain(scoring.pick(series), terms)}"
-        )
-    return _tables.metrics_table(terms, *scoring.labels)

@@ -30,7 +30,7 @@ class Space:
         *,
         strict: bool = False,
     ) -> None:
-        self._declared = declared
+        self._declared, self._given = declared, given
         self.parameters = merge_parameters(declared, given, strict=strict)
         self._group_of = self._find_groups(given)
         self._order = self._order_parents_first()
@@ -103,6 +103,7 @@ class Space:
             del fields["limits"]
         return {
             "parameters": {name: parameters[name] for name in self.reported},
+            "given": [name for name in self.reported if name in self._given],
             "free": self.free,
             "constraints": [describe_constraint(each) for each in self._constraints],
         }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from calib._errors import InputError
 from calib._runs import Archive
 from calib._types import Floats, Ints
 
@@ -50,3 +51,21 @@ def metrics_table(
     index = pd.MultiIndex.from_product([gauges, events], names=["gauge", "event"])
     table = pd.DataFrame(terms.reshape(len(index), -1), index, list(metrics), copy=True)
     return table.droplevel("gauge") if len(gauges) == 1 else table
+
+
+def split_by_rain(metrics: pd.DataFrame, events: object) -> pd.DataFrame:
+    """Add an outer index level, "even" or "uneven", from the events' flag."""
+    flags = events.get("uneven_rain") if isinstance(events, pd.DataFrame) else None
+    if flags is None or not pd.api.types.is_bool_dtype(flags):
+        raise InputError("by_rain needs events with the flag uneven_rain, as from calib.events.")
+    is_uneven = np.tile(flags.to_numpy(dtype=bool), len(metrics) // len(flags))
+    parts = {"even": metrics[~is_uneven], "uneven": metrics[is_uneven]}
+    return pd.concat({name: part for name, part in parts.items() if len(part)}, names=["rain"])
+
+
+def spread_table(values: pd.DataFrame) -> pd.DataFrame:
+    quantiles = {"min": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "max": 1}
+    mean, deviation = values.mean(), values.std()
+    columns = {"mean": mean, "std": deviation, "variation": deviation / mean.abs()}
+    columns |= {name: values.quantile(share) for name, share in quantiles.items()}
+    return pd.DataFrame(columns).rename_axis("parameter")

@@ -1,9 +1,13 @@
 """Time axes: their step, their zone, and whether two of them can be compared."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from calib._errors import InputError
+from calib._types import Ints
 
 _DAY = pd.Timedelta(days=1)
 
@@ -12,6 +16,13 @@ def step_of(index: pd.DatetimeIndex) -> pd.Timedelta:
     """Return the most common distance between the stamps of a sorted index of two or more."""
     distances, counts = np.unique(np.diff(_ticks(index)), return_counts=True)
     return pd.Timedelta(np.timedelta64(int(distances[counts.argmax()]), index.unit))
+
+
+def instants(index: "pd.Index[Any]") -> NDArray[Any]:
+    """Return an index as a plain array. Stamps with a zone are in UTC."""
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        index = index.tz_convert(None)
+    return index.to_numpy()
 
 
 def describe_step(step: pd.Timedelta) -> str:
@@ -90,6 +101,8 @@ def require_comparable(
 ) -> None:
     """Refuse two sorted axes that differ in zone or step, or share no stamp."""
     require_same_zone(first, second, names)
+    if first.equals(second):
+        return
     if min(len(first), len(second)) > 1 and step_of(first) != step_of(second):
         raise InputError(
             f"The time steps differ: {names[0]} has {describe_step(step_of(first))}, "
@@ -119,5 +132,5 @@ def _is_daily(index: pd.DatetimeIndex) -> bool:
     return bool(((wall - wall[0]) % _DAY == pd.Timedelta(0)).all()) and wall.is_unique
 
 
-def _ticks(index: pd.DatetimeIndex) -> "np.ndarray[tuple[int], np.dtype[np.int64]]":
-    return (_wall(index) if _is_daily(index) else index).values.view(np.int64)
+def _ticks(index: pd.DatetimeIndex) -> Ints:
+    return instants(_wall(index) if _is_daily(index) else index).view(np.int64)

@@ -14,6 +14,7 @@ from calib._errors import InputError
 from calib._timeaxis import require_same_zone, step_of
 
 Events: TypeAlias = pd.DataFrame | Iterable[Sequence[Any]]
+Span: TypeAlias = tuple[Any, Any]
 Warmup: TypeAlias = int | str | timedelta | date
 
 WHOLE_RECORD = "all"
@@ -65,6 +66,10 @@ def restore_moment(text: str, axis: "pd.Index[Any]") -> Any:
     if not isinstance(axis, pd.DatetimeIndex):
         return int(text)
     return pd.Timestamp(text) if axis.tz is None else pd.Timestamp(text).tz_convert(axis.tz)
+
+
+def restore_spans(pairs: Iterable[Sequence[str]], axis: "pd.Index[Any]") -> list[Span]:
+    return [(restore_moment(start, axis), restore_moment(end, axis)) for start, end in pairs]
 
 
 def _after(start: pd.Timestamp, duration: pd.Timedelta) -> pd.Timestamp:

@@ -26,7 +26,7 @@ def score_from(nse: float | Floats, vol: float | Floats, dymax: float | Floats) 
 
     1 is perfect, and below 3 is acceptable.
     """
-    parts = (1 + 4 * (1 - nse), 1 + 8 * abs(vol), 1 + 8 * abs(dymax))
+    parts = (1 + 4 * (1 - nse), 1 + 8 * np.abs(vol), 1 + 8 * np.abs(dymax))
     return sum(np.minimum(part, 5.0) for part in parts) / 3
 
 

@@ -56,7 +56,7 @@ def _cross(
     swapped = rng.random(len(low)) < 0.5
     first, second = first.copy(), second.copy()
     first[crossed], second[crossed] = np.where(swapped, [upper, lower], [lower, upper])
-    return np.clip(np.concatenate([first, second]), 0, 1)
+    return np.asarray(np.clip(np.concatenate([first, second]), 0, 1))
 
 
 def _spread_factor(room: Floats, chance: Floats, index: float) -> Floats:

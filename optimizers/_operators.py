@@ -30,7 +30,7 @@ class Swarm:
             + 1.5 * rng.random(one_each) * (self.best_points[rows] - x)
             + 1.5 * rng.random(one_each) * (leader - x)
         )
-        return x + velocities + rng.uniform(-1, 1, one_each) * x
+        return np.asarray(x + velocities + rng.uniform(-1, 1, one_each) * x)
 
     def with_children(self, everyone: Population, sources: Ints, flew: Bools) -> "Swarm":
         """Add the children. Those that flew keep their momentum and memory; others start anew."""

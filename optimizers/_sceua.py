@@ -13,8 +13,9 @@ from calib.plugin import Capabilities, Steps, Task
 _Evolution: TypeAlias = Generator[Floats, float, None]
 
 # A gain is judged against the objective's size, but an offset would make any gain look small.
-# So that size counts for no more than this share of the first population's differences.
-_LARGEST_SIZE = 1e-4
+# So that size counts for no more than the first population's differences, and for no more than
+# this share of them where nothing is known of the objective's zero.
+_UNKNOWN_OFFSET = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +52,7 @@ class SCEUA:
         count = self._count(task.dimensions)
         points = task.first_points(self.minimum_budget(task.dimensions))
         values = (yield points)[:, 0].copy()
-        largest_size = _LARGEST_SIZE * _differences(values)
+        largest_size = _differences(values) * (1 if task.zero_is_perfect else _UNKNOWN_OFFSET)
         trail = []
         while True:
             order = np.argsort(values, kind="stable")

@@ -28,9 +28,10 @@ CREATE TABLE series (
     stamps BLOB NOT NULL, data BLOB NOT NULL, PRIMARY KEY (kind, name)
 );
 CREATE TABLE simulations (label TEXT PRIMARY KEY, data BLOB NOT NULL);
+CREATE TABLE band_members (run INTEGER PRIMARY KEY, data BLOB NOT NULL);
 COMMIT;
 """
-TABLES = ("settings", "runs", "notes", "series", "simulations")
+TABLES = ("settings", "runs", "notes", "series", "simulations", "band_members")
 
 
 def has_schema(database: sqlite3.Connection, folder: Path) -> bool:

@@ -4,11 +4,13 @@ import json
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from calib._types import Floats
+from calib._timeaxis import instants
+from calib._types import Floats, Ints
 
 
-def pack(values: Floats) -> bytes:
+def pack(values: ArrayLike) -> bytes:
     return np.asarray(values, dtype="<f8").tobytes()
 
 
@@ -16,11 +18,21 @@ def unpack(data: bytes) -> Floats:
     return np.frombuffer(data, dtype="<f8").astype(float)
 
 
+def pack_ranges(rows: Ints) -> list[list[int]]:
+    """Return rising positions as [start, stop) pairs."""
+    stretches = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return [[int(each[0]), int(each[-1]) + 1] for each in stretches if each.size]
+
+
+def unpack_ranges(ranges: list[list[int]]) -> Ints:
+    return np.concatenate([np.arange(0), *(np.arange(start, stop) for start, stop in ranges)])
+
+
 def pack_series(series: "pd.Series[float]") -> tuple[str, bytes, bytes]:
     index, axis = series.index, None
     if isinstance(index, pd.DatetimeIndex):
         axis = {"unit": index.unit, "zone": _zone_name(index)}
-    stamps = np.asarray(index.values).astype("<i8").tobytes()
+    stamps = instants(index).astype("<i8").tobytes()
     return json.dumps(axis), stamps, pack(series.to_numpy(dtype=float))
 
 

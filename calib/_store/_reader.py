@@ -10,10 +10,10 @@ from calib._errors import StoreError
 from calib._evaluators import Failure
 from calib._gauges import Gauge
 from calib._objectives import Objectives
-from calib._runs import Archive, Plan, Runs, State
+from calib._runs import Archive, Ensemble, Plan, Runs, State, Study
 from calib._scoring import Record
 from calib._store._database import FILE, connect_read_only, explained, has_schema
-from calib._store._encoding import unpack, unpack_series
+from calib._store._encoding import unpack, unpack_ranges, unpack_series
 from calib._windows import restore_moment
 
 
@@ -32,12 +32,12 @@ def read_from(database: sqlite3.Connection, folder: Path) -> Archive | None:
     if not has_schema(database, folder):
         return None
     try:
-        return _read(database)
+        return _read(database, folder)
     except (KeyError, TypeError, ValueError) as error:
         raise StoreError(f"{folder / FILE} is damaged ({error!r}). Restore a copy.") from error
 
 
-def _read(database: sqlite3.Connection) -> Archive | None:
+def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
     settings = {key: json.loads(text) for key, text in database.execute("SELECT * FROM settings")}
     if not settings:
         return None
@@ -52,7 +52,13 @@ def _read(database: sqlite3.Connection) -> Archive | None:
         record=_record(settings["period"], series) if series["observed"] else None,
         inputs=series["input"],
         simulations={k: unpack(data) for k, data in database.execute("SELECT * FROM simulations")},
-        study=settings["study"],
+        ensemble=Ensemble(
+            unpack_ranges(settings.get("band_rows", [])),
+            {run: unpack(data) for run, data in database.execute("SELECT * FROM band_members")},
+        ),
+        study=settings["study"] and Study(**settings["study"]),
+        cautions=settings["cautions"],
+        folder=folder,
     )
     _fill(archive.runs, database)
     return archive

@@ -19,9 +19,9 @@ from calib._errors import StoreError
 from calib._registry import DISTRIBUTION
 from calib._runs import Archive
 from calib._store._database import FILE, SCHEMA, TABLES, explained, has_schema, writer_lock
-from calib._store._encoding import pack, pack_series
+from calib._store._encoding import pack, pack_ranges, pack_series
 from calib._store._reader import read_from
-from calib._types import Ints
+from calib._types import Floats, Ints
 
 _COMMIT_SECONDS = 0.05
 
@@ -57,6 +57,7 @@ class Writer:
 
     def begin(self, archive: Archive, *, is_new: bool) -> None:
         self._archive, database = archive, self._database
+        archive.folder = self._folder
         database.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not wait
         database.execute("PRAGMA synchronous = NORMAL")
         if not has_schema(database, self._folder):
@@ -65,7 +66,11 @@ class Writer:
             if is_new:
                 self._write_setup()
                 self._runs.append(archive.runs.finished)
-            self._write_settings(state=dataclasses.asdict(archive.state), study=archive.study)
+            self._write_settings(
+                state=dataclasses.asdict(archive.state),
+                study=archive.study and dataclasses.asdict(archive.study),
+                cautions=archive.cautions,
+            )
         self._timer.start()
 
     def add_runs(self, numbers: Ints) -> None:
@@ -79,11 +84,20 @@ class Writer:
     def save(self) -> None:
         """Write the state and the simulations, and all that is still waiting."""
         self._commit()
+        archive = self._archive
+        series: dict[str, dict[Any, Floats]] = {
+            "simulations": archive.simulations,
+            "band_members": archive.ensemble.members,
+        }
         with self._lock, self._database as database:
-            self._write_settings(state=dataclasses.asdict(self._archive.state))
-            database.execute("DELETE FROM simulations")
-            rows = ((label, pack(data)) for label, data in self._archive.simulations.items())
-            database.executemany("INSERT INTO simulations VALUES (?, ?)", rows)
+            self._write_settings(
+                state=dataclasses.asdict(archive.state),
+                band_rows=pack_ranges(archive.ensemble.rows),
+            )
+            for table, by_key in series.items():
+                database.execute(f"DELETE FROM {table}")
+                rows = ((key, pack(data)) for key, data in by_key.items())
+                database.executemany(f"INSERT INTO {table} VALUES (?, ?)", rows)
 
     def close(self) -> None:
         if self._timer.is_alive():

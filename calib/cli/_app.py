@@ -8,9 +8,13 @@ from collections.abc import Sequence
 import typer
 
 from calib._errors import CalibError
+from calib.cli._demo import demo
 from calib.cli._events import events
+from calib.cli._init import init
 from calib.cli._inspect import inspect
 from calib.cli._output import print_problem
+from calib.cli._run import run
+from calib.cli._status import report, status
 
 _BAD_INPUT = 2
 
@@ -22,8 +26,8 @@ app = typer.Typer(
 )
 
 
-app.command()(events)
-app.command()(inspect)
+for command in (demo, init, run, status, report, events, inspect):
+    app.command()(command)
 
 
 @app.callback()

@@ -1,0 +1,171 @@
+"""The verdict on a result: its scores, its band, and what deserves a second look."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from calib._band import Band
+from calib._errors import CalibError, collected_warnings
+from calib._parameter import Parameter
+from calib._result import Result
+from calib._scale import Scale
+from calib._simulations import DEFAULT
+from calib._windows import Events, restore_spans
+
+ACCEPTABLE = 3.0
+_NEAR_BOUND = 0.01  # of the range
+_MUCH_WORSE = 0.5  # score points
+_FAR_OUT = 1.5  # score points above the median
+_MOST_EVENTS_NAMED = 5
+
+_Part = TypeVar("_Part")
+
+
+@dataclass
+class Assessment:
+    """Each dict has the keys "calibration" and "validation", as far as they could be had.
+
+    Attributes:
+        events: The events of each role; None stands for the whole record.
+        scores, default_scores: The tables of `Result.validate`, for the best and the defaults.
+        uneven: For each validation event, whether its rain is uneven, if that is known.
+        bands: By gauge.
+        missing: For each part that could not be had, the reason.
+    """
+
+    events: dict[str, Events | None] = field(default_factory=dict)
+    scores: dict[str, pd.DataFrame] = field(default_factory=dict)
+    default_scores: dict[str, pd.DataFrame] = field(default_factory=dict)
+    uneven: list[bool] | None = None
+    bands: dict[str, dict[str, Band]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def mean_scores(self) -> dict[str, float]:
+        """By role, and for even and uneven rain apart where the validation has both."""
+        means = {role: float(table["score"].mean()) for role, table in self.scores.items()}
+        if "validation" in means and self.uneven and 0 < sum(self.uneven) < len(self.uneven):
+            by_event = self.scores["validation"]["score"].to_numpy().reshape(-1, len(self.uneven))
+            is_uneven = np.array(self.uneven)
+            means["validation, even rain"] = float(by_event[:, ~is_uneven].mean())
+            means["validation, uneven rain"] = float(by_event[:, is_uneven].mean())
+        return means
+
+    @property
+    def is_acceptable(self) -> bool | None:
+        """Whether all mean scores are below 3. None if that holds but nothing was validated."""
+        means = [float(table["score"].mean()) for table in self.scores.values()]
+        if any(mean >= ACCEPTABLE for mean in means):
+            return False
+        return True if "validation" in self.scores else None
+
+    @property
+    def verdict(self) -> str:
+        if not self.scores:
+            return "No score: " + self.missing.get("calibration scores", "there are no series.")
+        word = {True: "Acceptable", False: "Not acceptable", None: "Not validated"}
+        means = " and ".join(
+            f"{t['score'].mean():.2f} in {role}" for role, t in self.scores.items()
+        )
+        return (
+            f"{word[self.is_acceptable]}: the mean score is {means} "
+            f"(1 is perfect, and below {ACCEPTABLE:g} is acceptable)."
+        )
+
+
+def event_table(result: Result) -> pd.DataFrame | None:
+    """Return all events of the result's study, with their attributes and role."""
+    study = result._archive.study
+    if study is None or study.events is None:
+        return None
+    table = pd.DataFrame(study.events).set_index("event")
+    pairs = zip(table["start"], table["end"], strict=True)
+    starts, ends = zip(*restore_spans(pairs, result._simulations.record.axis), strict=True)
+    return table.assign(start=list(starts), end=list(ends))
+
+
+def assess(result: Result, validation: Events | None = None) -> Assessment:
+    """Score a result on its own events, and on `validation` or else its study's other events."""
+    found = Assessment(warnings=result.warnings)
+    if result.stop_reason.startswith(("unfinished", "failed")):
+        found.warnings.append(f"The search is not complete ({result.stop_reason}).")
+    if result._archive.record is not None:
+        found.events = _roles(result, validation)
+        with collected_warnings(found.warnings, mute=True):
+            for role, events in found.events.items():
+                _assess_role(result, found, role, None if role == "calibration" else events)
+        flags = getattr(found.events.get("validation"), "uneven_rain", None)
+        found.uneven = None if flags is None else [bool(flag) for flag in flags]
+    found.warnings += [*_on_bounds(result), *_outliers(found), *_worse_in_validation(found)]
+    return found
+
+
+def _roles(result: Result, validation: Events | None) -> dict[str, Events | None]:
+    roles: dict[str, Events | None] = {"calibration": result._simulations.calibration_events}
+    if validation is not None:
+        roles["validation"] = (
+            validation if isinstance(validation, pd.DataFrame) else list(validation)
+        )
+        result._simulations.scoring(roles["validation"])  # the user's bad events are an error
+    elif (table := event_table(result)) is not None and (table["role"] == "validation").any():
+        roles["validation"] = table[table["role"] == "validation"]
+    return roles
+
+
+def _assess_role(result: Result, found: Assessment, role: str, events: Events | None) -> None:
+    def attempt(parts: dict[str, _Part], name: str, compute: Callable[[], _Part]) -> None:
+        try:
+            parts[role] = compute()
+        except CalibError as error:
+            found.missing[f"{role} {name}"] = str(error)
+
+    def bands() -> dict[str, Band]:
+        return {g: result.band(events, gauge=g) for g in result._archive.objectives.gauges}
+
+    attempt(found.scores, "scores", lambda: result.validate(events))
+    attempt(found.default_scores, DEFAULT, lambda: result.validate(events, defaults=True))
+    # A live run's band changes by the minute, and would cost a hundred runs beside the search.
+    if result._archive.state.stop_reason is None:
+        found.missing[f"{role} band"] = "The band is simulated when the search has ended."
+    else:
+        attempt(found.bands, "band", bands)
+
+
+def _on_bounds(result: Result) -> Iterator[str]:
+    problem, best = result._archive.problem, result.best
+    for name in problem["free"]:
+        parameter = Parameter(**problem["parameters"][name])
+        scale = Scale([Parameter(parameter.low, parameter.high, log=parameter.log)])
+        place = scale.to_points(np.array([best[name]]))[0]
+        if min(place, 1 - place) <= _NEAR_BOUND:
+            side, bound = ("lower", parameter.low) if place < 0.5 else ("upper", parameter.high)
+            yield (
+                f"{name} = {best[name]:.4g} is on its {side} bound of {bound:g}. Widen the range "
+                "if that makes physical sense; if not, the model or the data are at fault."
+            )
+
+
+def _outliers(found: Assessment) -> Iterator[str]:
+    for role, table in found.scores.items():
+        scores = table["score"].groupby(level="event", sort=False).mean()
+        far_out = scores[(scores > ACCEPTABLE) & (scores > scores.median() + _FAR_OUT)]
+        if len(far_out):
+            worst = far_out.nlargest(_MOST_EVENTS_NAMED).items()
+            yield (
+                f"{len(far_out)} {role} event(s) score far worse than the median of "
+                f"{scores.median():.1f}: {', '.join(f'{e} ({s:.1f})' for e, s in worst)}. "
+                "Check their rain and flow."
+            )
+
+
+def _worse_in_validation(found: Assessment) -> Iterator[str]:
+    means = found.mean_scores
+    if means.get("validation", 0) > means.get("calibration", np.inf) + _MUCH_WORSE:
+        yield (
+            f"Validation is much worse than calibration: {means['validation']:.2f} against "
+            f"{means['calibration']:.2f}. Calibrate on more events, or on more varied ones."
+        )

@@ -1,0 +1,59 @@
+"""`load`: open a stored run."""
+
+import os
+from pathlib import Path
+
+from calib._constraints import FUNCTION
+from calib._errors import InputError, collected_warnings
+from calib._model import ModelLike
+from calib._parameter import Parameter
+from calib._problem import Problem
+from calib._result import Result
+from calib._resume import require_same_problem
+from calib._runs import Archive, Study
+from calib._simulations import Simulations
+from calib._store import read_archive
+
+
+def load(store: str | os.PathLike[str], *, model: ModelLike | Problem | None = None) -> Result:
+    """Open a run folder, also while its search is running. This runs no code of the model.
+
+    New simulations need the `model`, or the whole problem if it has metrics of your own.
+    A run that came from a study file rebuilds its model from that file when first needed.
+    """
+    folder = Path(store).expanduser().absolute()
+    archive = read_archive(folder)
+    result = Result(archive)
+    if model is not None:
+        problem = model if isinstance(model, Problem) else _with_model(archive, model)
+        require_same_problem(archive, problem._describe())
+        return result._with_problem(lambda: problem)
+    if (study := archive.study) is not None:
+        return result._with_problem(lambda: _from_study(archive, study, folder))
+    return result
+
+
+def _with_model(archive: Archive, model: ModelLike) -> Problem:
+    if archive.record is None:
+        raise InputError("This store is from minimize, which simulates nothing. Leave out model.")
+    description, record = archive.problem, archive.record
+    if description["own_metrics"]:
+        raise InputError("This run has metrics of your own. Pass its whole Problem as model=.")
+    with collected_warnings([], mute=True):
+        return Problem(
+            model,
+            {gauge.name: gauge.observed for gauge in record.gauges},
+            parameters={n: Parameter(**description["parameters"][n]) for n in description["given"]},
+            metrics=[goal.name for goal in archive.objectives.goals],
+            events=Simulations(archive, None).calibration_events,
+            warmup=record.first,
+            constraints=[each for each in description["constraints"] if each != FUNCTION],
+        )
+
+
+def _from_study(archive: Archive, study: Study, folder: Path) -> Problem:
+    from calib._study import problem_of
+
+    problem = problem_of(study, folder)
+    require_same_problem(archive, problem._describe())
+    return problem

@@ -1,0 +1,78 @@
+"""The model and the parameters of a study file."""
+
+import functools
+import importlib.util
+import inspect
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from calib import _registry
+from calib._errors import InputError, unknown_name
+from calib._model import ModelLike
+from calib._parameter import Parameter, ParameterLike
+from calib._study._calls import check_keys, within
+from calib._study._data import Data
+from calib._study._paths import locate
+
+# Text under these keys is surely meant as a series, so a misspelt name gets a suggestion.
+_SERIES_KEYS = ("rain", "evaporation", "dry_weather")
+
+
+def build_model(
+    table: Mapping[str, Any], data: Data, folder: Path, dry_weather: Callable[[], object]
+) -> ModelLike:
+    """Call the model with the table's keys. `dry_weather` detects the pattern, if asked for."""
+    arguments = dict(table)
+    name, function = arguments.pop("name", None), arguments.pop("function", None)
+    if not isinstance(name or function, str) or (name and function):
+        raise InputError('Give either name = "kosim" or function = "model.py:simulate".')
+    target = _registry.lookup("model", name) if name else _import(function, folder)
+    is_factory = bool(name) or inspect.isclass(target)
+    check_keys(target, arguments, skip=0 if is_factory else 1)
+    for key, value in arguments.items():
+        if (key, value) == ("dry_weather", "detect"):
+            arguments[key] = dry_weather()
+        elif data.is_named(value) or (name and key in _SERIES_KEYS and isinstance(value, str)):
+            arguments[key] = data.mean(value)
+    return target(**arguments) if is_factory else functools.partial(target, **arguments)
+
+
+def build_parameters(table: Mapping[str, Any]) -> dict[str, ParameterLike]:
+    parameters = dict(table)
+    for name, value in table.items():
+        if isinstance(value, dict):
+            with within(f"[parameters] {name}"):
+                check_keys(Parameter, value)
+                parameters[name] = Parameter(**value)
+    return parameters
+
+
+def _import(reference: str, folder: Path) -> Any:
+    file, _, name = reference.rpartition(":")
+    if not file.endswith(".py"):
+        raise InputError(f'Write function = "model.py:simulate", not {reference!r}.')
+    module = _load_module(locate(folder, file).resolve())
+    functions = [key for key, item in vars(module).items() if callable(item)]
+    if name not in functions:
+        raise unknown_name(f"function in {file}:", name, functions)
+    return getattr(module, name)
+
+
+def _load_module(path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(f"_calib_study_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError(f"There is no file {path}.")
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # so that it can import its neighbours
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        raise InputError(f"{path.name} raised {type(error).__name__}: {error}") from error
+    cloudpickle.register_pickle_by_value(module)  # workers could not import it by this name
+    return module

@@ -1,0 +1,25 @@
+"""Paths in a study file: relative to it, and with either kind of slash."""
+
+import re
+from pathlib import Path
+
+_TEXT = r'"[^"\n]*"'
+_PATH_VALUE = re.compile(
+    rf"(?m)((?:^|[{{,.])\s*(?:file|store|function|start)\s*=\s*)({_TEXT}|\[(?:\s*{_TEXT}\s*,?)*\s*\])"
+)
+_BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
+
+
+def with_literal_paths(text: str) -> str:
+    r"""Keep TOML from reading the \r and \n of "data\rain\new.csv" as control characters."""
+
+    def keep_backslashes(match: re.Match[str]) -> str:
+        # A leading pair is a network share, unless all backslashes are doubled.
+        value = re.sub(r'"\\\\(?=[^\\"]+\\[^\\])', '"//', match[2])
+        return match[1] + _BACKSLASH.sub("/", value)
+
+    return _PATH_VALUE.sub(keep_backslashes, text)
+
+
+def locate(folder: Path, path: str) -> Path:
+    return folder / Path(path.replace("\\", "/")).expanduser()

@@ -1,0 +1,126 @@
+"""From a study file to a result."""
+
+import os
+from pathlib import Path
+from typing import Any, cast
+
+from calib import _plan
+from calib._calibrate import run_problem
+from calib._errors import collected_warnings
+from calib._front import settle_compromise
+from calib._objectives import Mode
+from calib._problem import Problem
+from calib._result import Result
+from calib._runs import Study
+from calib._scoring import Scoring, as_metrics
+from calib._session import Request
+from calib._store import read_archive
+from calib._study._calls import within
+from calib._study._data import Data
+from calib._study._events import Site, Split
+from calib._study._model import build_model, build_parameters
+from calib._study._paths import locate
+from calib._study._schema import StudyFile, parse
+from calib.series._text import existing_file, read_text
+
+_EVENT_METRICS = ("nse", "vol", "dymax")
+
+
+def run_study(
+    path: str | os.PathLike[str],
+    *,
+    budget: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    store: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find and select the events of a study file, and calibrate. The arguments override its keys.
+
+    Running it again continues the stored search. `Result.report` then gives the validation.
+    """
+    file, cautions = existing_file(path), list[str]()
+    text = read_text(file)
+    with within(file):
+        study = parse(text)
+        with collected_warnings(cautions):
+            problem, split = _build(study, file.parent)
+        default = locate(file.parent, study.store or f"runs/{file.stem}")
+        folder, section = default if store is None else Path(store).expanduser(), study.optimizer
+        with within("[optimizer]"):
+            optimizer = _plan.configure(section.name, section.options)
+        request = Request(
+            optimizer if section.options else section.name,
+            section.budget if budget is None else budget,
+            section.seed if seed is None else seed,
+            section.workers if workers is None else workers,
+            folder,
+            _start(section.start, file.parent),
+            progress,
+        )
+        kept = _to_keep(study, problem, split, _relative(file, folder), text)
+    return run_problem(problem, request, kept, cautions)
+
+
+def problem_of(study: Study, store: Path) -> Problem:
+    """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
+    file = Path(os.path.normpath(store.resolve() / study.path))
+    with within(file), collected_warnings([], mute=True):
+        return _build(parse(study.text), file.parent)[0]
+
+
+def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
+    data, section = Data(study.data, folder), study.objectives
+    site = Site(study, data, folder)
+    with within("[objectives] observed"):
+        names = section.observed
+        observed = data[names] if isinstance(names, str) else {k: data[v] for k, v in names.items()}
+    with within("[model]"):
+        model = build_model(study.model, data, folder, lambda: site.dry_weather)
+    with within("[events]"):
+        split = None if study.events is None else site.split()
+    problem = Problem(
+        model,
+        observed,
+        parameters=build_parameters(study.parameters),
+        metrics=section.metrics or (_EVENT_METRICS if split else "nse"),
+        events=split.having("calibration") if split else None,
+        objectives=cast(Mode, section.mode),
+        **section.given("warmup", "weights", "constraints", "aggregator"),
+    )
+    return problem, split
+
+
+def _to_keep(
+    study: StudyFile, problem: Problem, split: Split | None, path: str, text: str
+) -> Study:
+    """Return what the store keeps of the study, once its later steps are known to be possible."""
+    compromise = study.compromise.given("norm", "weights", "exclude", "scaled")
+    with within("[compromise]"):
+        settle_compromise(problem._objectives, **compromise)
+    if split is None:
+        return Study(path, text, compromise, [], None, {})
+    validation = split.having("validation")
+    if len(validation):
+        with within("[events] validation"):
+            Scoring(problem._scoring.record, validation, as_metrics("score"))
+    table = split.table.rename_axis("event").reset_index()
+    table[["start", "end"]] = table[["start", "end"]].map(str)
+    spans = table.loc[table["role"] == "validation", ["start", "end"]].to_numpy().tolist()
+    return Study(
+        path, text, compromise, spans, _plan.as_plain(table.to_dict("list")), split.selection
+    )
+
+
+def _start(start: Any, folder: Path) -> Any:
+    return Result(read_archive(locate(folder, start))) if isinstance(start, str) else start
+
+
+def _relative(file: Path, store: Path) -> str:
+    """Return the way from the store to the file, which holds when both are moved together."""
+    try:
+        return Path(
+            os.path.relpath(file.absolute().parent.resolve() / file.name, store.resolve())
+        ).as_posix()
+    except ValueError:  # on another drive
+        return file.absolute().as_posix()

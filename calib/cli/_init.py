@@ -1,0 +1,57 @@
+"""`calib init`: write a study file to start from."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from calib._errors import InputError
+
+
+def init(
+    target: Annotated[Path, Argument(help="A folder, or the name of a .toml file.")] = Path(),
+    data: Annotated[Path | None, Option(help="Your table of rain and flow.")] = None,
+    rain: Annotated[str | None, Option(help="Its rain column.")] = None,
+    flow: Annotated[str | None, Option(help="Its flow column.")] = None,
+    rain_unit: Annotated[str | None, Option(help="Unless it is mm per step.")] = None,
+    flow_unit: Annotated[str | None, Option(help="Such as L/s, unless the file says.")] = None,
+    area_ha: Annotated[float | None, Option(help="The paved area.")] = None,
+) -> None:
+    """Write a study file: for your own sewer record with --data, or else with synthetic data."""
+    from calib.cli._examples import example_files, sewer_study
+    from calib.series._text import existing_file
+
+    study = target if target.suffix == ".toml" else target / "study.toml"
+    if data and rain and flow and area_ha is not None:
+        path = _seen_from(study.parent, existing_file(data))
+        files = {"study.toml": sewer_study(path, rain, flow, rain_unit, flow_unit, area_ha)}
+    elif any((data, rain, flow, rain_unit, flow_unit, area_ha)):
+        raise InputError("For your own record, give all of --data, --rain, --flow and --area-ha.")
+    else:
+        files = example_files("sewer")
+    files[study.name] = files.pop("study.toml")
+    for name in files:
+        if (study.parent / name).exists():
+            raise InputError(f"{study.parent / name} exists already. Give another folder.")
+    write_missing(study.parent, files)
+    print(f"Wrote {study}. Edit it if you like, then: calib run {study}")
+
+
+def write_missing(folder: Path, files: Mapping[str, str]) -> None:
+    """Write the files that are not there yet. One that the user may have edited stays."""
+    from calib._files import replacing
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        if not (folder / name).exists():
+            with replacing(folder / name) as temporary:
+                temporary.write_text(text, encoding="utf-8")
+
+
+def _seen_from(folder: Path, file: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return file.resolve().as_posix()

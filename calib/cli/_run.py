@@ -1,0 +1,63 @@
+"""`calib run`: the whole workflow of a study file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+import calib
+from calib.cli._output import JsonFlag, print_json, print_problem
+
+if TYPE_CHECKING:
+    from calib import Result
+
+Workers = Annotated[int | None, Option(help="The number of processes.")]
+
+_FAILED, _INTERRUPTED = 1, 130
+
+
+def run(
+    study: Annotated[Path, Argument(help="The study file.")] = Path("study.toml"),
+    budget: Annotated[int | None, Option(help="The most model runs.")] = None,
+    seed: Annotated[int | None, Option(help="The seed of the search.")] = None,
+    workers: Workers = None,
+    store: Annotated[Path | None, Option(help="The run folder.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find events, calibrate, validate and write the report. Run it again to continue."""
+    finish(calib.run_study(study, budget=budget, seed=seed, workers=workers, store=store), as_json)
+
+
+def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = None) -> None:
+    """Print the result, and write the table of events and the report into its store."""
+    from calib._assessment import assess, event_table
+    from calib.cli._summary import print_summary, summary
+
+    folder = Path(result.store or ".")
+    if result.stop_reason.startswith("interrupted"):
+        print_problem("Stopped", f"The runs are kept in {folder}. Run the command again to go on.")
+        raise Exit(_INTERRUPTED)
+    assessment = assess(result)
+    for message in assessment.warnings:
+        if message not in result.warnings:
+            print_problem("Warning", message)
+    document = summary(result, assessment, truth)
+    if not as_json:
+        print_summary(document)
+    try:
+        if (table := event_table(result)) is not None and not (folder / "events.csv").exists():
+            calib.events.write(table, folder / "events.csv")
+        document["report"] = result.report(folder / "report.html")
+    except Exception as error:
+        document["report"] = None
+        print_problem(
+            "Error",
+            f"The report failed: {error}. All runs are kept. Try again with: calib report {folder}",
+        )
+    if as_json:
+        print_json(document)
+    if document["report"] is None:
+        raise Exit(_FAILED)
+    if not as_json:
+        print(f"\nReport: {document['report']}")

@@ -1,0 +1,69 @@
+"""`calib status` and `calib report`, which read a finished or a live run."""
+
+import sys
+import time
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import calib
+from calib._checks import positive
+from calib.cli._output import JsonFlag, print_json, print_problem
+
+Run = Annotated[Path, Argument(help="The run folder.")]
+
+
+def status(
+    run: Run,
+    watch: Annotated[bool, Option("--watch", help="Follow it until it ends.")] = False,
+    interval: Annotated[float, Option(help="Seconds between looks.")] = 2,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show how far a run has come, and its best parameters so far."""
+    from calib.cli._summary import print_progress
+
+    positive(interval, "--interval")
+    document = _look(run)
+    while watch and document["running"]:
+        _print_glance(document)
+        time.sleep(interval)
+        document = _look(run)
+    if as_json:
+        print_json(document)
+        return
+    print_progress(document)
+    for message in document["warnings"]:
+        print_problem("Warning", message)
+
+
+def report(
+    run: Run,
+    output: Annotated[Path | None, Option("--output", "-o", help="[RUN/report.html]")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the HTML report of a run, also while it is running."""
+    path = calib.load(run).report(output or run / "report.html")
+    if as_json:
+        print_json({"report": path})
+    else:
+        print(f"Report: {path}")
+
+
+def _look(run: Path) -> dict[str, Any]:
+    from calib._store import is_being_written
+    from calib.cli._summary import progress
+
+    is_running = is_being_written(run)  # first, so that a run that ends now is not called killed
+    document: dict[str, Any] = progress(calib.load(run)) | {"running": is_running}
+    if document["stop_reason"].startswith("unfinished"):
+        killed = "unfinished: it was killed. Start it again to continue"
+        document["stop_reason"] = "running" if is_running else killed
+    return document
+
+
+def _print_glance(document: dict[str, Any]) -> None:
+    best = ", ".join(f"{name} {value:.4g}" for name, value in (document["best"] or {}).items())
+    line = f"{document['runs']} of {document['budget']} runs, {document['failed']} failed"
+    print_problem(time.strftime("%H:%M:%S"), f"{line}; best {best}" if best else line)
+    sys.stderr.flush()

@@ -1,0 +1,96 @@
+"""A result as one document, which is printed as JSON or as tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from calib._assessment import Assessment
+from calib._result import Result
+from calib.cli._output import print_fields, print_table
+
+
+def progress(result: Result) -> dict[str, Any]:
+    """Return how far a search has come. This needs no simulation."""
+    archive = result._archive
+    has_best = bool(archive.runs.succeeded.size)
+    return {
+        "store": result.store,
+        "optimizer": result.optimizer,
+        "seed": result.seed,
+        "runs": len(archive.runs.finished),
+        "budget": archive.state.budget,
+        "failed": len(archive.runs.failures),
+        "stop_reason": result.stop_reason,
+        "pareto_size": len(result._front.members[0]) if has_best else 0,
+        "best": result.best.to_dict() if has_best else None,
+        "units": {name: each["unit"] for name, each in archive.problem["parameters"].items()},
+        "metrics": result.metrics.reset_index().to_dict("records") if has_best else None,
+        "warnings": result.warnings,
+    }
+
+
+def summary(
+    result: Result, assessment: Assessment, truth: Mapping[str, float] | None
+) -> dict[str, Any]:
+    """Return the progress, the scores, the band and the verdict."""
+    tables = {role: t.reset_index().to_dict("records") for role, t in assessment.scores.items()}
+    document = progress(result) | {
+        "validation": tables.get("validation"),
+        "mean_scores": assessment.mean_scores,
+        "default_mean_scores": {r: t["score"].mean() for r, t in assessment.default_scores.items()},
+        "bands": [
+            {"events": role, "gauge": gauge, "coverage": band.coverage, "aril": band.aril}
+            for role, bands in assessment.bands.items()
+            for gauge, band in bands.items()
+        ],
+        "verdict": assessment.verdict,
+        "warnings": assessment.warnings,
+    }
+    document["metrics"] = tables.get("calibration", document["metrics"])
+    return document | ({"truth": dict(truth)} if truth else {})
+
+
+def print_progress(document: Mapping[str, Any]) -> None:
+    failed = f", {document['failed']} failed" if document["failed"] else ""
+    fields = {
+        "Optimizer": f"{document['optimizer']}, seed {document['seed']}",
+        "Runs": f"{document['runs']} of {document['budget']}{failed}",
+        "State": document["stop_reason"],
+    }
+    print_fields(fields | ({"Pareto set": n} if (n := document["pareto_size"]) > 1 else {}))
+    if document["best"]:
+        truth = document.get("truth")
+        print()
+        print_table(
+            ["parameter", "best", *(["true"] if truth else []), "unit"],
+            (
+                [name, value, *([truth.get(name)] if truth else []), document["units"][name]]
+                for name, value in document["best"].items()
+            ),
+        )
+        _print_events("calibration", document["metrics"])
+
+
+def print_summary(document: Mapping[str, Any]) -> None:
+    print_progress(document)
+    if document["validation"]:
+        _print_events("validation", document["validation"])
+    if means := document["mean_scores"]:
+        defaults = document["default_mean_scores"]
+        print()
+        rows = ([role, f"{mean:.2f}", _fixed(defaults.get(role))] for role, mean in means.items())
+        print_table(["mean score", "best", "defaults"], rows)
+    if bands := document["bands"]:
+        print()
+        rows = ([b["events"], b["gauge"], f"{b['coverage']:.0%}", _fixed(b["aril"])] for b in bands)
+        print_table(["Pareto band", "gauge", "coverage", "ARIL"], rows)
+    print(f"\n{document['verdict']}")
+
+
+def _print_events(role: str, rows: list[dict[str, Any]]) -> None:
+    print()
+    header = [f"{role} event" if name == "event" else name for name in rows[0]]
+    print_table(header, (list(row.values()) for row in rows))
+
+
+def _fixed(value: float | None) -> str | None:
+    return None if value is None else f"{value:.2f}"
