@@ -48,7 +48,11 @@ class Hymod(CompiledModel):
         area = None if area_km2 is None else _checks.positive(area_km2, "area_km2")
         self._rain, self._evaporation = checked.depths, evaporation_depths(evaporation, checked)
         self._flow_per_mm = 1.0 if area is None else area * _FLOW_PER_MM_AND_KM2
-        given = {"evaporation": pd.Series(self._evaporation, checked.index), "area_km2": area}
+        given = {
+            "evaporation": pd.Series(self._evaporation, checked.index),
+            "area_km2": area,
+            "unit": "mm/d" if area is None else "m3/s",
+        }
         super().__init__(checked, _PARAMETERS, given)
 
     def _flow(self, table: Floats, steps: Ints) -> Floats:

@@ -66,6 +66,7 @@ class Kosim(CompiledModel):
         }
         is_series = isinstance(evaporation, pd.Series)
         given = {
+            "unit": "m3/s",
             "area_ha": area,
             "evaporation": pd.Series(dried, checked.index) if is_series else evaporation,
             "annual_evaporation": annual_evaporation,

@@ -18,7 +18,8 @@ class Model(Protocol):
 
     - `index`: the time stamps of its output, so that mismatches show before any run;
     - `gaps`: the stamps at which its input is missing, which are never scored;
-    - `inputs` and `settings`: named Series and plain values, which a stored run keeps;
+    - `inputs` and `settings`: named Series and plain values, which a stored run keeps
+      (reports draw the input "rain", and label the output with the setting "unit");
     - `warnings`: messages about its input, which results and reports repeat;
     - `strict_parameters`: true if it takes no names but those it declares.
     """

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from calib import events
-from calib._errors import InputError, warn
+from calib._errors import InputError, unknown_name, warn
 from calib._study._calls import check_keys
 from calib._study._data import Data
 from calib._study._paths import locate
@@ -18,6 +18,7 @@ from calib.events._table import why_unusable
 from calib.series._windows import read_windows
 
 _DETECTION = ("min_depth", "min_intensity", "min_peak", "tail_time", "max_tail_time")
+_ROLES = ("calibration", "validation", "left out")
 _SELECTION = ("count", "attributes", "seed", "by_hand")
 
 
@@ -53,7 +54,7 @@ class Site:
         if section.given("select", *_SELECTION) or self._is_detected:
             split = self._select(table)
         else:
-            split = Split(table.assign(role="calibration"))
+            split = Split(table.assign(role=_roles_in(table)))
         return split if section.validation is None else self._with_validation(split)
 
     @property
@@ -95,7 +96,9 @@ class Site:
         if self._needs_attributes:
             return events.describe(given, *self._series(), **self._site())
         windows = as_windows(given, self._data[self._flow_name].index)
-        return pd.DataFrame([window[1:] for window in windows], columns=["start", "end"])
+        table = pd.DataFrame([window[1:] for window in windows], columns=["start", "end"])
+        has_roles = isinstance(given, pd.DataFrame) and "role" in given
+        return table.assign(role=list(given["role"])) if has_roles else table
 
     def _select(self, table: pd.DataFrame) -> Split:
         section, faults = self._section, why_unusable(table)
@@ -134,3 +137,14 @@ class Site:
         named.index += split.table.index.max() + 1
         rest = split.table.replace({"role": {"validation": "left out: not selected"}})
         return Split(pd.concat([rest, named]), split.selection)
+
+
+def _roles_in(table: pd.DataFrame) -> "pd.Series[str] | str":
+    """Return the roles that the user's table gives. Without that column, all events calibrate."""
+    if "role" not in table:
+        return "calibration"
+    roles = table["role"].fillna("").astype(str).str.strip().str.lower()
+    for start, role in zip(table["start"], roles, strict=True):
+        if role.partition(":")[0] not in _ROLES:
+            raise unknown_name(f"role of the event at {start}:", role, _ROLES)
+    return roles

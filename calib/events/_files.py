@@ -36,8 +36,9 @@ def read(
 ) -> pd.DataFrame:
     """Return the events whose `start` and `end` a file holds, with attributes computed anew.
 
-    Events keep their numbers, and added rows get new ones. Times without a zone are on the
-    record's clock. The options are those of `detect` and `calib.read_series`.
+    Events keep their numbers, added rows get new ones, and added columns stay. Times without a
+    zone are on the record's clock. The options are those of
+    `detect` and `calib.read_series`.
     """
     axis = pd.DatetimeIndex(as_time_series(flow, "the flow").index)
     windows = read_windows(
@@ -52,7 +53,8 @@ def read(
     for name in ("start", "end"):
         windows[name] = _on_clock(pd.DatetimeIndex(windows[name]), axis.tz, path)
     windows.index = _event_numbers(windows)
-    return describe(windows, rain, flow, area_ha=area_ha, dry_weather=dry_weather)
+    table = describe(windows, rain, flow, area_ha=area_ha, dry_weather=dry_weather)
+    return table.join(windows.drop(columns=[*table, "event", "tail_time"], errors="ignore"))
 
 
 def _on_clock(times: pd.DatetimeIndex, zone: tzinfo | None, path: FilePath) -> pd.DatetimeIndex:
