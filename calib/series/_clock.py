@@ -39,8 +39,8 @@ def find_lead(
         return None
     index, step = pd.DatetimeIndex(rain.index), step_of(pd.DatetimeIndex(rain.index[:10_000]))
     length, lags = max(_FEWEST_STEPS, _STRETCH // step), max(_FEWEST_LAGS, _FARTHEST // step)
-    places, rain_values = _places(rain, index, step), rain.to_numpy(dtype=np.float64)
-    flow_places, flow_values = _places(flow, index, step), flow.to_numpy(dtype=np.float64)
+    places, rain_values = _places(rain, index, step), np.asarray(rain, dtype=np.float64)
+    flow_places, flow_values = _places(flow, index, step), np.asarray(flow, dtype=np.float64)
     best, found = 0.0, None
     for start in np.unique(places[rain_values > 0] // length) * length:
         depths = _stretch(places, rain_values, start, length)

@@ -14,6 +14,7 @@ from calib.series._table import Column
 from calib.series._zones import at_offsets
 
 SERIAL = "serial"
+_YEARS = (500, 2999)  # from the oldest gauge records to climate runs; others are typing errors
 _SERIAL_EPOCH = np.datetime64("1899-12-30", "us")
 _SERIAL_RANGE = (61, 2_958_465)  # before March 1900, spreadsheets count a day that never was
 
@@ -101,7 +102,8 @@ def _compose(column: Column, fields: Fields) -> pd.DatetimeIndex:
     calendar = np.arange(earliest, months.max() + 2).astype("M8[M]").astype("M8[D]").view(np.int64)
     months -= earliest
     seconds, impossible = _time_of_day(fields)
-    impossible |= (fields["year"] < 1) | (fields["month"] < 1) | (fields["month"] > 12)
+    impossible |= (fields["year"] < _YEARS[0]) | (fields["year"] > _YEARS[1])
+    impossible |= (fields["month"] < 1) | (fields["month"] > 12)
     impossible |= (fields["day"] < 1) | (fields["day"] > np.diff(calendar)[months])
     if impossible.any():
         raise column.error(

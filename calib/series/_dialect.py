@@ -18,16 +18,18 @@ from calib.series._layout import (
 from calib.series._numbers import is_number
 from calib.series._record import Source
 from calib.series._spaced import join_dates, join_spaced_columns, spaced_names
-from calib.series._table import Table
+from calib.series._table import Table, require_bearable
 
 _SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", SPACES: "spaces"}
 _SAMPLE_CHARACTERS = 2**20
+_BREAKS = re.compile(r"[\s,;|]+")
 _GERMAN_DATE = re.compile(r"\b\d\d?\.\d\d?\.\d\d")
 
 
 def text_table(source: Source) -> Table:
     """Return the rows of data with the names of their columns."""
     lines = _first_lines(source.text)
+    require_bearable(str(source.path), len(lines), max(len(_BREAKS.split(line)) for line in lines))
     declared = re.fullmatch(r'"?sep=(\t|[ -/:-@|])"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
@@ -49,13 +51,23 @@ def _body(source: Source, lines: list[str], separator: str, layout: Layout) -> T
         names = spaced_names(layout.names, len(table.cells))
         units = list(layout.units)[-len(names) :]
         layout = replace(layout, names=names, units=[""] * (len(names) - len(units)) + units)
+    if separator == "," and _has_stray_decimals(table, layout.names):
+        layout = replace(layout, names=layout.names[:-1])
     table = apply_layout(table, layout)
     require_complete(table, body, separator)
     return table
 
 
+def _has_stray_decimals(table: Table, names: Sequence[str]) -> bool:
+    """Whether digits after a decimal comma have slipped into a last, unnamed column."""
+    if not 2 < len(names) <= len(table.cells) or names[-1]:
+        return False
+    sample = table[len(names) - 1].sample()
+    return bool(sample) and all(map(str.isdigit, sample))
+
+
 def _first_lines(text: str) -> list[str]:
-    return text[:_SAMPLE_CHARACTERS].split("\n")[:SAMPLE_ROWS]
+    return text[:_SAMPLE_CHARACTERS].split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
 
 
 def _separator(lines: Sequence[str], date_format: str | None) -> str:

@@ -1,5 +1,6 @@
 """Exports of eHYD, the portal of the Austrian hydrographic service."""
 
+import re
 from dataclasses import replace
 
 from calib.series._delimited import below_header, header_field
@@ -13,7 +14,8 @@ def read(source: Source) -> Record:
     # Such as "Abfluss,I,Mit,T,1": the quantity, interval values, means, of one day each.
     product = header_field(source, r"Exportzeitreihe:(?:.*\n(?= +;))?") or ""
     name = next((part for part in product.strip("()").split(",") if not part.isdigit()), "")
-    table = below_header(source, "Werte:", ";", ["Datum", name or "Wert"])
+    mark = re.search(r"HZB-Nummer: *([\t,])", source.head)  # where a spreadsheet has saved it
+    table = below_header(source, "Werte:", mark[1] if mark else ";", ["Datum", name or "Wert"])
     table = replace(table, decimal=",")
     record = record_of(table, table[0], table[source.options.column or 1], source.options)
     merges_dry_rows = header_field(source, ".*Aufeinanderfolgende gleiche Werte") is not None

@@ -9,7 +9,7 @@ from calib.series._values import record_of
 
 
 def read(source: Source) -> Record:
-    table = replace(below_header(source, '"?Datum"?;', ";"), decimal=",")
+    table = replace(below_header(source, '"?Datum"? *;', ";"), decimal=",")
     values = table[source.options.column or 1]
     record = record_of(table, table[0], values, source.options)
     # Daily files state the unit in a title above the header.

@@ -23,7 +23,7 @@ _NUMBER = {
     for mark, other in _OTHER_MARK.items()
 }
 # With an exponent there are no thousands, so either mark is the decimal one.
-_SCIENTIFIC = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)[eEdD][-+]?\d+")
+_SCIENTIFIC = re.compile(r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)[eEdD][-+]?\d+")
 _TO_PYTHON = {
     mark: str.maketrans(f"{mark}−", ".-", other + _GROUP_MARKS)
     for mark, other in _OTHER_MARK.items()

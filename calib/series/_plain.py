@@ -20,7 +20,7 @@ def read(source: Source) -> Record:
 
 def read_table(table: Table, options: Options) -> Record:
     """Return the wanted column of a table, or its only column of numbers."""
-    times, positions, options = find_time(table, options)
+    times, positions = find_time(table, options)
     record = record_of(table, times, _value_column(table, positions, options), options)
     return replace(record, details={**record.details, "first line of data": str(table.lines[0])})
 

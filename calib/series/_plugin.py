@@ -37,7 +37,7 @@ _READERS: dict[str, "Reader"] = {
     "bafu": _BuiltIn("_bafu", r"^Stationsname;.*;Zeitstempel;"),
     "ehyd": _BuiltIn("_ehyd", r"^HZB-Nummer:"),
     "gkd": _BuiltIn("_gkd", r'^"?Quelle:"?;.*gkd\.bayern\.de'),
-    "dwd": _BuiltIn("_dwd", r"\A\s*STATIONS_ID *; *MESS_DATUM"),
+    "dwd": _BuiltIn("_dwd", r"^ *STATIONS_ID *; *MESS_DATUM"),
     "nrfa": _BuiltIn("_nrfa", r"^database,id,nrfa|^\[STATION NUMBER\]"),
     "zrxp": _BuiltIn("_zrxp", r"^#.*(\|\*\||;\*;)|^#(ZRXPVERSION|REXCHANGE)"),
     "uvf": _BuiltIn("_uvf", r"^\*Z *$"),

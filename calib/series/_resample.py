@@ -47,7 +47,7 @@ def is_amount(record: Record) -> bool:
 
 
 def _spans(record: Record, index: pd.DatetimeIndex) -> _Spans:
-    stamps, values = ticks(index), record.series.to_numpy(np.float64)
+    stamps, values = ticks(index), np.asarray(record.series, dtype=np.float64)
     if record.kind == "tips":
         starts = stamps - (record.stamps == "end")
         return _Spans(starts, starts + 1, values)
@@ -63,7 +63,7 @@ def _spans(record: Record, index: pd.DatetimeIndex) -> _Spans:
 
 def _blocks(record: Record, index: pd.DatetimeIndex, interval: pd.Timedelta) -> _Spans:
     """Each value holds until the next row, or since the last, but no longer than `interval`."""
-    stamps, values = ticks(index), record.series.to_numpy(np.float64)
+    stamps, values = ticks(index), np.asarray(record.series, dtype=np.float64)
     if record.stamps == "end":
         previous = np.r_[_beyond(index, interval, -1), stamps[:-1]]
         return _Spans(np.maximum(ticks(moved(index, -interval)), previous), stamps, values)
@@ -77,7 +77,7 @@ def _beyond(index: pd.DatetimeIndex, interval: pd.Timedelta, direction: int) -> 
     if months := months_per_step(index):
         return ticks(edge + pd.DateOffset(months=direction * months))
     usual = regular_step(index) or (_median_distance(index) if len(index) > 1 else interval)
-    return ticks(moved(edge, direction * usual))
+    return ticks(moved(edge, direction * min(usual, interval)))
 
 
 def _median_distance(index: pd.DatetimeIndex) -> pd.Timedelta:
@@ -85,14 +85,15 @@ def _median_distance(index: pd.DatetimeIndex) -> pd.Timedelta:
 
 
 def _between_readings(record: Record, index: pd.DatetimeIndex, interval: pd.Timedelta) -> _Spans:
-    stamps, values = ticks(index), record.series.to_numpy(np.float64)
+    stamps, values = ticks(index), np.asarray(record.series, dtype=np.float64)
     too_long = stamps[1:] > ticks(moved(index, interval))[:-1]
     if record.kind == "instant":
         return _Spans(stamps[:-1], stamps[1:], np.where(too_long, np.nan, values[:-1]), values[1:])
     gains = np.diff(values)
     if (falls := gains < 0).any():
+        first = index[int(falls.argmax()) + 1]
         warn(
-            f"The running total of {record.series.name!r} falls at {index[int(falls.argmax()) + 1]} "
+            f"The running total of {record.series.name!r} falls at {first} "
             f"({falls.sum()} times in all). Those intervals are gaps."
         )
     return _Spans(stamps[:-1], stamps[1:], np.where(too_long | falls, np.nan, gains))

@@ -86,7 +86,7 @@ def _gaps(record: Record, places: Ints) -> dict[str, Any]:
 
 
 def _suspect(record: Record, index: pd.DatetimeIndex, *, is_regular: bool) -> dict[str, Any]:
-    values = record.series.to_numpy(np.float64)
+    values = np.asarray(record.series, dtype=np.float64)
     # A lone shower is no spike, and peaks of separate years have no neighbours to be judged by.
     is_smooth = is_regular and record.kind != "amount" and (values == 0).mean() < 0.5
     marks = {

@@ -14,6 +14,7 @@ from calib.series._names import choose, find, folded
 
 Texts: TypeAlias = NDArray[np.object_]
 
+MOST_COLUMNS = 2**14  # as on a sheet
 MOST_CELLS = 500_000_000
 _SAMPLE_SIZE = 200
 _MOST_CHARACTERS_SHOWN = 60
@@ -124,10 +125,10 @@ def numbered(width: int) -> list[str]:
 
 def require_bearable(origin: str, rows: int, width: int) -> None:
     """Refuse a table that would fill the memory."""
-    if rows * width > MOST_CELLS:
+    if rows * width > MOST_CELLS or width > MOST_COLUMNS:
         raise InputError(
             f"{origin}: {rows:,} rows of up to {width:,} fields exceed the limit of "
-            f"{MOST_CELLS:,} cells. Split the file, or remove columns."
+            f"{MOST_CELLS:,} cells or {MOST_COLUMNS:,} columns. Split the file, or remove columns."
         )
 
 

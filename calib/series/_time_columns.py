@@ -40,14 +40,13 @@ def is_time_name(name: str) -> bool:
     return any(pattern.fullmatch(bare(name)) for pattern in patterns)
 
 
-def find_time(table: Table, options: Options) -> tuple[Column, list[int], Options]:
-    """Return the stamps as one column, where they stand, and the options to read them with."""
+def find_time(table: Table, options: Options) -> tuple[Column, list[int]]:
+    """Return the stamps as one column, and where they stand."""
     wanted = as_list(options.time)
     positions = [find(name, table.names, "column", table.origin) for name in wanted]
     positions = positions or _dated(table) or _split(table) or _numeric(table, options)
     first, *others = (table[position] for position in positions)
-    stamps = _assembled(first, others, options)
-    return stamps, positions, with_serials(stamps, options)
+    return _assembled(first, others, options), positions
 
 
 def with_serials(column: Column, options: Options) -> Options:

@@ -13,6 +13,7 @@ from calib.series._numbers import GAP_WORDS, evident_mark, is_number, parse_numb
 from calib.series._options import Options, as_list
 from calib.series._record import Record
 from calib.series._table import Column, Table
+from calib.series._time_columns import with_serials
 from calib.series._units import unit_in_name, unit_name
 
 _USUAL_CODES = (
@@ -20,6 +21,7 @@ _USUAL_CODES = (
     *(-777, -99.99, -99.9, -99),
 )
 _DOUBTFUL_CODES = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999)
+_CODE = re.compile(r"[-+]?\d+\.?\d*(e[-+]?\d+)?")
 _ROWS_THAT_SHOW_A_HABIT = 20
 
 
@@ -27,7 +29,7 @@ def record_of(
     table: Table, times: Column, values: Column, options: Options, codes: Iterable[str] = ()
 ) -> Record:
     """Return the record of two columns. `codes` are the format's own marks for a gap."""
-    stamps, style = parse_dates(times, options)
+    stamps, style = parse_dates(times, with_serials(times, options))
     numbers, details = read_values(table, values, options, codes)
     return Record(
         pd.Series(numbers, index=stamps, name=values.name, copy=False),
@@ -58,15 +60,11 @@ def read_values(
 
 def blank_out_codes(values: Floats, declared: Iterable[str], origin: str) -> list[float]:
     """Turn declared codes into NaN, and usual ones that lie far from all values. Return them."""
-    numbers = [code.replace(",", ".") for code in declared]
-    found = _blank_out(
-        values, [float(n) for n in numbers if re.fullmatch(r"[-+]?\d+\.?\d*(e[-+]?\d+)?", n)]
-    )
-    low = values[values < max(_USUAL_CODES) / 2]
-    lowest = low[~np.isin(low, _USUAL_CODES)].min(initial=0)
-    found += _blank_out(
-        values, [code for code in _USUAL_CODES if code < 2 * lowest] if len(low) else []
-    )
+    texts = [code.replace(",", ".") for code in declared]
+    found = _blank_out(values, [float(text) for text in texts if _CODE.fullmatch(text)])
+    if len(low := values[values < max(_USUAL_CODES) / 2]):
+        lowest = low[~np.isin(low, _USUAL_CODES)].min(initial=0)
+        found += _blank_out(values, [code for code in _USUAL_CODES if code < 2 * lowest])
     _warn_of_doubtful_code(values, origin)
     return found
 

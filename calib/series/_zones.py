@@ -79,13 +79,13 @@ def _first_pass(wall: pd.DatetimeIndex, rows: Ints, place: Callable[[int], str])
     hour = wall[rows]
     turns = np.flatnonzero(hour[1:] < hour[:-1])
     if len(turns) == 1:
-        return np.arange(len(rows)) <= turns[0]
+        return np.arange(len(rows)) <= int(turns[0])
     if not hour.has_duplicates:
         warn(
             f"{place(int(rows[0]))}: the clock passes {hour[0]} twice, and the file has it once. "
             "It is read as the first pass, in daylight saving time."
         )
-    return np.logical_not(hour.duplicated())
+    return np.asarray(~hour.duplicated())
 
 
 def _fixed(minutes: int) -> datetime.timezone:

@@ -25,7 +25,7 @@ USGS	02	2021-01-01	9	A	5	A
 USGS_PEAKS = """agency_cd	site_no	peak_dt	peak_tm	peak_va	peak_cd
 5s	15s	10d	6s	8s	33s
 USGS	03	1889-00-00		9000	7,Bm
-USGS	03	1950-03-04	06:30	700	
+USGS	03	1950-03-04	06:30	700	5
 """
 GRDC = """# Title:  GRDC STATION DATA FILE
 # Unit:  m³/s

@@ -109,6 +109,7 @@ def test_a_code_that_could_be_a_value_is_kept_with_a_warning(read, other, code):
         ('date,q\n2024-01-30,950\n2024-01-31,"1,234"\n', "line 3: .*decimal="),
         ("date;q\n2024-01-30;0.987\n2024-01-31;1,234\n", "line 3: .*decimal="),
         ("date;q\n2024-01-30;0.9\n2024-01-31;1,2\n", "line 3: .*decimal mark"),
+        ("date,q,\n2024-01-30,1,5\n2024-01-31,2,\n", "line 2: .*decimal comma"),
         ("date,q\n2024-01-30,1,5\n2024-01-31,2\n", "line 2: .*decimal comma"),
         ("date,q\n2024-01-30,1\n2024-01-30,2\n", "line 3: .*repeated.*line 2.*duplicates="),
         ("date,q\n2024-01-29,ca. 1\n2024-01-30,1\n2024-01-31,2\n", "line 2: .*missing="),
@@ -118,6 +119,7 @@ def test_a_code_that_could_be_a_value_is_kept_with_a_warning(read, other, code):
         ("date,q\n2O24-01-29,1\n2024-01-30,1\n2024-01-31,2\n", "line 2: .*not a date"),
         ("date,q\n,1\n2024-01-30,1\n2024-01-31,2\n", "line 2: .*not a date"),
         ("date,q\n2024-01-28,x\noops\n2024-01-30,1\n2024-01-31,2\n", "line 3: .*not a date"),
+        ("date,q\n2023-02-28,1\n0223-03-01,2\n", "line 3: .*no possible date"),
         ("date,q\n2023-02-28,1\n2023-02-29,2\n", "line 3: .*no possible date"),
         ("date,q\n2023-02-28 24:00,1\n2023-03-01 24:01,2\n", "line 3: .*no possible date"),
         ("date,q\n2024-01-29,1\n2024-01-30,1\n2024-02,2\n", "line 4: .*unlike"),
@@ -233,4 +235,6 @@ def test_limits(read, tmp_path):
     with pytest.raises(calib.InputError, match="limit of 2 GiB"):
         calib.read_series(tmp_path / "huge.csv")
     with pytest.raises(calib.InputError, match=f"limit of {_table.MOST_CELLS:,} cells"):
-        read("2024-01-30,1\n" * 10_000 + "," * 100_000)
+        read("2024-01-30,1\n" * 50_000 + "," * 16_000)
+    with pytest.raises(calib.InputError, match="16,384 columns"):
+        read("1," * 100_000)
