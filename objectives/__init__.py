@@ -1,7 +1,9 @@
 """Metrics and aggregation. Call a metric as `nse(simulated, observed)`, or name it in a problem."""
 
+from calib._ratings import rating
+
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
-from ._score import rating, score, score_from
+from ._score import score, score_from
 
 __all__ = [
     "dymax",

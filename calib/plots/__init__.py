@@ -1,1 +1,23 @@
-"""Plots."""
+"""Plots of results and events. Each returns a matplotlib Figure that pyplot knows nothing of."""
+
+from calib.plots._events import event_counts, runoff_regression, selection
+from calib.plots._fit import peaks_and_volumes, qq
+from calib.plots._hydrographs import hydrographs
+from calib.plots._parameters import parameter_histograms, parameter_scatter
+from calib.plots._pareto import parallel_coordinates, pareto_front
+from calib.plots._search import convergence, operator_shares
+
+__all__ = [
+    "convergence",
+    "event_counts",
+    "hydrographs",
+    "operator_shares",
+    "parallel_coordinates",
+    "parameter_histograms",
+    "parameter_scatter",
+    "pareto_front",
+    "peaks_and_volumes",
+    "qq",
+    "runoff_regression",
+    "selection",
+]

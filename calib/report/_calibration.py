@@ -1,0 +1,99 @@
+"""The report of a calibration: its opening, and the order of its sections."""
+
+import os
+from datetime import datetime
+from pathlib import Path, PurePosixPath
+
+from calib._assessment import Assessment, assess
+from calib._errors import InputError, collected_warnings
+from calib._result import Result
+from calib._windows import Events
+from calib.report import _data, _events, _fit, _repeat, _search, _settings, _uncertainty
+from calib.report._blocks import Blocks, figure_cell, section, tables
+from calib.report._page import Page, write_page
+from calib.report._text import counted, number
+
+
+def write_report(
+    result: Result, path: str | os.PathLike[str], validation: Events | None = None
+) -> Path:
+    """Write the report of a result as one self-contained HTML file, and return its path.
+
+    A part that cannot be had is left out, and the report says why.
+
+    Args:
+        validation: The events to validate on. By default, those of the result's study file.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"write_report takes a Result, not {type(result).__name__}.")
+    if validation is not None and result._archive.record is None:
+        raise InputError("A result of minimize has no series to validate. Leave out validation.")
+    found = assess(result, validation) if _has_best(result) else _without_best(result)
+    with collected_warnings(found.warnings, mute=True):
+        sections = [
+            section("Data", _data.blocks, result),
+            section("Events", _events.blocks, result, found),
+            section("Settings", _settings.blocks, result),
+            section("Results", _fit.blocks, result, found),
+            section("Uncertainty", _uncertainty.blocks, result, found),
+            section("The search", _search.blocks, result),
+            section("Repeating the run", _repeat.blocks, result),
+        ]
+    page = Page(
+        _title(result),
+        _subtitle(result),
+        _verdict(result, found),
+        found.is_acceptable,
+        found.warnings,
+        list(_mean_scores(found)),
+        sections,
+    )
+    return write_page(page, path)
+
+
+def _has_best(result: Result) -> bool:
+    return bool(result._archive.runs.succeeded.size)
+
+
+def _without_best(result: Result) -> Assessment:
+    reason = "No run has succeeded so far."
+    return Assessment(
+        warnings=[*result.warnings, f"The search is not complete ({result.stop_reason})."],
+        missing={"calibration scores": reason, "calibration default": reason},
+    )
+
+
+def _title(result: Result) -> str:
+    study = result._archive.study
+    kind = "Minimisation" if result._archive.record is None else "Calibration"
+    return f"{kind} report" + (f": {PurePosixPath(study.path).name}" if study else "")
+
+
+def _subtitle(result: Result) -> str:
+    archive = result._archive
+    return (
+        f"{counted(len(archive.problem['free']), 'free parameter')}, "
+        f"{counted(len(archive.objectives.names), 'objective')}, "
+        f"{counted(len(archive.runs.finished), 'run')} of {result.optimizer}. "
+        f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}."
+    )
+
+
+def _verdict(result: Result, found: Assessment) -> str:
+    if result._archive.record is not None or not _has_best(result):
+        return found.verdict
+    numbers, objectives = result._front.members
+    if objectives.shape[1] == 1:
+        return f"The least value found is {number(objectives.min())}."
+    return f"The Pareto set has {counted(len(numbers), 'member')}."
+
+
+def _mean_scores(found: Assessment) -> Blocks:
+    defaults = Assessment(scores=found.default_scores, uneven=found.uneven).mean_scores
+    rows = [
+        [role, figure_cell(mean), figure_cell(defaults.get(role, float("nan")))]
+        for role, mean in found.mean_scores.items()
+    ]
+    if rows:
+        header = ["events", "best parameters", "default parameters"]
+        yield from tables("Mean scores, from 1 (perfect) to 5.", header, rows)

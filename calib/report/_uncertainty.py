@@ -1,0 +1,136 @@
+"""The report's account of uncertainty: bands, and the parameters' spread and correlation."""
+
+import itertools
+from collections.abc import Callable
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from calib import plots
+from calib._assessment import Assessment
+from calib._errors import InputError
+from calib._result import Result
+from calib.plots._fit import qq_by_role
+from calib.plots._source import front_of
+from calib.report._blocks import (
+    Blocks,
+    Cell,
+    Paragraph,
+    figure_cell,
+    omission,
+    picture,
+    section,
+    tables,
+)
+from calib.report._hydrographs import drawn_gauges, in_groups, undrawn_gauges
+from calib.report._text import counted, percent
+
+_STRONG = 0.7
+_FEWEST_MEMBERS = 3
+_LARGEST_MATRIX = 6
+_MOST_PAIRS = 15
+_PARAMETERS_PER_FIGURE = 20
+_MOST_PARAMETERS = 60
+
+
+def blocks(result: Result, found: Assessment) -> Blocks:
+    front_of(result)
+    if result._archive.record is not None:
+        yield section("Pareto band", _bands, result, found)
+    yield section("Spread of the parameters", _spread, result)
+    if len(result._archive.problem["free"]) > 1:
+        yield section("Correlation of the parameters", _correlation, result)
+
+
+def by_parameter(result: Result, plot: Callable[..., Figure], caption: str) -> Blocks:
+    """Yield a plot that has a panel per parameter, in figures that fit on a page."""
+    free = result._archive.problem["free"]
+    for count, names in enumerate(in_groups(free[:_MOST_PARAMETERS], _PARAMETERS_PER_FIGURE)):
+        yield picture(plot(result, parameters=names), "Continued." if count else caption)
+    if len(free) > _MOST_PARAMETERS:
+        reason = f"The report draws the first {_MOST_PARAMETERS}. calib.plots draws any."
+        yield omission(counted(len(free) - _MOST_PARAMETERS, "parameter"), reason)
+
+
+def _bands(result: Result, found: Assessment) -> Blocks:
+    if not found.bands:
+        raise InputError(found.missing["calibration band"])
+    first = next(band for bands in found.bands.values() for band in bands.values())
+    yield Paragraph(
+        f"The band holds the middle {percent(first.level)} of the simulations of parameter sets "
+        "that are spread evenly over the Pareto set. It is no confidence interval: it shows how "
+        "much the objectives disagree, and leaves out errors that they share."
+    )
+    yield from tables(
+        "Coverage is the share of observations inside the band. ARIL is the mean of its width "
+        "divided by the observation, so values near zero weigh heavily.",
+        ["events", "gauge", "simulations", "coverage", "ARIL"],
+        (
+            [role, gauge, band.members, Cell(percent(band.coverage), True), figure_cell(band.aril)]
+            for role, bands in found.bands.items()
+            for gauge, band in bands.items()
+        ),
+    )
+    for role in found.events.keys() - found.bands.keys():
+        yield omission(f"the {role} band", found.missing[f"{role} band"])
+    for gauge in drawn_gauges(result):
+        yield picture(
+            qq_by_role({role: bands[gauge] for role, bands in found.bands.items()}),
+            f"Q-Q plot of {gauge}. A curve above the diagonal means that the simulations are too "
+            "low, and one below it too high. An S with flat ends means too narrow a band.",
+        )
+    yield from undrawn_gauges(result)
+
+
+def _spread(result: Result) -> Blocks:
+    caption = "The parameters' values. Each axis spans the bounds."
+    if reason := _why_no_statistics(result):
+        yield omission("the statistics", reason)
+        caption += " A search crowds its runs together, so this is no measure of uncertainty."
+    else:
+        spread = result.parameter_spread()
+        yield from tables(
+            f"The free parameters over the Pareto set's {len(result.pareto)} members. "
+            "Variation is the standard deviation divided by the mean.",
+            ["parameter", *spread.columns],
+            spread.itertuples(),
+        )
+    yield from by_parameter(result, plots.parameter_histograms, caption)
+
+
+def _correlation(result: Result) -> Blocks:
+    if reason := _why_no_statistics(result):
+        raise InputError(reason)
+    matrix = result.parameter_correlation()
+    caption = (
+        f"Pearson's correlation over the Pareto set. From ±{_STRONG} on, it is marked: one "
+        "parameter can then largely make up for the other."
+    )
+    if len(matrix) <= _LARGEST_MATRIX:
+        rows = (
+            [a, *(None if a == b else _strength(value) for b, value in row.items())]
+            for a, row in matrix.iterrows()
+        )
+        yield from tables(caption, ["parameter", *matrix.columns], rows)
+    else:
+        caption += f" These are the {_MOST_PAIRS} strongest pairs."
+        yield from tables(caption, ["parameter", "with", "correlation"], _strongest(matrix))
+
+
+def _strongest(matrix: pd.DataFrame) -> list[list[object]]:
+    values = matrix.to_dict()
+    pairs = [(a, b) for a, b in itertools.combinations(values, 2) if pd.notna(values[a][b])]
+    pairs.sort(key=lambda pair: -abs(values[pair[0]][pair[1]]))
+    return [[a, b, _strength(values[a][b])] for a, b in pairs[:_MOST_PAIRS]]
+
+
+def _strength(correlation: float) -> Cell:
+    return figure_cell(correlation, flag=abs(correlation) >= _STRONG)
+
+
+def _why_no_statistics(result: Result) -> str | None:
+    if len(result._front.objectives.names) == 1:
+        return "This needs a Pareto set, and the search had one objective."
+    if (size := len(result._front.members[0])) < _FEWEST_MEMBERS:
+        return f"The Pareto set has only {counted(size, 'member')}."
+    return None
