@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib import events
 from calib._assessment import ACCEPTABLE
 from calib._errors import InputError
+from calib._types import Floats
 from calib.events._statistics import _well_measured
 from calib.events._table import attribute_values, require_table
 from calib.plots._figure import BLUE, GREY, GUIDE, RED, add_legend, literal, panels, style
@@ -28,6 +30,7 @@ ATTRIBUTE_LABELS = {
     "runoff_depth": "runoff depth (mm)",
     "runoff_coefficient": "runoff coefficient",
 }
+_LABEL_SIZE = np.array([0.03, 0.05])  # as shares of a panel's width and height
 
 
 def selection(
@@ -57,8 +60,7 @@ def selection(
         if len(rows) < len(table):
             rest = np.delete(x, rows), np.delete(y, rows)
             axes.plot(*rest, "o", color=GREY, markerfacecolor="none", label="not chosen")
-        for order, point in enumerate(zip(x[rows], y[rows], strict=True), 1):
-            axes.annotate(str(order), point, (4, 3), textcoords="offset points", fontsize="small")
+        _number(axes, np.column_stack([x[rows], y[rows]]))
         axes.set(xlabel=literal(x_name), ylabel=literal(y_name))
     add_legend(figure)
     return figure
@@ -102,6 +104,19 @@ def event_counts(table: pd.DataFrame, *, score: str = "validation") -> Figure:
     if table[score].max() > ACCEPTABLE - 0.5:
         axes.axhline(ACCEPTABLE, **GUIDE, label="limit of acceptable")
     axes.locator_params(axis="x", integer=True, nbins=16)
-    axes.set(xlabel="calibration events", ylabel=f"mean score of {score} events (1 is perfect)")
+    axes.set(xlabel="calibration events", ylabel=f"mean score, {score} events")
     add_legend(figure)
     return figure
+
+
+def _number(axes: Axes, points: Floats) -> None:
+    """Number the points. Those that all but coincide share a label, from left to right."""
+    reach = _LABEL_SIZE * np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    groups: dict[int, list[int]] = {}
+    for place, point in enumerate(points):
+        near = (first for first in groups if (np.abs(points[first] - point) < reach).all())
+        groups.setdefault(next(near, place), []).append(place)
+    for group in groups.values():
+        places = sorted(group, key=lambda place: points[place, 0])
+        text, (x, y) = ", ".join(str(place + 1) for place in places), points[places].max(axis=0)
+        axes.annotate(text, (x, y), (4, 3), textcoords="offset points", fontsize="small")

@@ -2,13 +2,14 @@
 
 import io
 import math
-import textwrap
+import re
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from calib._types import Floats
@@ -31,8 +32,6 @@ _STYLES: list[dict[str, Any]] = [
     {"color": ORANGE, "marker": "v", "linestyle": (0, (6, 2))},
     {"color": INK, "marker": "x", "linestyle": (0, (3, 1, 1, 1, 1, 1))},
 ]
-DISTINCT_STYLES = len(_STYLES)
-DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2.5, "markeredgewidth": 0}
 STAR: dict[str, Any] = {
     "linestyle": "",
     "marker": "*",
@@ -49,6 +48,10 @@ WIDTH = 9.0
 NARROW = 5.4
 _LEGEND_HEIGHT = 0.45
 _WIDE_RATIO = 30
+_MOST_LINES = 3
+_FEW_DOTS = 100
+_SKEW = 4
+_ABSURD = 1e30  # a penalty or a blown-up model, whose axis could overflow
 
 
 class _Figure(Figure):
@@ -72,13 +75,19 @@ def panels(
     for axes in every:
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize="small")
-        axes.locator_params(nbins=5 if columns < 4 else 4)
+        axes.locator_params(nbins={1: 7, 2: 5, 3: 5}.get(columns, 4))
     return figure, every
 
 
 def style(place: int, **changes: Any) -> dict[str, Any]:
     """Return the colour, marker and dashes of the series at this place among several."""
-    return _STYLES[place % DISTINCT_STYLES] | changes
+    return _STYLES[place % len(_STYLES)] | changes
+
+
+def dots(count: int) -> dict[str, Any]:
+    """Return the look of a scatter. Many dots are small and faint, so that their density shows."""
+    size, alpha = (4.5, 1.0) if count <= _FEW_DOTS else (2.5, 0.5)
+    return {"ls": "", "marker": "o", "markersize": size, "markeredgewidth": 0, "alpha": alpha}
 
 
 def add_legend(figure: Figure, columns: int = 6) -> None:
@@ -87,7 +96,7 @@ def add_legend(figure: Figure, columns: int = 6) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         found |= dict(zip(labels, handles, strict=True))
-    figure.legend(
+    legend = figure.legend(
         list(found.values()),
         list(found),
         loc="outside upper center",
@@ -95,11 +104,17 @@ def add_legend(figure: Figure, columns: int = 6) -> None:
         frameon=False,
         columnspacing=1.4,
     )
+    # What is faint so that thousands can overlap would be invisible as a single sample.
+    for handle in legend.legend_handles:
+        if isinstance(handle, Line2D):
+            handle.set(alpha=1, markersize=max(5, handle.get_markersize()))
 
 
 def literal(name: object, width: int = 40) -> str:
     """Return a name that matplotlib draws as it is: not as a formula, nor hidden from legends."""
-    text = textwrap.fill(str(name), width, max_lines=3, placeholder="…").replace("$", r"\$")
+    lines = re.findall(rf".{{1,{width}}}$|.{{1,{width}}}[ _]|.{{{width}}}", str(name), re.DOTALL)
+    text = "\n".join(lines[:_MOST_LINES]) + "…" * (len(lines) > _MOST_LINES)
+    text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
 
@@ -119,11 +134,14 @@ def use_log_scale(axes: Axes, which: str, low: float, high: float) -> None:
 
 def fit_scale(axes: Axes, which: str, values: Floats) -> None:
     """Choose a scale on which a few very large values do not flatten all others."""
-    finite = values[np.isfinite(values)]
-    if not finite.size:
+    drawable = values[np.abs(values) < _ABSURD]
+    if not drawable.size:
         return
-    low, middle, high = np.quantile(finite, [0, 0.5, 1])
-    if low > 0 and high / _WIDE_RATIO > low:
+    low, middle, high = np.quantile(drawable, [0, 0.5, 1])
+    if (beyond := values.size - drawable.size) and low < high:
+        axes.set(**{f"{which}lim": (low, high)})
+        axes.set_title(f"{beyond} beyond {_ABSURD:g} not shown", loc="right", fontsize="small")
+    if low > 0 and high / _WIDE_RATIO > low and high / _SKEW > middle:
         use_log_scale(axes, which, low, high)
     elif low <= 0 and (high - low) / _WIDE_RATIO**2 > middle - low > 0:
         set_scale = axes.set_xscale if which == "x" else axes.set_yscale

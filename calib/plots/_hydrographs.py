@@ -1,5 +1,6 @@
 """Observed and simulated series, event by event."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -7,7 +8,6 @@ from typing import Any, TypeVar
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from calib._band import Band
 from calib._errors import CalibError
@@ -136,8 +136,9 @@ def _hang_rain(axes: Axes, rain: "pd.Series[float]") -> None:
         style = {"facecolor": "none", "edgecolor": GREY, "hatch": "////", "linewidth": 0.3}
         draw_bars(twin, rain.isna() * most, label="rain missing", **style)
     twin.set_ylim(most / _RAIN_SHARE, 0)
-    ticks = MaxNLocator(2, steps=[1, 2, 5, 10]).tick_values(0, most * 1.5)
-    twin.set_yticks(ticks[:2])
+    decade = 10.0 ** math.floor(math.log10(most))
+    tick = decade * max(1, math.floor(most / decade))
+    twin.set_yticks([0, tick], ["0", f"{tick:g}"])
     twin.tick_params(labelsize="small", colors=GREY)
 
 

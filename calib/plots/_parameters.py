@@ -11,8 +11,8 @@ from calib._front import Front
 from calib._result import Result
 from calib._types import Floats, Ints
 from calib.plots import _figure
-from calib.plots._figure import BLUE, DOTS, RED, SKY, STAR, add_legend, literal, with_unit
-from calib.plots._source import best_name, chosen_names, front_of
+from calib.plots._figure import BLUE, RED, SKY, STAR, add_legend, dots, with_unit
+from calib.plots._source import best_name, chosen_names, front_of, objective_label
 
 _BINS = 20
 
@@ -31,17 +31,18 @@ def parameter_scatter(
     names = front.objectives.names
     if objective is None and len(names) > 1:
         numbers, heights = front.members[0], front.distances
-        label, dots = "distance from the ideal point", "member of the Pareto set"
+        label, each = "distance from the ideal point", "member of the Pareto set"
     else:
-        label, dots = chosen_names("objective", objective, names)[0], "run"
-        numbers, heights = front.candidates[0], front.candidates[1][:, names.index(label)]
+        place = names.index(chosen_names("objective", objective, names)[0])
+        numbers, heights = front.candidates[0], front.candidates[1][:, place]
+        label, each = objective_label(front, names[place]), "run"
     figure, by_name = _panels(front, parameters)
     for name, axes in by_name.items():
         values, is_best = _values(front, name, numbers), numbers == front.best
-        axes.plot(values, heights, **DOTS, color=BLUE, alpha=0.4, label=dots)
+        axes.plot(values, heights, **dots(len(values)), color=BLUE, label=each)
         axes.plot(values[is_best], heights[is_best], **STAR, label=best_name(front))
         _figure.fit_scale(axes, "y", heights)
-    figure.supylabel(literal(label), fontsize="medium")
+    figure.supylabel(label, fontsize="medium")
     add_legend(figure)
     return figure
 

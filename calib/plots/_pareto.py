@@ -12,17 +12,17 @@ from calib._errors import InputError
 from calib._result import Result
 from calib.plots._figure import (
     BLUE,
-    DOTS,
     NARROW,
     RED,
     STAR,
     WIDTH,
     add_legend,
+    dots,
     fit_scale,
     literal,
     panels,
 )
-from calib.plots._source import chosen_names, front_of
+from calib.plots._source import chosen_names, front_of, objective_label
 
 _MOST_PAIRS = 3
 
@@ -41,11 +41,11 @@ def pareto_front(result: Result, *, objectives: Sequence[str] | None = None) -> 
     figure, every = panels(len(pairs), width=NARROW if len(pairs) == 1 else WIDTH)
     best = table.loc[[result._best_run]]
     for axes, (x, y) in zip(every, pairs, strict=True):
-        axes.plot(table[x], table[y], **DOTS, color=BLUE, alpha=0.6, label="Pareto set")
+        axes.plot(table[x], table[y], **dots(len(table)), color=BLUE, label="Pareto set")
         axes.plot(best[x], best[y], **STAR, label="compromise")
         fit_scale(axes, "x", table[x].to_numpy())
         fit_scale(axes, "y", table[y].to_numpy())
-        axes.set(xlabel=literal(x, 30), ylabel=literal(y, 30))
+        axes.set(xlabel=objective_label(result._front, x), ylabel=objective_label(result._front, y))
     add_legend(figure)
     return figure
 
@@ -63,14 +63,15 @@ def parallel_coordinates(result: Result, *, objectives: Sequence[str] | None = N
     figure, (axes,) = panels(height=max(2.2, 0.8 + 0.22 * len(rows)))
     lines = [np.column_stack([member, rows]) for member in shown.to_numpy()]
     label = f"{len(shown)} of the Pareto set's {len(table)} members"
-    axes.add_collection(LineCollection(lines, color=BLUE, alpha=0.3, linewidth=0.7, label=label))
+    alpha = 0.3 if len(lines) > 20 else 0.8
+    axes.add_collection(LineCollection(lines, color=BLUE, alpha=alpha, linewidth=0.7, label=label))
     axes.plot(scaled.loc[result._best_run], rows, "o-", color=RED, linewidth=2, label="compromise")
     axes.set_yticks(rows, [literal(name) for name in table])
     axes.set(xlim=(-0.02, 1.02), ylim=(rows[-1] + 0.3, -0.3))
     axes.set_xlabel("objective, scaled from its best (0) to its worst (1) in the Pareto set")
     axes.grid(axis="y", linewidth=0.5)
     ranges = axes.secondary_yaxis("right")
-    ranges.set_yticks(rows, [f"{a:.3g} to {b:.3g}" for a, b in zip(low, high, strict=True)])
+    ranges.set_yticks(rows, [f"{a:.4g} to {b:.4g}" for a, b in zip(low, high, strict=True)])
     ranges.tick_params(labelsize="small")
     add_legend(figure)
     return figure

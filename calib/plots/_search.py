@@ -1,42 +1,47 @@
 """The course of a search."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib._errors import InputError
 from calib._result import Result
+from calib._types import Floats, Ints
 from calib.plots._figure import (
-    DISTINCT_STYLES,
-    DOTS,
+    BLUE,
     PALE,
     add_legend,
+    dots,
     fit_scale,
     literal,
     panels,
     style,
+    use_log_scale,
 )
-from calib.plots._source import front_of, reading
+from calib.plots._source import front_of, objective_label, reading
+
+_MOST_PANELS = 6
 
 
 def convergence(result: Result) -> Figure:
-    """Plot the least value of each objective so far against the number of model runs."""
+    """Plot the least value of each objective so far against the number of model runs.
+
+    Up to six objectives get a panel each, with a dot per run. More share one panel.
+    """
     front = front_of(result)
     (numbers, objectives), names = front.candidates, front.objectives.names
-    least = np.minimum.accumulate(objectives)
-    figure, (axes,) = panels()
-    if len(names) == 1:
-        axes.plot(numbers + 1, objectives[:, 0], **DOTS, color=PALE, label="run")
-    for place, name in enumerate(names):
-        if len(names) <= DISTINCT_STYLES:
-            label = "best so far" if len(names) == 1 else literal(name, 30)
-            look = style(place, marker="", label=label)
-        else:
-            look = style(0, marker="", linewidth=0.8, label=f"each of {len(names)} objectives")
-        axes.plot(numbers + 1, least[:, place], drawstyle="steps-post", **look)
-    fit_scale(axes, "y", objectives if len(names) == 1 else least)
-    axes.locator_params(axis="x", integer=True, nbins=10)
-    axes.set(xlabel="model runs", ylabel=literal(names[0]) if len(names) == 1 else "least so far")
-    add_legend(figure, columns=3)
+    if len(names) > _MOST_PANELS:
+        figure = _all_in_one(numbers + 1, objectives)
+    else:
+        figure, every = panels(len(names), height=2.6)
+        for axes, name, values in zip(every, names, objectives.T, strict=True):
+            axes.plot(numbers + 1, values, **dots(len(values)), color=PALE, label="run")
+            _draw_least(axes, numbers + 1, values, label="best so far")
+            axes.set_ylabel(objective_label(front, name))
+            fit_scale(axes, "y", values)
+    add_legend(figure)
     return figure
 
 
@@ -54,7 +59,23 @@ def operator_shares(result: Result) -> Figure:
     for place, name in enumerate(shares):
         look = style(place, markersize=3, linewidth=1.1, label=literal(name))
         axes.plot(shares.index, 100 * shares[name], **look)
-    axes.locator_params(axis="x", integer=True, nbins=10)
+    axes.locator_params(axis="x", integer=True, nbins=10, min_n_ticks=1)
     axes.set(xlabel="generation", ylabel="share of the children (%)", ylim=(0, None))
     add_legend(figure)
     return figure
+
+
+def _all_in_one(runs: Ints, objectives: Floats) -> Figure:
+    figure, (axes,) = panels()
+    label = f"each of {objectives.shape[1]} objectives"
+    _draw_least(axes, runs, objectives, linewidth=0.8, label=label)
+    axes.set_ylabel("best so far")
+    fit_scale(axes, "y", np.minimum.accumulate(objectives))
+    use_log_scale(axes, "x", 1, runs[-1])
+    return figure
+
+
+def _draw_least(axes: Axes, runs: Ints, values: Floats, **look: Any) -> None:
+    axes.plot(runs, np.minimum.accumulate(values), color=BLUE, drawstyle="steps-post", **look)
+    axes.locator_params(axis="x", integer=True)
+    axes.set_xlabel("model runs")

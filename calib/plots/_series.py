@@ -12,6 +12,9 @@ from calib._types import Floats
 
 _SLICES = 1500  # about one for each pixel
 _GAP = 1.5  # steps; months and days with a change of clock vary by less
+_FEW_TICKS = {dates.YEARLY: 5, dates.MONTHLY: 5, dates.DAILY: 6} | dict.fromkeys(
+    (dates.HOURLY, dates.MINUTELY, dates.SECONDLY), 5
+)
 
 
 def positions(index: "pd.Index[Any]") -> Floats:
@@ -26,7 +29,7 @@ def label_time(axes: Axes, index: "pd.Index[Any]", *, is_wide: bool) -> None:
     if not isinstance(index, pd.DatetimeIndex):
         axes.locator_params(axis="x", integer=True)
         return
-    zone, (fewest, most) = index.tz or "UTC", (4, 12) if is_wide else (2, 6)
+    zone, (fewest, most) = index.tz or "UTC", (4, 12) if is_wide else (2, _FEW_TICKS)
     locator = dates.AutoDateLocator(zone, fewest, most)  # type: ignore[no-untyped-call]
     formatter = dates.ConciseDateFormatter(locator, zone, show_offset=False)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from calib._errors import InputError, ModelError, unknown_name
 from calib._front import Front
 from calib._result import Result
+from calib.plots._figure import literal
 
 FLOW_UNIT = "m³/s"
 
@@ -32,6 +33,12 @@ def front_of(result: Result) -> Front:
 
 def best_name(front: Front) -> str:
     return "compromise" if len(front.objectives.names) > 1 else "best"
+
+
+def objective_label(front: Front, name: str) -> str:
+    """Return an objective's name for an axis, where a bare date or gauge would mislead."""
+    is_bare = name in (*front.objectives.events, *front.objectives.gauges)
+    return literal(f"objective of {name}" if is_bare else name, 30)
 
 
 def output_unit(result: Result) -> str:

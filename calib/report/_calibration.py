@@ -8,7 +8,7 @@ from calib._assessment import Assessment, assess
 from calib._errors import InputError, collected_warnings
 from calib._result import Result
 from calib._windows import Events
-from calib.report import _data, _events, _fit, _repeat, _search, _settings, _uncertainty
+from calib.report import _data, _events, _fit, _repeat, _scores, _search, _settings, _uncertainty
 from calib.report._blocks import Blocks, figure_cell, section, tables
 from calib.report._page import Page, write_page
 from calib.report._text import counted, number
@@ -97,3 +97,4 @@ def _mean_scores(found: Assessment) -> Blocks:
     if rows:
         header = ["events", "best parameters", "default parameters"]
         yield from tables("Mean scores, from 1 (perfect) to 5.", header, rows)
+        yield _scores.explanation()

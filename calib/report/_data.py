@@ -20,7 +20,7 @@ def blocks(result: Result) -> Blocks:
     yield from tables("The observations, and the input that the model declares.", header, rows)
     fields = {
         "Unit of the observations": output_unit(result) or "not stated by the model",
-        "After the warm-up": f"{as_text(record.first)} to {as_text(record.last)}",
+        "Period, without warm-up": f"{as_text(record.first)} to {as_text(record.last)}",
     }
     if isinstance(record.axis, pd.DatetimeIndex):
         fields["Time zone"] = str(record.axis.tz or "none: times are as in the data")

@@ -121,11 +121,15 @@ def _factors(table: pd.DataFrame) -> Blocks:
 
 def _default_run(result: Result, found: Assessment) -> Blocks:
     if not found.default_scores:
-        raise InputError(found.missing["calibration default"])
+        reason = found.missing["calibration default"]
+        problem = result._archive.problem
+        if all(problem["parameters"][name]["default"] is None for name in problem["free"]):
+            reason = "The free parameters have no defaults."
+        raise InputError(reason)
     scores = pd.concat(found.default_scores.values())["score"]
     yield Paragraph(
-        f"Before calibration, {(scores > ACCEPTABLE).sum()} of {counted(len(scores), 'score')} "
-        f"are above {ACCEPTABLE:g}. Where an event stays there after calibration, check its data."
+        f"Scores above {ACCEPTABLE:g} before calibration: {(scores > ACCEPTABLE).sum()} of "
+        f"{len(scores)}. If calibration does not mend such an event, check its data."
     )
     for role in found.events:
         yield from _scores.of_role(result, found, role, defaults=True)

@@ -43,9 +43,7 @@ def _best_parameters(result: Result) -> Blocks:
 
 
 def _calibration(result: Result, found: Assessment) -> Blocks:
-    if "calibration" in found.scores:
-        yield _scores.explanation()
-    else:
+    if "calibration" not in found.scores:
         yield from _scores.rated(result.metrics, "The metrics that the search recorded.")
     yield from _scores.of_role(result, found, "calibration")
     yield from _hydrographs.blocks(result, found, "calibration")
@@ -87,9 +85,9 @@ def _own_best_of_events(result: Result) -> Blocks:
     terms = archive.runs.terms[[*own, result._best_run]].reshape(-1, *apart.shape)
     keys = ["gauge", "event"] if len(gauges) > 1 else ["event"]
     yield Paragraph(
-        f"For each event, the run that fits it best stands beside the {name}. Where even that run "
-        "fits badly, look at the data or the model. Where it fits far better, the event asks for "
-        "other parameters than the rest."
+        f"For each event, the run that fits it best, with all metrics merged, stands beside the "
+        f"{name}. Where even that run fits badly, look at the data or the model. Where it fits far "
+        "better, the event asks for other parameters than the rest."
     )
     rows = (
         [*[gauge, event][-len(keys) :]]

@@ -10,9 +10,10 @@ import pandas as pd
 
 NOTHING = "–"
 _ROOT = r"(?:/|[A-Za-z]:[\\/]|\\\\)"
-# Inside quotes a folder's name may hold spaces.
+# Inside quotes a folder's name may hold any spaces. Outside, more than one is taken for prose.
 _QUOTED_FOLDERS = re.compile(rf"""(?<![\w"'])(["']){_ROOT}[^"'\n]*[\\/](?=[^"'\n]*\1)""")
-_BARE_FOLDERS = re.compile(rf"""(?<![^\s(\[=,"']){_ROOT}[^\s"']+[\\/](?=[^\s"'])""")
+_FOLDER = r"""(?:[^\s"'\\/.]+ )?[^\s"'\\/]+[\\/]+"""
+_BARE_FOLDERS = re.compile(rf"""(?<![^\s(\[=,"']){_ROOT}\\?(?:{_FOLDER})+(?=[^\s"'])""")
 
 
 def number(value: float) -> str:
