@@ -28,7 +28,8 @@ class Rain:
             return []
         return [
             f"The rain has gaps: {len(self.gaps)} of {len(self.index)} steps are missing, the "
-            f"first at {self.gaps[0]}. They count as dry and are left out of the scores."
+            f"first at {self.gaps[0]}. They count as dry and are left out of the scores. "
+            "If the record lists wet steps only, read it with step= and absent='zero'."
         ]
 
 

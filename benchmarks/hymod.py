@@ -24,9 +24,7 @@ def calibrate(series, seed, budget):
 def main():
     setup = spot_setup()
     series = [pd.Series(each, setup.date) for each in (setup.Precip, setup.PET, setup.trueObs)]
-    print(
-        f"first call, which compiles or loads the kernels: {seconds(calibrate, series, 0, 99):.2f} s"
-    )
+    print(f"first call, with loading or compiling: {seconds(calibrate, series, 0, 99):.2f} s")
     ours, peers, to_target, to_stop, peer_times = [], [], [], [], []
     for seed in SEEDS:
         ours.append(runs_to_reach(1000 * calibrate(series, seed, 9999).history["rmse"], TARGET))

@@ -33,15 +33,14 @@ def plain_loop(rain, lag_time, wetting, depression, psi_start, psi_end):
             caught = (depression - hollows) * (1 - math.exp(-c * (rain[t] - taken)))
             wet, hollows = wet + taken, hollows + caught
             effective = psi_end * (rain[t] - taken) - caught
-        else:
+        elif wet > 0 or hollows > 0:
             wet, hollows = max(wet - dried, 0.0), max(hollows - max(dried - wet, 0.0), 0.0)
-        before = s1 + s2 + s3
-        s3 = p0 * s3 + p1 * s2 + p2 * s1 + k3 * effective
-        s2 = p0 * s2 + p1 * s1 + k2 * effective
-        s1 = p0 * s1 + k1 * effective
-        runoff[t] = before + effective - (s1 + s2 + s3)
-        if before + effective < 1e-100:  # subnormal numbers would slow the peer unfairly
-            s1 = s2 = s3 = 0.0
+        held = s1 + s2 + s3 + effective
+        if held > 1e-100:  # subnormal numbers would slow the peer unfairly
+            s3 = p0 * s3 + (p1 * s2 + p2 * s1 + k3 * effective)
+            s2 = p0 * s2 + (p1 * s1 + k2 * effective)
+            s1 = p0 * s1 + k1 * effective
+        runoff[t] = held - (s1 + s2 + s3)
     return runoff
 
 

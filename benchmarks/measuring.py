@@ -36,7 +36,7 @@ def compare_times(label, ours, peers, least=None, unit="s"):
     ratio = np.median(peers) / np.median(ours)
     verdict = "" if least is None else f"  target >= {least}: {_word(ratio >= least)}"
     print(
-        f"{label:<32} {np.median(ours):.3g} {unit} against {np.median(peers):.3g} {unit}  "
+        f"{label:<32} {np.median(ours):.3g} {unit} against {np.median(peers):.4g} {unit}  "
         f"speed-up {ratio:.3g}{verdict}",
         flush=True,
     )

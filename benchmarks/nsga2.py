@@ -11,11 +11,12 @@ from pymoo.indicators.igd import IGD
 from pymoo.problems import get_problem
 
 import calib
-from benchmarks.measuring import SEEDS, compare_runs
+from benchmarks.measuring import compare_runs
 from benchmarks.problems import of_dict, zdt, zdt_bounds
 from calib.plugin import non_dominated
 
 BUDGET = 40_000
+SEEDS = range(1, 21)  # on ZDT4, single seeds differ by a factor of two
 
 
 def runs_to_front(generations, number):

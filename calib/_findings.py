@@ -47,7 +47,8 @@ def _dominant_event(result: Result) -> str | None:
     # The search bends the best set towards an outlier, which hides it; the first runs do not.
     first = np.median(objectives.event_shares(runs.terms[runs.succeeded[:100]]), axis=0)
     shares = np.maximum(first, objectives.event_shares(runs.terms[[result._best_run]])[0])
-    if shares.max() <= (0.5 if count > 3 else 0.9):
+    # Among few events, one has the greater part by mere chance.
+    if shares.max() <= np.clip(4 / count, 0.5, 0.9):
         return None
     return (
         f"The event {objectives.events[shares.argmax()]} makes up as much as {shares.max():.0%} of "

@@ -170,5 +170,6 @@ def _check_event(window: Window, record: Record) -> None:
     if len(inside):
         raise InputError(
             f"The event {window.label} has a gap in its rain: {len(inside)} steps, the first at "
-            f"{inside[0]}. Leave the event out, or fill the gap."
+            f"{inside[0]}. Leave the event out, or fill the gap: see fill_gaps= and absent= of "
+            "calib.read_series."
         )

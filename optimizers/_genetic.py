@@ -7,6 +7,9 @@ from calib._types import Floats, Ints
 from ._population import Population
 
 _MOST_TRIES = 20
+_CROSSED_COORDINATES = 0.6
+# Some children go unmutated: on rough surfaces, mutation spoils a good mix of two parents.
+_MUTATED_CHILDREN = 0.7
 
 
 def breed(
@@ -23,11 +26,11 @@ def breed(
     first, second = population.points[_tournament(population, 2 * pairs, rng).reshape(2, pairs)]
     parents = np.concatenate([first, second])[:count]
     children = _cross(first, second, crossover, crossover_index, rng)[:count]
-    copies = np.ones(count, dtype=bool)
+    to_mutate = rng.random(count) < _MUTATED_CHILDREN
     for _ in range(_MOST_TRIES):
-        children[copies] = _mutate(children[copies], mutation_index, rng)
-        copies = (children == parents).all(axis=1)
-        if not copies.any():
+        children[to_mutate] = _mutate(children[to_mutate], mutation_index, rng)
+        to_mutate = (children == parents).all(axis=1)
+        if not to_mutate.any():
             break
     return children
 
@@ -47,7 +50,7 @@ def _cross(
 ) -> Floats:
     """Simulated binary crossover, with its distribution cut at the bounds."""
     low, high = np.minimum(first, second), np.maximum(first, second)
-    crossed = (rng.random((len(low), 1)) < share) & (rng.random(low.shape) < 0.5)
+    crossed = (rng.random((len(low), 1)) < share) & (rng.random(low.shape) < _CROSSED_COORDINATES)
     crossed &= high - low > 1e-14
     low, high = low[crossed], high[crossed]
     gap, chance = high - low, rng.random(len(low))

@@ -1,0 +1,54 @@
+"""The manual's examples run as they are printed."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import calib
+from calib.cli._examples import example_files
+
+ROOT = Path(__file__).parents[2]
+
+
+def first_block(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.search(rf"```{language}\n(.*?)```", text, re.DOTALL)[1]
+
+
+def run(page):
+    names = {"__name__": "__main__"}
+    exec(first_block(page, "python"), names)
+    return names
+
+
+@pytest.fixture(autouse=True)
+def _beside_a_record(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("site.csv").write_text(example_files("sewer")["sewer.csv"])
+
+
+def test_readme():
+    assert run("README.md")["result"].best["lag_time"] == pytest.approx(14, rel=0.03)
+    assert "Acceptable" in Path("site.html").read_text(encoding="utf-8")
+
+
+def test_calibration_page():
+    assert run("docs/calibration.md")["result"].best.tolist() == pytest.approx([3, 8], rel=1e-4)
+
+
+def test_study_file_page():
+    Path("study.toml").write_text(first_block("docs/study-file.md", "toml"), encoding="utf-8")
+    assert calib.run_study("study.toml").best["psi_end"] == pytest.approx(0.72, rel=0.03)
+
+
+def test_plug_in_example():
+    optimizer = run("docs/architecture.md")["Shrink"]()
+    result = calib.minimize(lambda p: abs(p["x"] - 2), {"x": (0, 9)}, optimizer, seed=1)
+    assert result.best["x"] == pytest.approx(2, abs=1e-4)
+
+
+def test_own_model_example():
+    names = runpy.run_path(str(ROOT / "examples" / "own_model.py"))
+    assert names["result"].best.to_dict() == pytest.approx(names["truth"], rel=0.1)
