@@ -46,7 +46,16 @@ __all__ = [
 ]
 
 # Names load on first use, so that the command line and worker processes start quickly.
-_SUBPACKAGES = ("adapters", "events", "objectives", "optimizers", "plots", "plugin", "series")
+_SUBPACKAGES = (
+    "adapters",
+    "events",
+    "objectives",
+    "optimizers",
+    "plots",
+    "plugin",
+    "report",
+    "series",
+)
 _HOMES = {
     "Band": "_band",
     "CalibError": "_errors",

@@ -55,6 +55,7 @@ def run_problem(
         optimizer = session.optimizer(len(problem.objectives))
         archive = session.archive(
             optimizer,
+            problem.model,
             problem._describe(),
             problem._objectives,
             record=problem._scoring.record,

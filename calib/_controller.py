@@ -109,7 +109,10 @@ class Controller:
                 self._runs.objectives[numbers] = self._archive.objectives(self._runs.terms[numbers])
 
     def _record(self, numbers: Ints, outcome: Outcome) -> None:
-        runs = self._runs
+        runs, width = self._runs, self._runs.terms.shape[1]
+        if outcome.terms.shape[1] != width and not outcome.failures:
+            message = f"The function returned {outcome.terms.size} values, and at first {width}."
+            outcome = Outcome.failed("invalid", message)
         self._has_success |= len(outcome.failures) < len(numbers)
         for failure in outcome.failures.values():
             if failure.status == "mismatch" and not self._has_success:

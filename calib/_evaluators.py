@@ -68,10 +68,8 @@ class FunctionEvaluator:
 
     chunk = 1
 
-    def __init__(
-        self, function: Callable[[dict[str, Any]], Any], arguments: Arguments, width: int | None
-    ) -> None:
-        self._function, self._arguments, self._width = function, arguments, width
+    def __init__(self, function: Callable[[dict[str, Any]], Any], arguments: Arguments) -> None:
+        self._function, self._arguments = function, arguments
 
     def terms(self, values: Floats) -> Outcome:
         try:
@@ -92,6 +90,4 @@ class FunctionEvaluator:
             raise InputError("expected a number or a flat sequence of numbers.")
         if not np.isfinite(terms).all():
             raise InputError("NaN or infinite.")
-        if self._width not in (None, terms.size):
-            raise InputError(f"expected {self._width} values, as in the first run.")
         return terms.astype(float, copy=False)

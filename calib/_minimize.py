@@ -48,23 +48,24 @@ def minimize(
         raise InputError(f"minimize takes a function of one dict, not {function!r}.")
     space = Space({}, parameters, constraints)
     refuse_name_collisions(space, _objectives(1))
-    arguments = Arguments(space.model_names, space.integer_names)
+    evaluator = FunctionEvaluator(function, Arguments(space.model_names, space.integer_names))
     request = Request(optimizer, budget, seed, workers, store, start, progress)
-    with open_session(request, space) as session:
+    with (
+        open_session(request, space) as session,
+        open_executor(evaluator, session.workers) as executor,
+    ):
         points, outcomes = np.empty((0, len(space.free))), list[Outcome]()
         if session.stored is None:
-            with open_executor(FunctionEvaluator(function, arguments, None), session.workers) as ex:
-                points, outcomes = _run_until_success(session, space, ex)
+            points, outcomes = _run_until_success(session, space, executor)
         width = len(session.stored.objectives.goals) if session.stored else outcomes[-1].terms.size
         refuse_name_collisions(space, _objectives(width))
         chosen = session.optimizer(width)
-        archive = session.archive(chosen, space.describe(), _objectives(width))
+        archive = session.archive(chosen, function, space.describe(), _objectives(width))
         if outcomes:
             _adopt(archive, space, points, outcomes, is_start=chosen != session.optimizer(1))
         if len(archive.objectives.names) < width:
             warn(f"{chosen.name} takes one objective, so it minimises the sum of the {width}.")
-        with open_executor(FunctionEvaluator(function, arguments, width), session.workers) as ex:
-            return session.run(chosen, archive, ex, functools.partial(_replay, space))
+        return session.run(chosen, archive, executor, functools.partial(_replay, space))
 
 
 def _objectives(width: int) -> Objectives:

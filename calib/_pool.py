@@ -1,66 +1,25 @@
-"""Parallel runs on loky.
-
-Each worker is an executor of its own. When a process dies, loky fails all that its executor
-holds; this way the culprit is known, and the other workers' runs go on.
-"""
+"""Parallel runs on worker processes."""
 
 import math
-import os
-import queue
-import sys
 from collections import deque
-from concurrent.futures import Future
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from multiprocessing.connection import wait
 
 import cloudpickle
-from joblib.externals import loky
 
-from calib import _worker
 from calib._errors import InputError, ModelError
 from calib._evaluators import Evaluator, Outcome
 from calib._executors import Deliver
+from calib._processes import Worker, WorkerDiedError, give_back, take_worker
 from calib._types import Floats
 
-_IDLE_SECONDS = 300
-_QUICK_SECONDS = 0.1
-_ONE_THREAD = {
-    f"{library}_THREADS": "1"
-    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
-}
-_CRASHED = "The model ended its worker process: a crash, an exit, or too little memory."
-
-
-class _Worker:
-    """One process, and what it has been sent, in order. An entry without rows is no run."""
-
-    def __init__(self) -> None:
-        self.surroundings = _surroundings()
-        self.sent: deque[tuple[slice | None, Future[Any]]] = deque()
-        self.executor = loky.ProcessPoolExecutor(
-            max_workers=1,
-            timeout=_IDLE_SECONDS,
-            initializer=_worker.prepare,
-            initargs=(os.getpid(),),
-            env=_ONE_THREAD,
-        )
-
-    def is_reusable(self) -> bool:
-        with suppress(RuntimeError):
-            is_here = self.surroundings == _surroundings()
-            return is_here and bool(self.executor.submit(_worker.has_current_code).result())
-        return False
-
-    def kill(self) -> None:
-        self.executor.shutdown(wait=True, kill_workers=True)
-
-
-# Starting a process costs about a second, so workers are kept for the next calibration.
-_idle: list[_Worker] = []
+_LOOK_SECONDS = 0.5
+_QUICK_SECONDS = 0.2
 
 
 class Pool:
+    """Gives each free worker the next rows. The evaluator travels once per worker."""
+
     def __init__(self, evaluator: Evaluator, workers: int) -> None:
         try:
             self._pickled = cloudpickle.dumps(evaluator)
@@ -70,10 +29,10 @@ class Pool:
                 "the model open its files and connections when it runs."
             ) from error
         self._chunk, self._size = evaluator.chunk, workers
-        self._workers: list[_Worker] = []
-        self._wakeups: queue.SimpleQueue[object] = queue.SimpleQueue()
+        # What each worker has been sent, in order. None stands for the evaluator itself.
+        self._sent: dict[Worker, deque[slice | None]] = {}
         self._waiting: deque[slice] = deque()
-        self._runs_are_quick = False
+        self._depth = 1
 
     def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
         chunk = self._chunk if method == "terms" else 1
@@ -81,98 +40,92 @@ class Pool:
         starts = range(0, len(values), size)
         self._waiting = deque(slice(start, min(start + size, len(values))) for start in starts)
         try:
-            while self._waiting or self._is_busy():
+            while self._waiting or any(self._sent.values()):
+                self._recruit()
                 self._hand_out(values, method)
-                with suppress(queue.Empty):
-                    self._wakeups.get(timeout=0.5)  # on Windows, only a timed wait hears Ctrl-C
-                for worker in list(self._workers):
+                for worker in self._answering():
                     self._collect(worker, deliver)
         except KeyboardInterrupt:
             self._rescue(deliver)
             raise
 
     def close(self) -> None:
-        for worker in self._workers:
-            if not worker.sent:
-                with suppress(RuntimeError):
-                    worker.executor.submit(_worker.install, None)
-                    _idle.append(worker)
-                    continue
-            worker.kill()
+        for worker, sent in self._sent.items():
+            if sent:
+                worker.kill()
+            else:
+                give_back(worker)
 
-    def _is_busy(self) -> bool:
-        return any(rows is not None for worker in self._workers for rows, _ in worker.sent)
+    def _recruit(self) -> None:
+        fresh = [take_worker() for _ in range(self._size - len(self._sent))]
+        self._sent |= {worker: deque([None]) for worker in fresh}
+        for worker in fresh:
+            with suppress(WorkerDiedError):  # it is reported when its answer is due
+                worker.send("install", self._pickled)
 
     def _hand_out(self, values: Floats, method: str) -> None:
-        while len(self._workers) < self._size:
-            self._workers.append(_take_worker())
-            self._send(self._workers[-1], None, _worker.install, self._pickled)
-        # A second job in line hides the round trip, but could be stuck behind a slow run.
-        for depth in range(2 if self._runs_are_quick else 1):
-            for worker in self._workers:
-                if self._waiting and sum(rows is not None for rows, _ in worker.sent) == depth:
-                    rows = self._waiting.popleft()
-                    self._send(worker, rows, _worker.evaluate, method, values[rows])
+        for depth in range(self._depth):
+            for worker, sent in list(self._sent.items()):
+                if self._waiting and len(sent) == depth and None not in sent:
+                    sent.append(rows := self._waiting.popleft())
+                    try:
+                        worker.send(method, (rows, values[rows]))
+                    except WorkerDiedError:
+                        self._waiting.appendleft(rows)
+                        sent.pop()
+                        if not sent:  # it died while idle, so no run is to blame
+                            self._dismiss(worker)
 
-    def _send(self, worker: _Worker, rows: slice | None, *call: Any) -> None:
+    def _answering(self) -> list[Worker]:
+        busy = [worker for worker, sent in self._sent.items() if sent]
+        ready = wait([worker.connection for worker in busy], _LOOK_SECONDS if busy else 0)
+        return [worker for worker in busy if worker.connection in ready or not worker.is_alive]
+
+    def _collect(self, worker: Worker, deliver: Deliver) -> None:
         try:
-            future = worker.executor.submit(*call)
-        except loky.BrokenProcessPool:
-            future = Future()
-            future.set_result(None)  # never started, so it goes back in line
-        worker.sent.append((rows, future))
-        future.add_done_callback(self._wakeups.put)
+            answer = worker.receive()
+        except WorkerDiedError as death:
+            culprit, *innocent = self._dismiss(worker)
+            self._waiting.extendleft(rows for rows in innocent if rows)
+            self._blame(culprit, death, deliver)
+            return
+        if self._sent[worker].popleft() is None:
+            if answer is not None:
+                raise _loading_error(answer)
+        elif answer is None:
+            raise KeyboardInterrupt
+        else:
+            rows, outcome, seconds = answer
+            # A second run in line saves a worker the wait for us, but would be stuck behind a
+            # slow run, and a whole batch might not fit the pipe.
+            self._depth = 2 if seconds < _QUICK_SECONDS and self._chunk == 1 else 1
+            deliver(rows, outcome)
 
-    def _collect(self, worker: _Worker, deliver: Deliver) -> None:
-        while worker.sent and worker.sent[0][1].done():
-            rows, future = worker.sent[0]
-            error = future.exception()
-            if isinstance(error, KeyboardInterrupt):
-                raise error
-            if rows is None and error:
-                raise ModelError(
-                    f"A worker process could not load the model: {error!r}. Use workers=1."
-                ) from error
-            if rows is not None and (error or future.result() is None):
-                self._replace(worker, error, deliver)
-                return
-            if rows is not None:
-                outcome, seconds = future.result()
-                self._runs_are_quick = seconds < _QUICK_SECONDS
-                deliver(rows, outcome)
-            worker.sent.popleft()
+    def _blame(self, rows: slice | None, death: WorkerDiedError, deliver: Deliver) -> None:
+        """Fail the run that killed a worker. Of a batch, run each set alone to find it."""
+        if rows is None:
+            raise _loading_error(f"it ended with {death}") from None
+        if rows.stop - rows.start > 1:
+            self._waiting.extend(slice(row, row + 1) for row in range(rows.start, rows.stop))
+        else:
+            message = f"The worker process ended ({death}): a crash, or too little memory."
+            deliver(rows, Outcome.failed("crashed", message))
 
-    def _replace(self, worker: _Worker, error: BaseException | None, deliver: Deliver) -> None:
-        """Blame the worker's oldest job for the error, if any, and put the rest back in line."""
-        jobs = [rows for rows, _ in worker.sent if rows is not None]
-        self._workers.remove(worker)
+    def _dismiss(self, worker: Worker) -> deque[slice | None]:
         worker.kill()
-        if error is not None:
-            rows = jobs.pop(0)
-            if rows.stop - rows.start > 1:
-                jobs += [slice(row, row + 1) for row in range(rows.start, rows.stop)]
-            elif isinstance(error, loky.BrokenProcessPool):
-                deliver(rows, Outcome.failed("crashed", _CRASHED))
-            else:
-                deliver(rows, Outcome.raised(error))
-        self._waiting.extendleft(reversed(jobs))
+        return self._sent.pop(worker)
 
     def _rescue(self, deliver: Deliver) -> None:
         """Deliver what has succeeded. A failure may be the work of Ctrl-C, so it runs again."""
-        for worker in self._workers:
-            for rows, future in worker.sent:
-                has_result = future.done() and not future.exception() and future.result()
-                if rows is not None and has_result and not future.result()[0].failures:
-                    deliver(rows, future.result()[0])
+        for worker, sent in self._sent.items():
+            # Ctrl-C may have come between an answer and its entry, so an answer names its rows.
+            with suppress(Exception):
+                while worker.connection.poll():
+                    answer = worker.receive()
+                    if isinstance(answer, tuple) and not answer[1].failures:
+                        deliver(answer[0], answer[1])
+            sent.append(None)  # in an unknown state, so it is not kept
 
 
-def _take_worker() -> _Worker:
-    while _idle:
-        if (worker := _idle.pop()).is_reusable():
-            return worker
-        worker.kill()
-    return _Worker()
-
-
-def _surroundings() -> tuple[object, ...]:
-    return Path.cwd(), list(sys.path), dict(os.environ)
+def _loading_error(cause: str) -> ModelError:
+    return ModelError(f"A worker process could not load the model: {cause}. Use workers=1.")

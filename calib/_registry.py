@@ -1,6 +1,7 @@
 """Finds models, optimizers, metrics, aggregators and readers through the `calib` entry points."""
 
 import functools
+import platform
 from collections.abc import Mapping
 from importlib import metadata
 from typing import Any, Literal, TypeAlias, get_args
@@ -26,6 +27,15 @@ def lookup(kind: Kind, name: str) -> Any:
     if name not in registered(kind):
         raise unknown_name(kind, name, sorted(registered(kind)))
     return registered(kind)[name]
+
+
+@functools.cache
+def software() -> str:
+    """Return the versions and the system on which the last digits of a result depend."""
+    libraries = (DISTRIBUTION, "numpy", "scipy", "pandas", "numba")
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in libraries)
+    system = f"{platform.system()} {platform.machine()}"
+    return f"{versions}; Python {platform.python_version()} on {system}"
 
 
 @functools.cache

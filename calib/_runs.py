@@ -116,6 +116,7 @@ class Archive:
         record: The observations. A plain function to minimise has none.
         inputs: The model's input series, by name.
         simulations: All gauges' series end to end, under "default" or the number of a run.
+        origin: The model's name, and the software with which the search began.
         cautions: The warnings that the data drew before the search.
     """
 
@@ -129,6 +130,7 @@ class Archive:
     ensemble: Ensemble = field(default_factory=Ensemble)
     study: Study | None = None
     cautions: list[str] = field(default_factory=list)
+    origin: dict[str, str] = field(default_factory=dict)
     folder: Path | None = None
     runs: Runs = field(init=False)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from calib import _checks, _plan, _resume
+from calib import _checks, _plan, _registry, _resume
 from calib._controller import Controller, start_search
 from calib._errors import warn
 from calib._executors import Executor
@@ -68,7 +68,12 @@ class Session:
         return Plan(requested, optimizer.name, options, self._seed, self._budget, self._start)
 
     def archive(
-        self, optimizer: Optimizer, problem: dict[str, Any], objectives: Objectives, **more: Any
+        self,
+        optimizer: Optimizer,
+        model: object,
+        problem: dict[str, Any],
+        objectives: Objectives,
+        **more: Any,
     ) -> Archive:
         """Return an empty archive, or the stored one if it is of the same problem and search."""
         if not optimizer.capabilities.several_objectives:
@@ -77,6 +82,7 @@ class Session:
             _plan.as_plain(problem), objectives, self.plan(optimizer), State(self._budget), **more
         )
         if self.stored is None:
+            wanted.origin = {"model": _name_of(model), "software": _registry.software()}
             return wanted
         _resume.require_same(self.stored, wanted)
         self.stored.study = wanted.study or self.stored.study
@@ -137,3 +143,8 @@ def open_session(request: Request, space: Space) -> Iterator[Session]:
     folder = None if request.store is None else Path(request.store).expanduser()
     with open_store(folder) as store:
         yield Session(request, space, store)
+
+
+def _name_of(model: object) -> str:
+    inner = getattr(model, "func", model)  # of a functools.partial
+    return str(getattr(inner, "__name__", type(inner).__name__))

@@ -1,56 +1,83 @@
-"""What runs inside a worker process."""
+"""What runs inside a worker process: it answers its controller's requests, one at a time."""
 
 import os
 import pickle
 import signal
+import site
 import sys
+import sysconfig
 import threading
 import time
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
 import psutil
 
-from calib._evaluators import Evaluator, Outcome
-from calib._types import Floats
+from calib._evaluators import Outcome
 
-_STARTED = time.time()
-_evaluator: Evaluator | None = None
+_IDLE_SECONDS = 300
 
 
-def prepare(parent: int) -> None:
-    """Leave Ctrl-C to the controller, and do not outlive it."""
+def serve(connection: Connection, parent: int, started: float) -> None:
+    """Answer each `(request, argument)`. A request is a method of the evaluator, or one of ours."""
     signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass on to a model's children
     threading.Thread(target=_follow, args=(psutil.Process(parent),), daemon=True).start()
+    evaluator = None
+    with suppress(EOFError, OSError):
+        while evaluator is not None or connection.poll(_IDLE_SECONDS):
+            request, argument = connection.recv()
+            if request == "forget":
+                evaluator = None
+            elif request == "is current":
+                connection.send(_has_current_code(started))
+            elif request == "install":
+                evaluator, problem = _load(argument)
+                connection.send(problem)
+            else:
+                connection.send(_evaluate(getattr(evaluator, request), *argument))
 
 
-def install(pickled: bytes | None) -> None:
-    global _evaluator
-    _evaluator = None if pickled is None else pickle.loads(pickled)
+def kill_tree(pid: int) -> None:
+    """End a process's descendants, and then the process."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        for each in [*process.children(recursive=True), process]:
+            with suppress(psutil.Error):
+                each.kill()
 
 
-def evaluate(method: str, values: Floats) -> tuple[Outcome, float] | None:
-    """Return the outcome and its seconds, or None if loky has replaced the process meanwhile."""
-    if _evaluator is None:
+def _load(pickled: bytes) -> tuple[Any, str | None]:
+    try:
+        return pickle.loads(pickled), None
+    except Exception as error:
+        return None, f"{type(error).__name__}: {error}"
+
+
+def _evaluate(method: Any, rows: slice, values: Any) -> tuple[slice, Outcome, float] | None:
+    """Return the rows with their outcome and seconds, or None if the model asks to stop."""
+    began = time.perf_counter()
+    try:
+        return rows, method(values), time.perf_counter() - began
+    except KeyboardInterrupt:
         return None
-    start = time.perf_counter()
-    return getattr(_evaluator, method)(values), time.perf_counter() - start
 
 
-def has_current_code() -> bool:
-    """Whether no module that this process imported has been edited since."""
+def _has_current_code(started: float) -> bool:
+    """Whether none of the user's modules that this process imported has been edited since."""
+    installed = (sysconfig.get_path("stdlib"), *site.getsitepackages())
     for module in list(sys.modules.values()):
         with suppress(AttributeError, KeyError, TypeError, OSError):
-            if Path(module.__dict__["__file__"]).stat().st_mtime > _STARTED:
+            file = module.__dict__["__file__"]
+            if not file.startswith(installed) and Path(file).stat().st_mtime > started:
                 return False
     return True
 
 
 def _follow(parent: psutil.Process) -> None:
+    """Do not outlive the controller, even in the middle of a run."""
     with suppress(psutil.Error):
         while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.5)
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
-    os._exit(1)
+    kill_tree(os.getpid())

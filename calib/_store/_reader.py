@@ -58,6 +58,7 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
         ),
         study=settings["study"] and Study(**settings["study"]),
         cautions=settings["cautions"],
+        origin=settings["origin"],
         folder=folder,
     )
     _fill(archive.runs, database)

@@ -8,7 +8,6 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,6 @@ import numpy as np
 import pandas as pd
 
 from calib._errors import StoreError
-from calib._registry import DISTRIBUTION
 from calib._runs import Archive
 from calib._store._database import FILE, SCHEMA, TABLES, explained, has_schema, writer_lock
 from calib._store._encoding import pack, pack_ranges, pack_series
@@ -143,7 +141,7 @@ class Writer:
         for table in TABLES:
             self._database.execute(f"DELETE FROM {table}")
         self._write_settings(
-            version=metadata.version(DISTRIBUTION),
+            origin=archive.origin,
             problem=archive.problem,
             objectives=archive.objectives.describe(),
             plan=dataclasses.asdict(archive.plan),

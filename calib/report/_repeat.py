@@ -1,16 +1,12 @@
 """What the report says so that others can repeat the run."""
 
-import platform
-from importlib import metadata
 from pathlib import PurePosixPath
 
-from calib._registry import DISTRIBUTION
+from calib._registry import software
 from calib._result import Result
 from calib._runs import Study
 from calib.report._blocks import Blocks, Fields, Listing, Paragraph, section, tables
 from calib.report._text import assignments, counted, without_folders
-
-_LIBRARIES = (DISTRIBUTION, "numpy", "scipy", "pandas", "numba")
 
 
 def blocks(result: Result) -> Blocks:
@@ -32,8 +28,6 @@ def _search_fields(result: Result) -> dict[str, str]:
     archive, plan = result._archive, result._archive.plan
     chosen = f", chosen by {plan.requested}" * (plan.requested not in (None, plan.optimizer))
     planned = f", first planned as {plan.budget}" * (plan.budget != archive.state.budget)
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
-    system = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
     return {
         "Optimizer": plan.optimizer + chosen,
         "Options": assignments(plan.options),
@@ -43,7 +37,8 @@ def _search_fields(result: Result) -> dict[str, str]:
         "Best, with all digits": assignments(result.best.to_dict())  # type: ignore[arg-type]
         if archive.runs.succeeded.size
         else "",
-        "Report written with": f"{versions}; {system}",
+        "Run with": archive.origin["software"],
+        "Report written with": software() if software() != archive.origin["software"] else "",
     }
 
 

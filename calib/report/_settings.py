@@ -16,6 +16,7 @@ def blocks(result: Result) -> Blocks:
     problem, front = result._archive.problem, result._front
     settings = problem.get("model", {}).get("settings", {})
     fields = {
+        "Model": result._archive.origin["model"],
         "Model settings": assignments({k: v for k, v in settings.items() if v is not None}),
         "Metrics": ", ".join(front.objectives.labels[2]) if result._archive.record else "",
         "Objectives": _objectives(result._archive.objectives),

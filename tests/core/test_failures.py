@@ -92,6 +92,13 @@ def test_minimize_refuses_what_is_no_number(returned):
         calib.minimize(lambda p: returned, {"x": (0, 1)})
 
 
+def test_a_changing_number_of_objectives_fails_those_runs():
+    with pytest.warns(calib.CalibWarning, match="returned 1 values, and at first 2"):
+        calib.minimize(
+            lambda p: [1, 2][: 1 + (p["x"] < 0.9)], {"x": (0, 1)}, "lhs", budget=10, start={"x": 0}
+        )
+
+
 def test_a_model_that_is_not_repeatable_draws_a_warning(decay):
     rng = np.random.default_rng(1)
     problem = calib.Problem(

@@ -50,5 +50,5 @@ def test_plug_in_example():
 
 
 def test_own_model_example():
-    names = runpy.run_path(str(ROOT / "examples" / "own_model.py"))
+    names = runpy.run_path(str(ROOT / "examples" / "own_model.py"), run_name="__main__")
     assert names["result"].best.to_dict() == pytest.approx(names["truth"], rel=0.1)
