@@ -31,3 +31,8 @@ def calib_aggregators() -> Mapping[str, object] | None:
 @_hookspec
 def calib_readers() -> Mapping[str, object] | None:
     """Return readers of time series formats."""
+
+
+@_hookspec
+def calib_distributions() -> Mapping[str, object] | None:
+    """Return probability distributions for `calib.frequency`."""

@@ -11,7 +11,7 @@ import pluggy
 from calib import _hooks
 from calib._errors import CalibError, unknown_name, warn
 
-Kind: TypeAlias = Literal["model", "optimizer", "metric", "aggregator", "reader"]
+Kind: TypeAlias = Literal["model", "optimizer", "metric", "aggregator", "reader", "distribution"]
 _Catalogue: TypeAlias = dict[Kind, dict[str, Any]]
 
 DISTRIBUTION = "hydrocalib"
