@@ -8,7 +8,7 @@ import typing as _typing
 __path__ = _pkgutil.extend_path(__path__, __name__)
 
 if _typing.TYPE_CHECKING:
-    from calib import events, plots, plugin, series
+    from calib import events, frequency, plots, plugin, series
     from calib._band import Band
     from calib._calibrate import calibrate
     from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
@@ -36,6 +36,7 @@ __all__ = [
     "calibrate",
     "compare_event_counts",
     "events",
+    "frequency",
     "load",
     "minimize",
     "plots",
@@ -49,6 +50,7 @@ __all__ = [
 _SUBPACKAGES = (
     "adapters",
     "events",
+    "frequency",
     "objectives",
     "optimizers",
     "plots",
