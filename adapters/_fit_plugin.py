@@ -1,1 +1,10 @@
-"""Flood statistics."""
+"""Registers the statistical fit as a model."""
+
+from calib.plugin import hookimpl
+
+from ._fit import FrequencyCurve
+
+
+@hookimpl
+def calib_models() -> dict[str, type]:
+    return {"frequency_curve": FrequencyCurve}

@@ -1,1 +1,41 @@
-"""Flood statistics."""
+"""Flood frequency: samples, fits, intervals, and tests for change.
+
+A shape above 0 is a heavy upper tail: ξ of Coles, −k of Hosking, −c of scipy's `genextreme`.
+"""
+
+from calib.frequency._analysis import Analysis, analyze
+from calib.frequency._batch import compare, fit_many
+from calib.frequency._breaks import bai_perron, pettitt, wilcoxon
+from calib.frequency._distribution import Distribution
+from calib.frequency._empirical import lmoments, plotting_positions
+from calib.frequency._estimator import FitError
+from calib.frequency._fit import Fit
+from calib.frequency._fitting import fit
+from calib.frequency._maxima import annual_maxima, maxima_table
+from calib.frequency._peaks import peaks_over_threshold
+from calib.frequency._periods import risk
+from calib.frequency._trends import double_mass, flood_periods, mann_kendall, moving_trend
+
+__all__ = [
+    "Analysis",
+    "Distribution",
+    "Fit",
+    "FitError",
+    "analyze",
+    "annual_maxima",
+    "bai_perron",
+    "compare",
+    "double_mass",
+    "fit",
+    "fit_many",
+    "flood_periods",
+    "lmoments",
+    "mann_kendall",
+    "maxima_table",
+    "moving_trend",
+    "peaks_over_threshold",
+    "pettitt",
+    "plotting_positions",
+    "risk",
+    "wilcoxon",
+]

@@ -1,0 +1,140 @@
+"""`calib flood`: flood levels from a record."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import calib
+from calib._errors import InputError, collected_warnings
+from calib.cli._inspect import reader_options
+from calib.cli._output import JsonFlag, print_fields, print_json, print_table
+
+if TYPE_CHECKING:
+    from calib.frequency import Analysis
+
+
+def flood(
+    file: Annotated[Path, Argument(help="Daily or finer flow, monthly maxima, or annual peaks.")],
+    column: Annotated[str | None, Option(help="The column to read.")] = None,
+    option: Annotated[
+        list[str] | None,
+        Option("--option", "-o", metavar="NAME=VALUE", help="An option of calib.read_series."),
+    ] = None,
+    distribution: Annotated[str | None, Option(help="gev, or gpd with a threshold.")] = None,
+    method: Annotated[str | None, Option(help="mle, lmom, mom or factor.")] = None,
+    interval: Annotated[str, Option(help="bootstrap, resample, delta or profile.")] = "bootstrap",
+    level: Annotated[float, Option(help="Of the intervals.")] = 0.95,
+    return_period: Annotated[
+        list[float] | None, Option("--return-period", "-T", help="In years. May be repeated.")
+    ] = None,
+    year_start: Annotated[int | None, Option(help="The water year's first month (11).")] = None,
+    max_missing: Annotated[float, Option(help="The share that a year may lack.")] = 0.1,
+    threshold: Annotated[str | None, Option(help="Fit peaks above a number, or auto.")] = None,
+    years: Annotated[float | None, Option(help="Record length of a list of such peaks.")] = None,
+    instantaneous: Annotated[
+        bool, Option("--instantaneous", help="Daily or monthly values are maxima, not means.")
+    ] = False,
+    refits: Annotated[int, Option(help="Of each bootstrap.")] = 1000,
+    seed: Annotated[int, Option(help="Of each bootstrap.")] = 0,
+    report: Annotated[Path | None, Option(help="By default NAME-flood.html, here.")] = None,
+    no_report: Annotated[bool, Option("--no-report", help="Write no file.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Estimate HQ2 to HQ1000 with intervals, and write a report."""
+    from calib.frequency._fit import RETURN_PERIODS
+    from calib.frequency._reading import read_floods
+
+    target = None if no_report else (report or Path(f"{file.stem}-flood.html")).expanduser()
+    messages: list[str] = []
+    with collected_warnings(messages):
+        floods = read_floods(file, reader_options(option or [], column))
+    if target and target.exists() and target.samefile(file.expanduser()):
+        raise InputError(f"--report would overwrite the record {target}. Choose another name.")
+    found = calib.frequency.analyze(
+        floods.values,
+        distribution,
+        method,
+        return_periods=return_period or RETURN_PERIODS,
+        interval=interval,
+        level=level,
+        refits=refits,
+        seed=seed,
+        year_start=year_start,
+        max_missing=max_missing,
+        threshold=_threshold(threshold),
+        years=years,
+        instantaneous=instantaneous or floods.are_maxima,
+        unit=floods.unit,
+    )
+    found = dataclasses.replace(found, warnings=[*messages, *found.warnings])
+    written = found.report(target, title=file.name) if target else None
+    (_print_document if as_json else _print_tables)(found, written)
+
+
+def _threshold(text: str | None) -> float | str | None:
+    try:
+        return text if text is None or text == "auto" else float(text)
+    except ValueError:
+        raise InputError(f"--threshold is a number or auto, not {text!r}.") from None
+
+
+def _print_document(found: "Analysis", report: Path | None) -> None:
+    fit = found.fit
+    document = {
+        **found.settings,
+        "unit": found.unit or None,
+        "n": len(fit.sample),
+        "years": fit.years,
+        "parameters": fit.params,
+        "convention": fit.convention,
+        "loglik": fit.loglik,
+        "levels": found.levels,
+        "levels_by_method": found.by_method,
+        "comparison": found.comparison,
+        "tests": found.tests,
+        "sample": found.sample,
+        "warnings": found.warnings,
+        "report": report,
+    }
+    print_json(_as_records(document))
+
+
+def _as_records(value: Any) -> Any:
+    import pandas as pd
+
+    if isinstance(value, pd.DataFrame):
+        return value.reset_index(drop=value.index.name is None).to_dict("records")
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    return {k: _as_records(v) for k, v in value.items()} if isinstance(value, dict) else value
+
+
+def _print_tables(found: "Analysis", report: Path | None) -> None:
+    from calib.frequency._analysis import ADVICE
+
+    print_fields(found._facts())
+    print()
+    percent = f"{100 * found.settings['level']:g} %"
+    header = ["flood", found.unit or "level", f"{percent} low", f"{percent} high"]
+    levels = found.levels.reset_index().to_dict("records")
+    print_table(
+        header, ([f"HQ{r['return_period']:.10g}", r["level"], r["low"], r["high"]] for r in levels)
+    )
+    if found.comparison is not None:
+        print()
+        header = ["distribution", "HQ100", "BIC", "p KS", "p CvM", "p AD", "candidate"]
+        print_table(header, _comparison_lines(found.comparison))
+    print(f"\n{ADVICE}")
+    if report:
+        print(f"Report: {report}")
+
+
+def _comparison_lines(table: Any) -> Iterator[list[object]]:
+    for name, row in table.iterrows():
+        tests = (round(row[test], 3) for test in ("ks_p", "cvm_p", "ad_p"))
+        verdict = "yes" if row["candidate"] else "no" if math.isfinite(row["T100"]) else "no fit"
+        yield [name, row["T100"], round(row["bic"], 1), *tests, verdict]

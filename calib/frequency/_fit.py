@@ -1,0 +1,308 @@
+"""A fitted distribution, and what follows from it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from calib import _checks
+from calib._errors import InputError, warn
+from calib._types import Floats
+from calib.frequency import _bootstrap, _intervals
+from calib.frequency._covariates import columns_at
+from calib.frequency._curvature import Curvature
+from calib.frequency._estimator import METHODS, Estimator
+from calib.frequency._family import LOCATION, SCALE, Columns, Family
+from calib.frequency._goodness import DISTANCES
+from calib.frequency._periods import Clock, as_periods
+from calib.frequency._values import as_numbers, confidence, like
+
+At: TypeAlias = Mapping[str, Any] | None
+
+RETURN_PERIODS = (2, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000)
+_REACH = 3  # times the record's length
+_LEAST_REFITS = 20
+_TAIL_SHAPE = "shape > 0 is a heavy upper tail (ξ of Coles, −k of Hosking)"
+_CONVENTIONS = {
+    **dict.fromkeys(("gev", "gpd", "genlogistic", "lognormal3"), _TAIL_SHAPE),
+    **dict.fromkeys(
+        ("pearson3", "logpearson3"), "location, scale and shape are mean, deviation and skew"
+    ),
+    "weibull3": "location is the lower bound, and shape the exponent",
+    "wakeby": "scale is Hosking's α + γ, and share is γ / scale",
+}
+
+
+class Fit:
+    """A distribution fitted to a sample. `calib.frequency.fit` makes it.
+
+    Levels and probabilities are always those of your own values, whichever tail was fitted.
+    A fit with covariates needs their values, as in `at={"year": 2030}`.
+    """
+
+    def __init__(
+        self, estimator: Estimator, sample: Floats, coefficients: Floats, clock: Clock
+    ) -> None:
+        self._estimator, self._sample = estimator, sample
+        self._coefficients, self._clock = coefficients, clock
+
+    @property
+    def distribution(self) -> str:
+        """The distribution's name."""
+        return self._family.distribution.name
+
+    @property
+    def method(self) -> str:
+        """The estimator's name."""
+        return self._estimator.method
+
+    @property
+    def tail(self) -> str:
+        """Which values are the rare ones: "upper" or "lower"."""
+        return "lower" if self._family.is_lower else "upper"
+
+    @property
+    def sample(self) -> Floats:
+        """The values that were fitted."""
+        return self._sample.copy()
+
+    @property
+    def rate(self) -> float | None:
+        """Events a year, or None for annual extremes."""
+        return self._clock.rate
+
+    @property
+    def years(self) -> float:
+        """The length of the record."""
+        return len(self._sample) / (self.rate or 1)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Location, scale and shape, then slopes such as "location_year". See `convention`."""
+        return self._named(self._family.unstandardising @ self._coefficients)
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """Those of `params`, from the observed information. What was held fixed has 0."""
+        if self.method != "mle":
+            raise InputError("Standard errors need a fit with method='mle'.")
+        matrix = self._family.unstandardising
+        return self._named(np.sqrt(np.diag(matrix @ self._curvature.covariance @ matrix.T)))
+
+    @property
+    def convention(self) -> str:
+        """What `params` mean, in words."""
+        family = self._family
+        parts = [
+            _CONVENTIONS.get(self.distribution),
+            family.distribution.logarithmic and "the parameters are those of ln x",
+            family.is_negated and "the parameters are those of the negated values",
+        ]
+        return "; ".join(part for part in parts if part)
+
+    @cached_property
+    def loglik(self) -> float:
+        """The log-likelihood of the values. Minus infinity if the support excludes one."""
+        return float(self._family.loglik(self._coefficients, self._working))
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return 2 * int(self._family.free.sum()) - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion."""
+        return math.log(len(self._sample)) * int(self._family.free.sum()) - 2 * self.loglik
+
+    def cdf(self, value: ArrayLike, *, at: At = None) -> Any:
+        """Return the probability of a value no greater than this."""
+        below = self._below(value, at)
+        return like(1 - below if self._family.is_negated else below)
+
+    def pdf(self, value: ArrayLike, *, at: At = None) -> Any:
+        """Return the probability density."""
+        working = self._family.working(as_numbers(value, "The value"))
+        return like(
+            np.exp(self._family.log_density(self._coefficients, working, self._columns(at)))
+        )
+
+    def quantile(self, probability: ArrayLike, *, at: At = None) -> Any:
+        """Return the value that is not exceeded with this probability."""
+        below = as_numbers(probability, "The probability")
+        if ((below < 0) | (below > 1)).any():
+            raise InputError("A probability lies between 0 and 1. For years, use return_level.")
+        return like(self._level(1 - below if self._family.is_negated else below, at))
+
+    def return_level(self, return_period: ArrayLike, *, at: At = None) -> Any:
+        """Return the level that is passed once in so many years, on average."""
+        levels = self._level(self._family.below(self._chances(return_period)), at)
+        if (levels < 0).any() and self._sample.min() >= 0:
+            warn(
+                f"The fitted {self.distribution} gives a negative level ({levels.min():.4g}), but "
+                "no value is negative. Choose a distribution with a lower bound."
+            )
+        return like(levels)
+
+    def return_period(self, level: ArrayLike, *, at: At = None) -> Any:
+        """Return a level's return period in years. It is infinite beyond the support."""
+        below = self._below(level, at)
+        if self.rate is not None and not self._family.free[LOCATION]:
+            self._require_beyond_threshold(level, at)
+        periods = self._clock.period(self._family.below(below))
+        self._warn_if_far(periods)
+        return like(periods)
+
+    def risk(self, level: float, years: int, *, at: At = None) -> float:
+        """Return the chance that a level is passed within so many years.
+
+        With covariates, `at` may hold a value for each of those years.
+        """
+        count = _checks.whole_number(years, "years", 1)
+        periods = np.asarray(self.return_period(_checks.number(level, "level"), at=at))
+        if periods.size not in (1, count):
+            raise InputError(
+                f"at= has {periods.size} values. Give one, or one for each of {count} years."
+            )
+        is_mean_time = self.rate is not None and not self._clock.is_annual
+        spared = np.exp(-1 / periods) if is_mean_time else 1 - 1 / periods
+        return float(1 - np.prod(np.broadcast_to(spared, count)))
+
+    def interval(
+        self,
+        return_period: float,
+        *,
+        method: str = "bootstrap",
+        level: float = 0.95,
+        refits: int = 1000,
+        seed: int = 0,
+        at: At = None,
+    ) -> tuple[float, float]:
+        """Return the lower and upper confidence limit of a return level.
+
+        Args:
+            method: "bootstrap" (records simulated from the fit), "resample" (records drawn from
+                the data), "delta" or "profile".
+            refits, seed: Of the first two.
+        """
+        chances = self._chances([_checks.number(return_period, "The return period")])
+        low, high = self._limits(chances, method, level, refits, seed, at).bounds[:, 0]
+        return float(low), float(high)
+
+    def table(
+        self,
+        return_periods: ArrayLike = RETURN_PERIODS,
+        *,
+        method: str = "bootstrap",
+        level: float = 0.95,
+        refits: int = 1000,
+        seed: int = 0,
+        at: At = None,
+    ) -> pd.DataFrame:
+        """Return `level`, `low`, `high` and `failed_refits` by return period. See `interval`."""
+        periods = as_periods(return_periods).ravel()
+        (low, high), failed = self._limits(self._chances(periods), method, level, refits, seed, at)
+        levels = self.return_level(periods, at=at)
+        columns = {"level": levels, "low": low, "high": high, "failed_refits": failed}
+        return pd.DataFrame(columns, pd.Index(periods, name="return_period"))
+
+    def goodness_of_fit(self, *, refits: int = 1000, seed: int = 0) -> pd.DataFrame:
+        """Return `statistic` and bootstrapped `p_value` of the tests "ks", "cvm" and "ad"."""
+        count = _checks.whole_number(refits, "refits", _LEAST_REFITS)
+        rng = np.random.default_rng(_checks.whole_number(seed, "seed", 0))
+        batches = _bootstrap.refits(self._estimator, self._coefficients, self._working, count, rng)
+        simulated = np.vstack([_distances(self._family, *batch) for batch in batches])
+        _bootstrap.report_failures(len(simulated), count)
+        own = _distances(self._family, self._working[None], self._coefficients[None])[0]
+        p_values = (1 + (simulated >= own).sum(axis=0)) / (1 + len(simulated))
+        return pd.DataFrame({"statistic": own, "p_value": p_values}, list(DISTANCES))
+
+    def annual(self) -> "Fit":
+        """Return this fit of events with the return periods of annual extremes.
+
+        For a GPD that is the Poisson-Pareto model, whose annual extremes follow a GEV.
+        """
+        clock = replace(self._clock, is_annual=True)
+        return Fit(self._estimator, self._sample, self._coefficients, clock)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} {value:.5g}" for name, value in self.params.items())
+        size = f"{len(self._sample)} values" + (f", {self.rate:.3g} a year" if self.rate else "")
+        meaning = f"; {self.convention}" if self.convention else ""
+        return f"<Fit: {self.distribution} by {METHODS[self.method]}, {size}: {values}{meaning}>"
+
+    @property
+    def _family(self) -> Family:
+        return self._estimator.family
+
+    @cached_property
+    def _working(self) -> Floats:
+        return self._family.working(self._sample)
+
+    @cached_property
+    def _curvature(self) -> Curvature:
+        return Curvature(self._family, self._working, self._coefficients)
+
+    def _named(self, values: Floats) -> dict[str, float]:
+        named = dict(zip(self._family.names, values.tolist(), strict=True))
+        if self._family.distribution.origin == "zero":
+            del named["location"]
+        return named
+
+    def _columns(self, at: At) -> Columns:
+        columns = columns_at(self._family.terms, at)
+        if columns and np.isnan(self._family.at(self._coefficients, columns)[SCALE]).any():
+            raise InputError("The scale falls to zero or below at these covariates. Use log_scale.")
+        return columns
+
+    def _below(self, value: ArrayLike, at: At) -> Floats:
+        working = self._family.working(as_numbers(value, "The value"))
+        return self._family.cdf(self._coefficients, working, self._columns(at))
+
+    def _level(self, below: Floats, at: At) -> Floats:
+        working = self._family.quantile(self._coefficients, below, self._columns(at))
+        return self._family.natural(working)
+
+    def _require_beyond_threshold(self, level: ArrayLike, at: At) -> None:
+        edge = self._family.quantile(self._coefficients, np.array(0.0), self._columns(at))
+        if (self._family.working(as_numbers(level, "The level")) < edge).any():
+            threshold = self._family.natural(edge).flat[0]
+            raise InputError(f"The fit says nothing of levels short of its bound, {threshold:g}.")
+
+    def _chances(self, return_periods: ArrayLike) -> Floats:
+        periods = as_periods(return_periods)
+        chances = self._clock.chance(periods)
+        self._warn_if_far(periods)
+        return chances
+
+    def _warn_if_far(self, periods: Floats) -> None:
+        if (periods > _REACH * self.years * (1 + 1e-9)).any():
+            warn(
+                f"Return periods above {_REACH * self.years:.0f} years are more than three times "
+                f"the record of {self.years:.0f} years: their levels are extrapolated."
+            )
+
+    def _limits(
+        self, chances: Floats, method: str, level: float, refits: int, seed: int, at: At
+    ) -> _intervals.Limits:
+        columns = self._columns(at)
+        if any(np.ndim(column) for column in columns):
+            raise InputError("An interval is for one value of each covariate.")
+        request = _intervals.Request(
+            chances,
+            columns,
+            confidence(level),
+            _checks.whole_number(refits, "refits", _LEAST_REFITS),
+            _checks.whole_number(seed, "seed", 0),
+        )
+        return _intervals.limits(self, method, request)
+
+
+def _distances(family: Family, samples: Floats, coefficients: Floats) -> Floats:
+    below = np.sort(family.cdf(coefficients[:, None], samples, family.columns))
+    return np.column_stack([distance(below) for distance in DISTANCES.values()])

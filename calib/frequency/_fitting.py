@@ -1,0 +1,173 @@
+"""From a user's arguments to a fit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib import _checks, _registry
+from calib._errors import InputError, unknown_name, warn
+from calib._types import Bools, Floats
+from calib.frequency._covariates import Covariates, Term, as_terms
+from calib.frequency._distribution import Distribution
+from calib.frequency._estimator import Estimator
+from calib.frequency._family import SHAPE, Family
+from calib.frequency._fit import Fit
+from calib.frequency._periods import Clock
+from calib.frequency._values import as_sample
+
+_SHORT_RECORD = 30  # years
+
+
+def fit(
+    values: ArrayLike,
+    distribution: str | Distribution = "gev",
+    method: str = "mle",
+    *,
+    tail: str = "upper",
+    fixed: Mapping[str, float] | None = None,
+    threshold: float | None = None,
+    years: float | None = None,
+    covariates: Covariates | None = None,
+    adjust_skew: bool = False,
+) -> Fit:
+    """Fit a distribution to annual extremes, or to independent events beyond a threshold.
+
+    Args:
+        method: "mle", "lmom", "mom", or for Gumbel's distribution "factor".
+        tail: "lower" for minima.
+        fixed: Parameters to hold, such as `{"shape": 0.1}`.
+        threshold: Fit only the values beyond it, with the distribution's bound there.
+        years: The length of the record from which the events come. Leave it out for annual
+            extremes. With it, a return period is the mean time between events.
+        covariates: By parameter and name, as in `{"location": {"year": years}}`. Each gets a
+            slope; a step is a covariate such as `years >= 1980`. "log_scale" acts on ln scale.
+        adjust_skew: Multiply a Pearson III skew between 0.5 and 2 by 1 + 8.5/n.
+
+    Raises:
+        FitError: If there is no estimate, as when the likelihood has no regular maximum.
+    """
+    sample, family = as_sample(values), family_of(distribution, tail, fixed)
+    kept = np.ones(len(sample), dtype=bool)
+    if threshold is not None:
+        family = _bounded_at(family, threshold, years)
+        kept = _beyond(sample, threshold, family.is_lower)
+    if covariates is not None:
+        family = replace(family, terms=_terms(family, covariates, values, kept))
+    estimator, sample = Estimator(family, method, adjust_skew), sample[kept]
+    clock = Clock(None if years is None else len(sample) / _checks.positive(years, "years"))
+    working = estimator.checked(sample)
+    coefficients = estimator(working[None])[0]
+    if math.isnan(coefficients.sum()):
+        raise estimator.failure(working)
+    fitted = Fit(estimator, sample, coefficients, clock)
+    for message in cautions(fitted):
+        warn(message)
+    return fitted
+
+
+def family_of(
+    distribution: str | Distribution, tail: str, fixed: Mapping[str, float] | None
+) -> Family:
+    if not isinstance(distribution, Distribution):
+        distribution = _registry.lookup("distribution", str(distribution))
+    assert isinstance(distribution, Distribution)
+    if tail not in ("upper", "lower"):
+        raise unknown_name("tail", tail, ("upper", "lower"))
+    held = {} if fixed is None else _held(distribution, fixed)
+    if distribution.origin == "zero":
+        held["location"] = 0.0
+    return Family(distribution, tail == "lower", held)
+
+
+def cautions(fitted: Fit) -> list[str]:
+    """Return what its user must know of a fit."""
+    found, family = [], fitted._family
+    if fitted.years < _SHORT_RECORD - 0.5:
+        found.append(
+            f"The record is short: {fitted.years:.0f} years, where {_SHORT_RECORD} are advised. "
+            "Rare levels are very uncertain."
+        )
+    shapes = fitted._coefficients[SHAPE : len(family.parameters)].tolist()
+    if family.distribution.remark and (remark := family.distribution.remark(*shapes)):
+        found.append(remark)
+    if fitted.method != "mle" and fitted.loglik == -math.inf:
+        low, high = fitted.quantile([0, 1])
+        outside = fitted._sample[
+            family.log_density(fitted._coefficients, fitted._working, ()) == -np.inf
+        ]
+        found.append(
+            f"The support of the fitted {fitted.distribution}, {low:.4g} to {high:.4g}, excludes "
+            f"{len(outside)} of the observations, such as {outside.max():.4g}. "
+            "Compare another distribution or method."
+        )
+    return found
+
+
+def _parameters(distribution: Distribution) -> list[str]:
+    return [*(["location"] if distribution.origin != "zero" else []), "scale", *distribution.shapes]
+
+
+def _held(distribution: Distribution, fixed: Mapping[str, float]) -> dict[str, float]:
+    if not isinstance(fixed, Mapping):
+        raise InputError("Write fixed={'shape': 0.1}.")
+    held = {}
+    for name, value in fixed.items():
+        if name not in _parameters(distribution):
+            raise unknown_name(
+                f"parameter of {distribution.name}:", name, _parameters(distribution)
+            )
+        is_positive = name == "scale" or distribution.shapes.get(name, (0, 0))[0] > 0
+        held[name] = (_checks.positive if is_positive else _checks.number)(
+            value, f"The fixed {name}"
+        )
+    return held
+
+
+def _bounded_at(family: Family, threshold: float, years: float | None) -> Family:
+    distribution = family.distribution
+    can_end_there = distribution.origin in ("edge", "bound")
+    if not can_end_there or family.is_lower != family.is_negated:
+        raise InputError(
+            f"{distribution.name} cannot start at a threshold. Use gpd or exponential."
+        )
+    if "location" in family.fixed:
+        raise InputError("The threshold fixes the location. Give only one of them.")
+    if years is None:
+        raise InputError(
+            "With a threshold, give the record's length as years=, for the rate of events."
+        )
+    location = family.working(np.array(_checks.number(threshold, "threshold")))
+    return replace(family, fixed={**family.fixed, "location": float(location)})
+
+
+def _beyond(sample: Floats, threshold: float, is_lower: bool) -> Bools:
+    kept = sample < threshold if is_lower else sample > threshold
+    if not kept.any():
+        raise nothing_beyond(threshold, sample, is_lower=is_lower)
+    return kept
+
+
+def nothing_beyond(threshold: float, values: Floats, *, is_lower: bool = False) -> InputError:
+    if is_lower:
+        detail = f"falls below the threshold {threshold:g}: the minimum is {values.min():g}. Raise"
+    else:
+        detail = f"exceeds the threshold {threshold:g}: the maximum is {values.max():g}. Lower"
+    return InputError(f"Nothing {detail} the threshold.")
+
+
+def _terms(
+    family: Family, covariates: Covariates, values: ArrayLike, kept: Bools
+) -> tuple[Term, ...]:
+    terms = as_terms(covariates, [*_parameters(family.distribution), "log_scale"], values, kept)
+    for term in terms:
+        if (name := term.parameter.removeprefix("log_")) in family.fixed:
+            raise InputError(f"The {name} is fixed, so it takes no covariates.")
+        if name == "location" and family.sits_on_edge:
+            raise InputError(
+                f"The location of {family.distribution.name} is its threshold, and takes no "
+                "covariates. Put them in the scale."
+            )
+    return terms
