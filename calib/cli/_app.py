@@ -10,6 +10,7 @@ import typer
 from calib._errors import CalibError
 from calib.cli._demo import demo
 from calib.cli._events import events
+from calib.cli._flood import flood
 from calib.cli._init import init
 from calib.cli._inspect import inspect
 from calib.cli._output import print_problem
@@ -26,7 +27,7 @@ app = typer.Typer(
 )
 
 
-for command in (demo, init, run, status, report, events, inspect):
+for command in (demo, init, run, status, report, events, flood, inspect):
     app.command()(command)
 
 

@@ -2,6 +2,8 @@
 
 from calib.plots._events import event_counts, runoff_regression, selection
 from calib.plots._fit import peaks_and_volumes, qq
+from calib.plots._frequency import fit_diagnostics, probability_paper
+from calib.plots._frequency_samples import lmoment_ratios, threshold_choice
 from calib.plots._hydrographs import hydrographs
 from calib.plots._parameters import parameter_histograms, parameter_scatter
 from calib.plots._pareto import parallel_coordinates, pareto_front
@@ -10,14 +12,18 @@ from calib.plots._search import convergence, operator_shares
 __all__ = [
     "convergence",
     "event_counts",
+    "fit_diagnostics",
     "hydrographs",
+    "lmoment_ratios",
     "operator_shares",
     "parallel_coordinates",
     "parameter_histograms",
     "parameter_scatter",
     "pareto_front",
     "peaks_and_volumes",
+    "probability_paper",
     "qq",
     "runoff_regression",
     "selection",
+    "threshold_choice",
 ]
