@@ -254,7 +254,7 @@ def _warn_of_change(tests: Mapping[str, Any]) -> None:
         direction = "rising" if trend.s > 0 else "falling"
         signs.append(f"a {direction} trend (Mann-Kendall, p = {trend.p_value:.2g})")
     if (step := tests.get("pettitt")) and step.p_value <= SIGNIFICANCE:
-        signs.append(f"a break after {step.last} (Pettitt, p = {step.p_value:.2g})")
+        signs.append(f"a break after {str(step.last)[:10]} (Pettitt, p = {step.p_value:.2g})")
     if signs:
         warn(
             f"The peaks show {' and '.join(signs)}. The fit assumes no change: look for a cause in "

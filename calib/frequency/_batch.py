@@ -168,5 +168,5 @@ def _message(estimator: Estimator, sample: Floats, coefficients: Floats, periods
         return str(estimator.failure(estimator.family.working(sample)))
     fitted = Fit(estimator, sample, coefficients, Clock())
     with held_back() as messages:
-        fitted._warn_if_far(periods)
+        fitted.return_level(periods)
     return " ".join([*cautions(fitted), *messages])

@@ -141,13 +141,7 @@ class Fit:
 
     def return_level(self, return_period: ArrayLike, *, at: At = None) -> Any:
         """Return the level that is passed once in so many years, on average."""
-        levels = self._level(self._family.below(self._chances(return_period)), at)
-        if (levels < 0).any() and self._sample.min() >= 0:
-            warn(
-                f"The fitted {self.distribution} gives a negative level ({levels.min():.4g}), but "
-                "no value is negative. Choose a distribution with a lower bound."
-            )
-        return like(levels)
+        return like(self._return_levels(self._chances(return_period), at))
 
     def return_period(self, level: ArrayLike, *, at: At = None) -> Any:
         """Return a level's return period in years. It is infinite beyond the support."""
@@ -206,8 +200,9 @@ class Fit:
     ) -> pd.DataFrame:
         """Return `level`, `low`, `high` and `failed_refits` by return period. See `interval`."""
         periods = as_periods(return_periods).ravel()
-        (low, high), failed = self._limits(self._chances(periods), method, level, refits, seed, at)
-        levels = self.return_level(periods, at=at)
+        chances = self._chances(periods)
+        (low, high), failed = self._limits(chances, method, level, refits, seed, at)
+        levels = self._return_levels(chances, at)
         columns = {"level": levels, "low": low, "high": high, "failed_refits": failed}
         return pd.DataFrame(columns, pd.Index(periods, name="return_period"))
 
@@ -267,6 +262,15 @@ class Fit:
     def _level(self, below: Floats, at: At) -> Floats:
         working = self._family.quantile(self._coefficients, below, self._columns(at))
         return self._family.natural(working)
+
+    def _return_levels(self, chances: Floats, at: At) -> Floats:
+        levels = self._level(self._family.below(chances), at)
+        if (levels < 0).any() and self._sample.min() >= 0:
+            warn(
+                f"The fitted {self.distribution} gives a negative level ({levels.min():.4g}), but "
+                "no value is negative. Choose a distribution with a lower bound."
+            )
+        return levels
 
     def _require_beyond_threshold(self, level: ArrayLike, at: At) -> None:
         edge = self._family.quantile(self._coefficients, np.array(0.0), self._columns(at))

@@ -238,6 +238,7 @@ def _climb(layout: Layout, x: Floats, point: Floats, information: Floats) -> flo
     """Move `point` to a regular maximum and return its height, or else minus infinity."""
     varied, low, high = layout.varied, layout.least_shape + _WALL, layout.greatest_shape - _WALL
     slope, step = np.zeros(len(varied)), np.zeros(len(varied))
+    enough = CONVERGED * max(1, len(x) / 100)  # the rounding of the sum grows with its length
     height = _evaluate(layout, x, point, slope, information)
     for _ in range(MOST_STEPS if math.isfinite(height) else 0):
         damping = 0.0
@@ -248,7 +249,7 @@ def _climb(layout: Layout, x: Floats, point: Floats, information: Floats) -> flo
         gain = 0.0
         for a in range(len(varied)):
             gain += slope[a] * step[a]
-        has_arrived, start, fraction = damping == 0 and gain < CONVERGED, point.copy(), 1.0
+        has_arrived, start, fraction = damping == 0 and gain < enough, point.copy(), 1.0
         while True:
             for a in range(len(varied)):
                 point[varied[a]] = start[varied[a]] + fraction * step[a]

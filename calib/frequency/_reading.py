@@ -1,5 +1,7 @@
 """Reads whatever holds floods: a flow series, monthly maxima, or peaks with or without dates."""
 
+import re
+import unicodedata
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,10 +12,11 @@ from calib._errors import InputError, warn
 from calib.frequency._held_back import held_back
 from calib.series import _usgs
 from calib.series._dialect import text_table
+from calib.series._numbers import is_number
 from calib.series._options import Options
 from calib.series._read import read_record
 from calib.series._record import Record, Source
-from calib.series._table import Table
+from calib.series._table import Column, Table
 from calib.series._text import FilePath
 from calib.series._units import convert, unit_in_name, unit_name
 from calib.series._values import read_values
@@ -47,18 +50,46 @@ def read_floods(path: FilePath, options: Options) -> Floods:
 
 
 def _undated(source: Source, refusal: InputError) -> Floods:
-    """Read a bare list. Among several columns one must be named, since another may hold dates."""
-    options = source.options
-    table = sheet_table(source) if source.first_bytes.startswith(b"PK") else text_table(source)
-    if len(table.names) > 1 and options.column is None:
-        raise InputError(
-            f"{refusal} For a list of peaks, name its column: {', '.join(table.names)}."
-        )
-    column = table[0 if options.column is None else options.column]
+    options, is_workbook = source.options, source.first_bytes.startswith(b"PK")
+    table = sheet_table(source) if is_workbook else text_table(source)
+    column = _list_in(table, options.column, refusal)
+    if options.header_line is None:
+        above = [column.name] if is_workbook else source.text.split("\n")
+        _check_header(above[: table.lines[0] - 1], source)
     values, _ = read_values(table, column, options)
     if gaps := np.isnan(values).sum():
         warn(f"{source.path}: rows without a value are left out: {gaps}.")
     return Floods(*_in_unit(values[~np.isnan(values)], _unit_of(table, column.name), options))
+
+
+def _list_in(table: Table, name: str | None, refusal: InputError) -> Column:
+    """Return the named column, the only one with digits, or the only row."""
+    if name is not None:
+        return table[name]
+    if len(table.lines) == 1:
+        cells = np.concatenate(table.cells)
+        return Column("1", cells, np.repeat(table.lines, len(cells)), table.origin)
+    filled = [each for each in table.columns() if re.search(r"\d", "".join(each.sample()))]
+    if len(filled) != 1:
+        raise InputError(
+            f"{refusal} A list of peaks has one value a line, or needs column=. If its commas are "
+            "decimal marks, give separator=';' and decimal=','."
+        )
+    return filled[0]
+
+
+def _check_header(lines: list[str], source: Source) -> None:
+    """Without dates, a mistyped value looks like a header, and what lies above it like a title."""
+    for number, line in enumerate(lines, 1):
+        words = unicodedata.normalize("NFKC", line).strip(' \t,;"').split()
+        if len(words) == 1 and is_number(words[0]):
+            raise source.error(
+                f"{line.strip()!r} looks like a value, but the list seems to begin on line "
+                f"{len(lines) + 1}. Mend the lines above that, or give header_line=.",
+                number,
+            )
+    if lines and any(map(is_number, lines[-1].split())):
+        warn(f"{source.path}: {lines[-1].strip()!r} is read as the header, and not as a value.")
 
 
 def _unit_of(table: Table, name: str) -> str | None:

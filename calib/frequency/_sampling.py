@@ -9,6 +9,7 @@ import pandas as pd
 from calib import _checks
 from calib._errors import InputError, warn
 from calib._timeaxis import as_float_series
+from calib._types import Ints
 from calib.frequency._fitting import nothing_beyond
 from calib.frequency._flow import Flow, median_spacing
 from calib.frequency._maxima import maxima_table, month, warn_of_gaps, water_years
@@ -23,6 +24,8 @@ _USUAL_STARTS = (10, 11, 1, 9, 7, 4, 2, 3, 5, 6, 8, 12)
 _MOST_SHARED = 0.05  # of the peaks: a flood at the turn of the year may be dated to either side
 _LONGEST_STEP = 45  # days
 _MOST_UNDATED = 1000
+_EARLIEST_YEAR = 1000  # a lower index counts rows
+_LONG_GAP = 5  # years
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +119,20 @@ def _checked_flow(series: "pd.Series[float]", are_maxima: bool) -> Flow:
 def _listed(values: Any) -> Sample:
     table = pd.DataFrame({"peak": as_sample(values), "used": True})
     index = values.index if isinstance(values, pd.Series) else table.index
-    if pd.api.types.is_integer_dtype(index) and index.min() > _MOST_UNDATED and index.is_unique:
+    if pd.api.types.is_integer_dtype(index) and index.min() > _EARLIEST_YEAR and index.is_unique:
+        _warn_of_long_gap(np.sort(index))
         return Sample(table.set_axis(index.rename("year")).sort_index(), "annual peaks, as given")
     if len(table) > _MOST_UNDATED:
         warn(f"These {len(table)} values are taken for annual peaks. If they are flow, add dates.")
     return Sample(table.set_axis(table.index + 1), "annual peaks without dates, as given")
+
+
+def _warn_of_long_gap(years: Ints) -> None:
+    if len(years) > 1 and (gaps := np.diff(years)).max() > _LONG_GAP:
+        warn(
+            f"There is no peak between {years[gaps.argmax()]} and {years[gaps.argmax() + 1]}. "
+            "Historical floods, which are known for being large, bias the fit: leave any out."
+        )
 
 
 def _dated_peaks(series: "pd.Series[float]", year_start: int | None) -> Sample:
@@ -139,6 +151,7 @@ def _dated_peaks(series: "pd.Series[float]", year_start: int | None) -> Sample:
     table = pd.DataFrame(
         {"time": times, "peak": series.to_numpy(), "used": series.notna().to_numpy()}
     )
+    _warn_of_long_gap(years)
     if series.hasnans:
         warn(f"Years without a value are left out: {', '.join(map(str, years[series.isna()]))}.")
     if len(shared):

@@ -63,7 +63,7 @@ def probability_paper(
         for place, each in enumerate([fit, *others]):
             look = style(place, marker="", label=literal(f"{each.distribution} ({each.method})"))
             axes.plot(_reduced(periods), each.return_level(periods), **look)
-    axes.plot(_reduced(observed), fit.sample, **dots(len(observed)), color=INK, label="observed")
+    axes.plot(_reduced(observed), fit.sample, **dots(1), color=INK, label="observed")
     _mark_periods(axes, ends, 3 * fit.years)
     axes.set_ylabel(with_unit("level", unit))
     add_legend(figure, 4)

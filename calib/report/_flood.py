@@ -104,6 +104,9 @@ def _fit(found: Analysis) -> Blocks:
     yield from tables(
         f"The same distribution by each method that gives an estimate. {ADVICE}", header, rows
     )
+    for method in map(str, found.by_method):
+        if fit_sample(found._sample, found.fit.distribution, method).loglik == -math.inf:
+            yield Paragraph(f"The support of the fit by {METHODS[method]} excludes an observation.")
 
 
 def _paper(found: Analysis) -> Blocks:
