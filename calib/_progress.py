@@ -21,7 +21,7 @@ def progress_bar(
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(elapsed_when_finished=True),
         console=console.Console(stderr=True),
-        redirect_stdout=False,
+        redirect_stdout=sys.stdout is sys.stderr,
     )
     with bar:
         task = bar.add_task(label, total=total, completed=done)

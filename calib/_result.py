@@ -114,8 +114,19 @@ class Result:
         return self._simulations.table(self._best_run)
 
     def simulate(self, values: "Mapping[str, float] | pd.Series[float] | None" = None) -> Any:
-        """Run the model with `best`, or with other values, and return all of its output."""
-        return self._simulations.problem().simulate(self.best if values is None else values)
+        """Run the model and return all of its output. What `values` leaves out is at `best`.
+
+        `values` may be a row of `pareto` or `history`.
+        """
+        best = {name: self.best[name] for name in self._archive.problem["free"]}
+        others = {
+            "status",
+            "message",
+            *self._archive.objectives.names,
+            *self._front.objectives.names,
+        }
+        given = {} if values is None else {k: v for k, v in dict(values).items() if k not in others}
+        return self._simulations.problem().simulate(best | given)
 
     def validate(
         self, events: Events | None = None, *, by_rain: bool = False, defaults: bool = False

@@ -114,10 +114,18 @@ def _moment(value: Any, axis: "pd.Index[Any]") -> Any:
     stamp = pd.to_datetime(value, errors="coerce") if is_readable else pd.NaT
     if not isinstance(stamp, pd.Timestamp):
         raise InputError(f"Cannot read {value!r} as a time. Write it as '2024-05-31 14:05'.")
-    if stamp.tz is None or axis.tz is None:
+    if axis.tz is None:
         require_same_zone(pd.DatetimeIndex([stamp]), axis, (f"the time {stamp}", "the record"))
         return stamp
-    return stamp.tz_convert(axis.tz)
+    if stamp.tz is not None:
+        return stamp.tz_convert(axis.tz)
+    # On the record's clock, as when pandas slices it.
+    if pd.isna(local := stamp.tz_localize(axis.tz, ambiguous="NaT", nonexistent="NaT")):
+        raise InputError(
+            f"The change of clocks in {axis.tz} skips or repeats {stamp}. "
+            "Write the time with its offset from UTC, such as +01:00."
+        )
+    return local
 
 
 def _labels(starts: Sequence[Any]) -> list[str]:

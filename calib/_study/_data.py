@@ -4,50 +4,70 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from calib._errors import InputError, unknown_name
 from calib._study._calls import check_keys, within
 from calib._study._paths import locate
 from calib._timeaxis import require_comparable
-from calib.series import read_series
+from calib.events._record import warn_of_low_gauges
+from calib.series._options import Options
+from calib.series._prepare import in_unit
+from calib.series._read import read_record, read_series
+from calib.series._record import Record
+from calib.series._units import parse_unit
 
 
 class Data:
     """The `[data.NAME]` tables, read."""
 
     def __init__(self, tables: Mapping[str, Mapping[str, Any]], folder: Path) -> None:
-        self._series = {}
+        self._records = {}
         for name, table in tables.items():
             with within(f"[data.{name}]"):
-                self._series[name] = _read(dict(table), folder).rename(name)
+                self._records[name] = _read(dict(table), folder)
 
-    def __getitem__(self, name: str) -> "pd.Series[float]":
-        if name not in self._series:
-            raise unknown_name("series", name, self._series)
-        return self._series[name]
+    def get(self, name: str, unit: str | None = None) -> "pd.Series[float]":
+        """Return a series. One whose own unit is known is converted to `unit`."""
+        if name not in self._records:
+            raise unknown_name("series", name, self._records)
+        record = self._records[name]
+        if unit and parse_unit(unit) and parse_unit(record.unit or "") and record.unit != unit:
+            with within(f"[data.{name}] is needed in {unit}"):
+                record = in_unit(record, unit)
+        return record.series.rename(name)
 
-    def several(self, names: str | list[str]) -> "dict[str, pd.Series[float]]":
-        return {name: self[name] for name in ([names] if isinstance(names, str) else names)}
+    def several(self, names: str | list[str], unit: str | None) -> "dict[str, pd.Series[float]]":
+        return {n: self.get(n, unit) for n in ([names] if isinstance(names, str) else names)}
+
+    def is_flow(self, name: str) -> bool:
+        """Whether a series is known to be a volume per time."""
+        unit = parse_unit(self._records[name].unit or "") if name in self._records else None
+        return unit is not None and unit.is_volume
 
     def is_named(self, value: object) -> bool:
         """Whether a value is the name of a series, or a list that holds one."""
         items = value if isinstance(value, list) else [value]
-        return any(isinstance(item, str) and item in self._series for item in items)
+        return any(isinstance(item, str) and item in self._records for item in items)
 
-    def mean(self, names: str | list[str]) -> "pd.Series[float]":
+    def mean(self, names: str | list[str], unit: str | None) -> "pd.Series[float]":
         """Return one series, or the mean of several. A gap in one is a gap in the mean."""
-        (name, first), *others = self.several(names).items()
+        (name, first), *others = (several := self.several(names, unit)).items()
+        if not others:
+            return first
         for other, series in others:
             axes = pd.DatetimeIndex(first.index), pd.DatetimeIndex(series.index)
             require_comparable(*axes, (name, other))
-        return pd.DataFrame(self.several(names)).mean(axis=1, skipna=False) if others else first
+        table = pd.DataFrame(several)
+        warn_of_low_gauges([f"rain gauge {name!r}" for name in several], np.asarray(table).T)
+        return table.mean(axis=1, skipna=False)
 
 
-def _read(options: dict[str, Any], folder: Path) -> "pd.Series[float]":
+def _read(options: dict[str, Any], folder: Path) -> Record:
     file = options.pop("file", None)
     files = file if isinstance(file, list) else [file]
     if not all(isinstance(each, str) for each in files):
         raise InputError('Give file = "name.csv", or a list of files to join.')
     check_keys(read_series, options, skip=1)
-    return read_series([locate(folder, each) for each in files], **options)
+    return read_record([locate(folder, each) for each in files], Options(**options))

@@ -13,7 +13,7 @@ from calib._study._calls import check_keys
 from calib._study._data import Data
 from calib._study._paths import locate
 from calib._study._schema import Events, StudyFile
-from calib._windows import as_windows
+from calib._windows import as_windows, end_of_warmup
 from calib.events._table import why_unusable
 from calib.series._windows import read_windows
 
@@ -42,6 +42,7 @@ class Site:
         first = observed if isinstance(observed, str) else next(iter(observed.values()), "")
         self._flow_name = self._section.flow or first
         self._rain_names = self._section.rain or study.model.get("rain")
+        self._warmup = study.objectives.warmup
         self._area = self._section.area_ha or study.model.get("area_ha")
 
     @cached_property
@@ -68,7 +69,8 @@ class Site:
     def _series(self) -> tuple[Any, Any]:
         if not isinstance(self._rain_names, str | list):
             raise InputError('To find or select events, name the rain: rain = "..." in [events].')
-        return self._data.several(self._rain_names), self._data[self._flow_name]
+        unit = "m3/s" if self._data.is_flow(self._flow_name) else None
+        return self._data.several(self._rain_names, "mm"), self._data.get(self._flow_name, unit)
 
     def _site(self) -> dict[str, Any]:
         given = self._section.dry_weather
@@ -95,20 +97,22 @@ class Site:
         """Return a table of these events: with attributes, if they are to be selected by them."""
         if self._needs_attributes:
             return events.describe(given, *self._series(), **self._site())
-        windows = as_windows(given, self._data[self._flow_name].index)
+        windows = as_windows(given, self._data.get(self._flow_name).index)
         table = pd.DataFrame([window[1:] for window in windows], columns=["start", "end"])
-        has_roles = isinstance(given, pd.DataFrame) and "role" in given
-        return table.assign(role=list(given["role"])) if has_roles else table
+        roles = _role_column(given) if isinstance(given, pd.DataFrame) else None
+        return table if roles is None else table.assign(role=list(given[roles]))
 
     def _select(self, table: pd.DataFrame) -> Split:
-        section, faults = self._section, why_unusable(table)
+        section, rain = self._section, next(iter(self._series()[0].values()))
+        is_early = table["start"] < end_of_warmup(self._warmup, rain.index)
+        faults = why_unusable(table).mask(is_early, "a start in the warm-up")
         options, method = section.given(*_SELECTION), section.select or "auto"
         if method == "all":
             if options:
                 raise InputError(f'select = "all" takes no {next(iter(options))}. Leave it out.')
             chosen = table[faults == ""]
         else:
-            chosen = events.select(table, method=method, **options)
+            chosen = events.select(table[~is_early], method=method, **options)
         roles = ("left out: " + faults).where(faults != "", "validation")
         if len(unusable := faults[faults != ""]):
             warn(
@@ -139,12 +143,18 @@ class Site:
         return Split(pd.concat([rest, named]), split.selection)
 
 
+def _role_column(table: pd.DataFrame) -> str | None:
+    return next((name for name in table.columns if name.strip().lower() == "role"), None)
+
+
 def _roles_in(table: pd.DataFrame) -> "pd.Series[str] | str":
     """Return the roles that the user's table gives. Without that column, all events calibrate."""
-    if "role" not in table:
+    if (column := _role_column(table)) is None:
         return "calibration"
-    roles = table["role"].fillna("").astype(str).str.strip().str.lower()
+    roles = table[column].fillna("").astype(str).str.strip().str.lower()
     for start, role in zip(table["start"], roles, strict=True):
         if role.partition(":")[0] not in _ROLES:
             raise unknown_name(f"role of the event at {start}:", role, _ROLES)
+    if "calibration" not in set(roles):
+        raise InputError('No event has the role "calibration". Give it to at least one.')
     return roles

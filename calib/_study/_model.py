@@ -19,8 +19,8 @@ from calib._study._calls import check_keys, within
 from calib._study._data import Data
 from calib._study._paths import locate
 
-# Text under these keys is surely meant as a series, so a misspelt name gets a suggestion.
-_SERIES_KEYS = ("rain", "evaporation", "dry_weather")
+# Under these keys, registered models take a series in this unit.
+_UNITS = {"rain": "mm", "evaporation": "mm", "dry_weather": "m3/s"}
 
 
 def build_model(
@@ -37,8 +37,8 @@ def build_model(
     for key, value in arguments.items():
         if (key, value) == ("dry_weather", "detect"):
             arguments[key] = dry_weather()
-        elif data.is_named(value) or (name and key in _SERIES_KEYS and isinstance(value, str)):
-            arguments[key] = data.mean(value)
+        elif data.is_named(value) or (name and key in _UNITS and isinstance(value, str)):
+            arguments[key] = data.mean(value, _UNITS.get(key) if name else None)
     return target(**arguments) if is_factory else functools.partial(target, **arguments)
 
 

@@ -72,11 +72,14 @@ def problem_of(study: Study, store: Path) -> Problem:
 def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
     data, section = Data(study.data, folder), study.objectives
     site = Site(study, data, folder)
-    with within("[objectives] observed"):
-        names = section.observed
-        observed = data[names] if isinstance(names, str) else {k: data[v] for k, v in names.items()}
     with within("[model]"):
         model = build_model(study.model, data, folder, lambda: site.dry_weather)
+    with within("[objectives] observed"):
+        names, unit = section.observed, getattr(model, "settings", {}).get("unit")
+        if isinstance(names, str):
+            observed: Any = data.get(names, unit)
+        else:
+            observed = {output: data.get(name, unit) for output, name in names.items()}
     with within("[events]"):
         split = None if study.events is None else site.split()
     problem = Problem(

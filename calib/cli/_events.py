@@ -11,6 +11,7 @@ import calib
 from calib._errors import InputError, unknown_name
 from calib.cli._inspect import reader_options
 from calib.cli._output import JsonFlag, print_fields, print_json, print_table
+from calib.cli._tables import write_events
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +79,7 @@ def events(
         chosen = calib.events.select(table, count, method=select or "auto", seed=seed)
         summary["selected"] = chosen.index.tolist()
     if output:
-        calib.events.write(table, output)
+        write_events(table, output)
     (_print_document if as_json else _print_tables)(table, summary)
 
 

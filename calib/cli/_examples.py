@@ -29,14 +29,14 @@ def example_files(name: str) -> dict[str, str]:
         return {"study.toml": _shipped("river.toml"), **data}
     record = synthetic_sewer().to_csv(float_format="%.2f", lineterminator="\n")
     study = sewer_study(
-        "sewer.csv", "rain_mm", "flow_lps", None, "L/s", _AREA_HA, "A synthetic sewer"
+        "sewer.csv", ["rain_mm"], "flow_lps", None, "L/s", _AREA_HA, "A synthetic sewer"
     )
     return {"study.toml": study, "sewer.csv": record}
 
 
 def sewer_study(
     file: str,
-    rain: str,
+    rain: list[str],
     flow: str,
     rain_unit: str | None,
     flow_unit: str | None,
@@ -44,12 +44,18 @@ def sewer_study(
     title: str = "A sewer catchment",
 ) -> str:
     """Return a study file for one table of rain and flow."""
+    names = ["rain"] if len(rain) == 1 else [f"rain_{n + 1}" for n in range(len(rain))]
+    unit = f"unit = {_quoted(rain_unit)}\n" if rain_unit else ""
+    gauges = [
+        f"[data.{name}]\nfile = {_quoted(file)}\ncolumn = {_quoted(column)}\n{unit}"
+        for name, column in zip(names, rain, strict=True)
+    ]
     return string.Template(_shipped("sewer.toml")).substitute(
         title=f"{title}, calibrated on rain events.",
         file=_quoted(file),
-        rain=_quoted(rain),
+        gauges="\n".join(gauges),
+        rain=json.dumps(names[0] if len(names) == 1 else names),
         flow=_quoted(flow),
-        rain_unit=f'unit = {_quoted(rain_unit)}\nto = "mm"\n' if rain_unit else "",
         flow_unit=f"unit = {_quoted(flow_unit)}\n" if flow_unit else "",
         area=repr(area_ha),
     )

@@ -13,18 +13,22 @@ from calib._errors import InputError
 def init(
     target: Annotated[Path, Argument(help="A folder, or the name of a .toml file.")] = Path(),
     data: Annotated[Path | None, Option(help="Your table of rain and flow.")] = None,
-    rain: Annotated[str | None, Option(help="Its rain column.")] = None,
+    rain: Annotated[
+        list[str] | None, Option(help="Its rain column. Repeat for each gauge.")
+    ] = None,
     flow: Annotated[str | None, Option(help="Its flow column.")] = None,
     rain_unit: Annotated[str | None, Option(help="Unless it is mm per step.")] = None,
     flow_unit: Annotated[str | None, Option(help="Such as L/s, unless the file says.")] = None,
     area_ha: Annotated[float | None, Option(help="The paved area.")] = None,
 ) -> None:
     """Write a study file: for your own sewer record with --data, or else with synthetic data."""
+    from calib._checks import positive
     from calib.cli._examples import example_files, sewer_study
     from calib.series._text import existing_file
 
     study = target if target.suffix == ".toml" else target / "study.toml"
     if data and rain and flow and area_ha is not None:
+        positive(area_ha, "--area-ha")
         path = _seen_from(study.parent, existing_file(data))
         files = {"study.toml": sewer_study(path, rain, flow, rain_unit, flow_unit, area_ha)}
     elif any((data, rain, flow, rain_unit, flow_unit, area_ha)):

@@ -2,8 +2,10 @@
 
 import json
 import math
+import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
 from datetime import date, timedelta
 from typing import Annotated, Any
 
@@ -38,6 +40,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def print_problem(label: str, message: object) -> None:
     """Print a warning or an error."""
     print(f"{label}: {_printable(str(message), keep=chr(10))}", file=sys.stderr)
+
+
+@contextmanager
+def prints_on_stderr() -> Iterator[None]:
+    """Keep standard output for results, whatever a model or its processes print."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(original, 1)
+        os.close(original)
 
 
 def _is_number(value: object) -> bool:

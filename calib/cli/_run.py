@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 import calib
-from calib.cli._output import JsonFlag, print_json, print_problem
+from calib.cli._output import JsonFlag, print_json, print_problem, prints_on_stderr
 
 if TYPE_CHECKING:
     from calib import Result
@@ -26,13 +26,16 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Find events, calibrate, validate and write the report. Run it again to continue."""
-    finish(calib.run_study(study, budget=budget, seed=seed, workers=workers, store=store), as_json)
+    with prints_on_stderr():
+        result = calib.run_study(study, budget=budget, seed=seed, workers=workers, store=store)
+    finish(result, as_json)
 
 
 def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = None) -> None:
     """Print the result, and write the table of events and the report into its store."""
     from calib._assessment import assess, event_table
     from calib.cli._summary import print_summary, summary
+    from calib.cli._tables import write_events
 
     folder = Path(result.store or ".")
     if result.stop_reason.startswith("interrupted"):
@@ -46,8 +49,8 @@ def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = 
     if not as_json:
         print_summary(document)
     try:
-        if (table := event_table(result)) is not None and not (folder / "events.csv").exists():
-            calib.events.write(table, folder / "events.csv")
+        if (table := event_table(result)) is not None:
+            write_events(table, folder / "events.csv")
         document["report"] = result.report(folder / "report.html")
     except Exception as error:
         document["report"] = None

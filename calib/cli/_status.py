@@ -8,8 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib._checks import positive
-from calib.cli._output import JsonFlag, print_json, print_problem
+from calib.cli._output import JsonFlag, print_json, print_problem, prints_on_stderr
 
 Run = Annotated[Path, Argument(help="The run folder.")]
 
@@ -21,6 +20,7 @@ def status(
     as_json: JsonFlag = False,
 ) -> None:
     """Show how far a run has come, and its best parameters so far."""
+    from calib._checks import positive
     from calib.cli._summary import print_progress
 
     positive(interval, "--interval")
@@ -43,7 +43,8 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the HTML report of a run, also while it is running."""
-    path = calib.load(run).report(output or run / "report.html")
+    with prints_on_stderr():
+        path = calib.load(run).report(output or run / "report.html")
     if as_json:
         print_json({"report": path})
     else:

@@ -13,7 +13,7 @@ from calib.events._storms import Span, greatest_hourly_depth
 _M3_PER_MM_HA = 10.0
 _UNEVEN_TOTAL = 0.15
 _UNEVEN_MASS_CURVE = 0.30
-_IMPLAUSIBLE_RUNOFF_RATIO = 3.0
+_IMPLAUSIBLE_RUNOFF_RATIO = 1.3
 
 
 def tabulate(
@@ -92,6 +92,6 @@ def _warn_of_excess_runoff(table: pd.DataFrame) -> None:
     rain, runoff = wet["rain_depth"].sum(), wet["runoff_depth"].sum()
     if runoff > _IMPLAUSIBLE_RUNOFF_RATIO * rain:
         warn(
-            f"The events' runoff is {runoff / rain:.0f} times their rain. Check area_ha, that the "
+            f"The events' runoff is {runoff / rain:,.1f} times their rain. Check area_ha, that the "
             "flow is in m³/s and that the rain is in mm per step."
         )

@@ -1,6 +1,6 @@
 """Rain and flow, checked and brought onto one regular time axis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError
+from calib._errors import InputError, warn
 from calib._timeaxis import on_regular_grid, require_comparable
 from calib._types import Bools, Floats
 
@@ -16,6 +16,8 @@ Rain: TypeAlias = "pd.Series[float] | pd.DataFrame | Mapping[str, pd.Series[floa
 
 # Depths are sums of decimal fractions: fifty tips of 0.1 mm must count as 5 mm.
 ROUNDING_MM = 1e-6
+_LEAST_CATCH = 1 / 3
+_FEW_SHOWERS_MM = 30  # these may well miss a sound gauge
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,21 @@ def align(rain: Rain, flow: "pd.Series[float]") -> Record:
     )
     if np.isnan(record.flow).all():
         raise InputError("The flow has no value while rain is recorded. Check the dates of both.")
+    warn_of_low_gauges(list(gauges), record.gauges)
     return record
+
+
+def warn_of_low_gauges(names: Sequence[str], gauges: Floats) -> None:
+    """Warn of a gauge that catches far less than the wettest, as a blocked one does."""
+    if len(gauges) < 2:
+        return
+    totals = gauges[:, np.isfinite(gauges).all(axis=0)].sum(axis=1)
+    if totals.max() > _FEW_SHOWERS_MM and totals.min() < _LEAST_CATCH * totals.max():
+        warn(
+            f"The {names[totals.argmin()]} has {totals.min():.4g} mm while the "
+            f"{names[totals.argmax()]} has {totals.max():.4g} mm. If it was blocked or off, it "
+            "lowers the mean rain: mark that time as a gap, or leave the gauge out."
+        )
 
 
 def _named_gauges(rain: Rain) -> dict[str, object]:

@@ -41,6 +41,12 @@ def write_page(page: Page, path: str | os.PathLike[str]) -> Path:
     environment.filters["without_folders"] = without_folders
     environment.filters["kind"] = lambda block: type(block).__name__.lower()
     html, target = environment.get_template("page.html").render(page=page), Path(path).expanduser()
+    if (
+        target.is_file()
+        and target.stat().st_size
+        and target.suffix.lower() not in (".html", ".htm")
+    ):
+        raise InputError(f"The report would overwrite {target}. Give a name that ends in .html.")
     try:
         with replacing(target) as temporary:
             temporary.write_text(html, encoding="utf-8", errors="replace")

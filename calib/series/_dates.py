@@ -28,6 +28,8 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
     fields = date_fields(column)
     _require_alike(column, fields)
     style = _settle_order(column, fields, options.day_first)
+    if options.day_first is None:
+        _require_year_last(column, fields)
     _settle_century(column, fields, options.century)
     stamps = _compose(column, fields)
     if options.day_first is None:
@@ -78,6 +80,22 @@ def _is_day_first(column: Column, fields: Fields) -> bool:
             "Give day_first=True or day_first=False.",
         )
     return True
+
+
+def _require_year_last(column: Column, fields: Fields) -> None:
+    """Refuse dates like 24/01/30 if they lie no farther apart when read with the year first."""
+    if "left" not in fields or "short_year" not in fields or fields["has_dots"].all():
+        return
+    left, middle, right = fields["left"], fields["right"], fields["short_year"]
+    if middle.max() > 12 or right.min() < 1 or right.max() > 31:
+        return
+    as_read = 372 * right + 31 * fields["month"] + fields["day"]
+    if np.ptp(372 * left + 31 * middle + right) <= np.ptp(as_read):
+        raise column.error(
+            0,
+            "may have its year first or last. "
+            "Give day_first=, or a date_format= like '%y/%m/%d %H:%M'.",
+        )
 
 
 def _settle_century(column: Column, fields: Fields, century: int | None) -> None:

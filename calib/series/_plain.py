@@ -1,17 +1,20 @@
 """Tables of no particular agency."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from calib.series._date_patterns import is_date
 from calib.series._dialect import text_table
-from calib.series._names import choose
+from calib.series._names import choose, folded
 from calib.series._options import Options
 from calib.series._record import Record, Source
 from calib.series._table import Column, Table
 from calib.series._time_columns import find_time
 from calib.series._values import holds_numbers, record_of
+
+_SITE_NAMES = re.compile(r"(station|site|messstelle)s?(id|no|nr|number|name|code)?|(gauge|gage)id")
 
 
 def read(source: Source) -> Record:
@@ -21,8 +24,19 @@ def read(source: Source) -> Record:
 def read_table(table: Table, options: Options) -> Record:
     """Return the wanted column of a table, or its only column of numbers."""
     times, positions = find_time(table, options)
+    sites = [n for n, name in enumerate(table.names) if _SITE_NAMES.fullmatch(folded(name))]
+    if sites and options.column != table.names[sites[0]] and _names_sites(table[sites[0]]):
+        table = table.of_station(sites[0], options.station)
+        times, positions = find_time(table, options)
+        positions = [*positions, sites[0]]
     record = record_of(table, times, _value_column(table, positions, options), options)
     return replace(record, details={**record.details, "first line of data": str(table.lines[0])})
+
+
+def _names_sites(column: Column) -> bool:
+    """Whether the cells are names or whole numbers, rather than what a gauge has measured."""
+    cells = column.sample()
+    return bool(cells) and (not holds_numbers(cells) or all(map(str.isdigit, cells)))
 
 
 def _value_column(table: Table, time_positions: list[int], options: Options) -> Column:

@@ -103,8 +103,8 @@ def _require_copies(series: "pd.Series[float]", place: Place, in_one_file: bool)
         raise InputError(
             f"{place(row)}: the stamp {series.index[row]} is repeated with different values: "
             f"{series.iloc[row]:g} here, {series.iloc[earlier]:g} in {place(earlier)}. If the "
-            "clock went back, give timezone=. Else give duplicates='first', 'last', 'mean' "
-            "or 'sum'."
+            "clock went back, give timezone=; if another column has the time of day, time=. "
+            "Else give duplicates='first', 'last', 'mean' or 'sum'."
         )
     copies = series.index.duplicated()
     if in_one_file and copies.any():

@@ -136,3 +136,11 @@ def test_the_progress_bar_counts_the_runs(capsys):
     assert capsys.readouterr() == ("", "")
     calib.minimize(lambda p: p["x"], {"x": (0, 1)}, "lhs", budget=42, progress=True)
     assert "42/42" in capsys.readouterr().err
+
+
+def test_simulate_takes_a_row_or_changes_to_the_best(sewer, result):
+    row = result.history.iloc[3]
+    assert result.simulate(row).equals(sewer.model.simulate(row[result.best.index]))
+    assert result.simulate({"lag_time": 5}).equals(
+        sewer.model.simulate({**result.best, "lag_time": 5})
+    )

@@ -1,3 +1,5 @@
+import json
+
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -92,7 +94,7 @@ def test_an_edited_table_of_events_is_used_with_its_times_and_roles(write, tmp_p
     table = event_table(calib.run_study(write())).iloc[:4]
     table.loc[1, "start"] -= pd.Timedelta("5min")
     table["role"] = ["left out", "calibration", "Calibration ", "validation"]
-    calib.events.write(table, tmp_path / "edited.xlsx")
+    calib.events.write(table.rename(columns={"role": "Role"}), tmp_path / "edited.xlsx")
     study = write(("count = 4", 'file = "edited.xlsx"'), name="again.toml")
     scores = assess(calib.run_study(study)).scores
     starts = table["start"].dt.strftime("%Y-%m-%d %H:%M").tolist()
@@ -202,3 +204,61 @@ def test_comparing_event_counts(sewer):
     direct = calib.Problem(sewer.model, flow, metrics=["nse", "vol", "dymax"], events=chosen)
     result = calib.calibrate(direct, "sceua", budget=800, seed=0)
     assert six["validation"].iloc[0] == result.validate(table.drop(chosen.index))["score"].mean()
+
+
+def test_units_that_the_file_states_are_converted_for_the_model(write, tmp_path):
+    expected = calib.run_study(write(("area_ha = 10", "area_ha = 10\nevaporation = 2"))).terms
+    file = tmp_path / "data" / "rain and flow.csv"
+    table = pd.read_csv(file)
+    table.assign(**{"i [mm/h]": 12 * table["rain"], "pet [mm/d]": 2.0}).to_csv(file, index=False)
+    study = write(
+        (
+            'column = "rain"',
+            'column = "i"\n[data.pet]\nfile = "data/rain and flow.csv"\ncolumn = "pet"',
+        ),
+        ("area_ha = 10", 'area_ha = 10\nevaporation = "pet"'),
+        ('to = "m3/s"', ""),
+        name="stated.toml",
+    )
+    assert_frame_equal(calib.run_study(study).terms, expected, rtol=1e-7)
+
+
+def test_a_dead_rain_gauge_is_named(write, cli, tmp_path):
+    file = write().parent / "data" / "rain and flow.csv"
+    pd.read_csv(file).assign(dead=0.0).to_csv(file, index=False)
+    site = ["--flow", "flow", "--flow-unit", "L/s", "--area-ha", 20]
+    cli("init", tmp_path / "two", "--data", file, "--rain", "rain", "--rain", "dead", *site)
+    with pytest.warns(calib.CalibWarning, match="rain gauge 'rain_2' has 0 mm"):
+        result = calib.run_study(tmp_path / "two" / "study.toml", budget=100)
+    assert len(result.warnings) == 1
+
+
+def test_events_in_the_warm_up_are_not_selected(write):
+    study = write(('observed = "flow"', 'observed = "flow"\nwarmup = "4 days"'))
+    with pytest.warns(calib.CalibWarning, match=r"2 of 9 events are left out.*warm-up"):
+        assert calib.run_study(study).metrics.index.min() > "2024-06-08"
+
+
+def test_windows_are_on_the_clock_of_zoned_data(write):
+    zoned = [
+        (f'column = "{n}"', f'column = "{n}"\ntimezone = "Europe/Berlin"') for n in ("rain", "flow")
+    ]
+    assert calib.run_study(write(*zoned, ("count = 4", WINDOW))).metrics.index == [
+        "2024-06-04 08:00"
+    ]
+
+
+def test_a_model_that_prints_leaves_the_json_whole_and_tables_are_never_lost(write, cli, tmp_path):
+    (tmp_path / "loud.py").write_text(
+        "def run(values, rain, area_ha):\n    print('hello')\n    return rain * values['lag_time']"
+    )
+    study = write(
+        ('name = "kosim"', 'function = "loud.py:run"'), ("budget = 300", 'name = "lhs"\nbudget = 3')
+    )
+    table = tmp_path / "runs" / "study" / "events.csv"
+    table.parent.mkdir(parents=True)
+    table.write_text("edited by hand")
+    assert json.loads(cli("run", study, "--json").out)["runs"] == 3
+    assert table.with_name("events.1.csv").read_text() == "edited by hand"
+    assert cli("report", table.parent, "--output", table.with_name("runs.sqlite")).code == 2
+    assert len(calib.load(table.parent).history) == 3
