@@ -120,6 +120,7 @@ def test_gauges_may_cover_different_periods(site):
     np.testing.assert_allclose(table.rain_depth, detect(site.rain, site.flow).rain_depth)
 
 
+@pytest.mark.filterwarnings("ignore:The rain gauge")  # independent gauges differ widely
 @settings(max_examples=60)
 @given(st.integers(0, 2**32), st.integers(1, 3), st.sampled_from([None, 5, 30, 120]))
 def test_events_share_no_stamp_hold_all_rain_and_flag_every_gap(seed, gauges, tail_time):
