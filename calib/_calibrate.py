@@ -75,7 +75,7 @@ def _extra_runs(problem: Problem, result: Result, executor: Executor, with_band:
     simulations = Simulations(archive, lambda: problem, executor)
     archive.simulations = {k: v for k, v in archive.simulations.items() if k == DEFAULT}
     replay = simulations.repeat(best)
-    found = check_replay(result, replay)
+    found = [*check_replay(result, replay), *replay.warnings]
     with suppress(CalibError):  # a function's parameters may have no defaults
         simulations.of(DEFAULT)
     if with_band and len(archive.objectives.names) > 1:

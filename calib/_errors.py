@@ -28,6 +28,14 @@ class ModelError(CalibError, RuntimeError):
     """The model gives no result to work with."""
 
 
+class RunError(ModelError):
+    """Raised by a model to fail one run, with a status such as "error", "timeout" or "invalid"."""
+
+    def __init__(self, message: str, *, status: str = "error") -> None:
+        super().__init__(message)
+        self.status = status
+
+
 class CalibWarning(UserWarning):
     """The work goes on, but its result needs a second look."""
 

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from calib._errors import InputError
+from calib._errors import InputError, RunError
 from calib._types import Floats
 
 _LONGEST_MESSAGE = 2000
 
 
 class Failure(NamedTuple):
-    """Why a run has no result. The status is "error", "invalid", "mismatch" or "crashed"."""
+    """Why a run has no result. The status is "error", "invalid", "timeout", "crashed" or such."""
 
     status: str
     message: str
@@ -23,6 +23,7 @@ class Outcome(NamedTuple):
 
     terms: Floats
     failures: dict[int, Failure]
+    warnings: tuple[str, ...] = ()  # the model's, and only with its series
 
     @classmethod
     def failed(cls, status: str, message: str) -> "Outcome":
@@ -33,6 +34,8 @@ class Outcome(NamedTuple):
 
     @classmethod
     def raised(cls, error: BaseException) -> "Outcome":
+        if isinstance(error, RunError):
+            return cls.failed("error" if error.status == "ok" else error.status, str(error))
         return cls.failed("error", f"{type(error).__name__}: {error}")
 
 

@@ -1,6 +1,7 @@
 """What a model is."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import pandas as pd
@@ -8,6 +9,24 @@ import pandas as pd
 from calib._errors import InputError
 from calib._parameter import Parameter, merge_parameters
 from calib._types import Floats, Ints
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """What a problem will ask of its model. See `prepare` under `Model`.
+
+    Attributes:
+        parameters: Those whose values the model is given, with the user's merged over its own.
+        ranges: The lowest and the highest value that it can be given for each.
+        gauges: The names of the observed series.
+        windows: The start and end of each scored event, in rising order and both included.
+            Without events, one window from the end of the warm-up to the end of the record.
+    """
+
+    parameters: Mapping[str, Parameter]
+    ranges: Mapping[str, tuple[float, float]]
+    gauges: tuple[str, ...]
+    windows: tuple[tuple[Any, Any], ...]
 
 
 @runtime_checkable
@@ -21,7 +40,21 @@ class Model(Protocol):
     - `inputs` and `settings`: named Series and plain values, which a stored run keeps
       (reports draw the input "rain", and label the output with the setting "unit");
     - `warnings`: messages about its input, which results and reports repeat;
-    - `strict_parameters`: true if it takes no names but those it declares.
+    - `strict_parameters`: true if it takes no names but those it declares;
+    - `applies_factors`: true if, for a name that it does not declare, `factor=True` is to give
+      it the factor itself, which it multiplies with values that only it knows;
+    - `path_arguments`: on its class, the arguments that a study file gives relative to itself;
+    - `prepare(setup)`: called by each `Problem` with a `Setup`. It raises `InputError` for what
+      the model cannot do, and returns the model to run: itself, or a copy that fits this problem.
+      It must not change the model, which other problems may share;
+    - `simulate_windows(values)`: like `simulate`, for the setup's windows only. Unless it is None,
+      the search runs this. The series of results hold its values at the scored steps, and those
+      of `simulate` elsewhere;
+    - `pack()` and `unpack(packed)`: for workers on other machines. `pack` returns the files that
+      the model needs, as any picklable object. Each worker's copy of the model is given that.
+
+    Any exception fails the run, and `RunError` sets its status too. What the model passes to
+    `calib.plugin.warn` in the run with the best parameters becomes a warning of the result.
     """
 
     @property
@@ -63,6 +96,13 @@ def simulate_function(model: ModelLike) -> Callable[[dict[str, Any]], Any]:
             "or an object with a simulate method, such as Kosim(rain, area_ha=1.0)."
         )
     return function
+
+
+def prepared(model: ModelLike, setup: Setup) -> ModelLike:
+    """Return the model as it runs in one problem."""
+    prepare = getattr(model, "prepare", None)
+    ready = prepare(setup) if callable(prepare) else None
+    return model if ready is None else ready
 
 
 def declared_parameters(model: ModelLike) -> dict[str, Parameter]:

@@ -1,10 +1,11 @@
 """Evaluators that compare a model's series with gauges."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
-from calib._errors import InputError
+from calib._errors import InputError, collected_warnings
 from calib._evaluators import Arguments, Failure, Outcome
 from calib._gauges import MismatchError, match_outputs, split_output
 from calib._model import BatchModel, ModelLike, simulate_function
@@ -21,11 +22,13 @@ class ModelEvaluator:
     chunk = 1
 
     def __init__(self, model: ModelLike, arguments: Arguments, scoring: Scoring) -> None:
-        self._simulate = simulate_function(model)
+        self.model, self._simulate = model, simulate_function(model)
+        self._simulate_windows = getattr(model, "simulate_windows", None)
         self._arguments, self._scoring = arguments, scoring
 
     def terms(self, values: Floats) -> Outcome:
-        simulated = self._run(values[0], self._scoring.rows, partial=False)
+        simulate = self._simulate_windows or self._simulate
+        simulated = self._run(simulate, values[0], self._scoring.rows, [], partial=False)
         if isinstance(simulated, Outcome):
             return simulated
         try:
@@ -36,15 +39,31 @@ class ModelEvaluator:
     def series(self, values: Floats) -> Outcome:
         """Return, in place of terms, the simulation at every row of each gauge, end to end."""
         rows = [np.arange(len(gauge.observed)) for gauge in self._scoring.record.gauges]
-        simulated = self._run(values[0], rows, partial=True)
+        warnings, scored = list[str](), self._scoring.rows
+        simulated = self._run(self._simulate, values[0], rows, warnings, partial=True)
         if isinstance(simulated, Outcome):
             return simulated
-        return Outcome(np.concatenate(simulated)[None], {})
+        if self._simulate_windows:
+            windows = self._run(self._simulate_windows, values[0], scored, warnings, partial=False)
+            if isinstance(windows, Outcome):
+                return windows
+            for whole, places, part in zip(simulated, scored, windows, strict=True):
+                whole[places] = part
+        return Outcome(np.concatenate(simulated)[None], {}, warnings=tuple(warnings))
 
-    def _run(self, row: Floats, rows: Sequence[Ints], *, partial: bool) -> list[Floats] | Outcome:
+    def _run(
+        self,
+        simulate: Callable[[dict[str, Any]], Any],
+        row: Floats,
+        rows: Sequence[Ints],
+        warnings: list[str],
+        *,
+        partial: bool,
+    ) -> list[Floats] | Outcome:
         gauges = self._scoring.record.gauges
         try:
-            output = self._simulate(self._arguments(row))
+            with collected_warnings(warnings, mute=True):
+                output = simulate(self._arguments(row))
         except (Exception, SystemExit) as error:
             return Outcome.raised(error)
         try:

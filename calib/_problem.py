@@ -13,7 +13,14 @@ from calib._errors import InputError, collected_warnings
 from calib._evaluators import Arguments
 from calib._gauges import Gauge, as_gauges
 from calib._metric import Metric
-from calib._model import BatchModel, ModelLike, declared_parameters, simulate_function
+from calib._model import (
+    BatchModel,
+    ModelLike,
+    Setup,
+    declared_parameters,
+    prepared,
+    simulate_function,
+)
 from calib._model_evaluators import BatchEvaluator, ModelEvaluator
 from calib._objectives import Goal, Mode, Objectives
 from calib._parameter import Parameter, ParameterLike
@@ -61,7 +68,7 @@ class Problem:
         objectives: Mode = "auto",
         aggregator: str | None = None,
     ) -> None:
-        self._simulate = simulate_function(model)
+        simulate_function(model)
         self._model, self._observed = model, observed
         self._options: dict[str, Any] = {
             "parameters": parameters,
@@ -76,6 +83,7 @@ class Problem:
             {} if parameters is None else parameters,
             constraints,
             strict=getattr(model, "strict_parameters", False),
+            passes_factors=getattr(model, "applies_factors", False),
         )
         record = _record(model, as_gauges(observed), warmup)
         self._scoring = Scoring(record, events, as_metrics(metrics))
@@ -88,6 +96,8 @@ class Problem:
         )
         _registry.lookup("aggregator", str(self._objectives.aggregator))
         refuse_name_collisions(self._space, self._objectives)
+        self._prepared = model = prepared(model, _setup(self._space, self._scoring))
+        self._simulate = simulate_function(model)
         self._cautions = _cautions(model, record)
         self._arguments = Arguments(self._space.model_names, self._space.integer_names)
         self._evaluator = (
@@ -135,11 +145,11 @@ class Problem:
     def _describe(self) -> dict[str, Any]:
         """Return what a stored run must agree with to be continued."""
         record, scoring = self._scoring.record, self._scoring
-        inputs = getattr(self._model, "inputs", {})
+        inputs = getattr(self._prepared, "inputs", {})
         return {
             **self._space.describe(),
             "model": {
-                "settings": dict(getattr(self._model, "settings", {})),
+                "settings": dict(getattr(self._prepared, "settings", {})),
                 "inputs": {name: _digest(series) for name, series in inputs.items()},
             },
             "observed": {gauge.name: _digest(gauge.observed) for gauge in record.gauges},
@@ -161,6 +171,15 @@ def refuse_name_collisions(space: Space, objectives: Objectives) -> None:
     for name in space.reported:
         if name in taken:
             raise InputError(f"The parameter {name!r} is named like a result column. Rename it.")
+
+
+def _setup(space: Space, scoring: Scoring) -> Setup:
+    return Setup(
+        parameters={name: space.parameters[name] for name in space.model_names},
+        ranges=space.model_ranges(),
+        gauges=tuple(gauge.name for gauge in scoring.record.gauges),
+        windows=tuple(sorted((window.start, window.end) for window in scoring.windows)),
+    )
 
 
 def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) -> Record:

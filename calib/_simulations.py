@@ -83,7 +83,7 @@ class Simulations:
         if outcome.failures:
             return outcome
         try:
-            return Outcome(self.problem()._scoring.terms_of(outcome.terms[0])[None], {})
+            return outcome._replace(terms=self.problem()._scoring.terms_of(outcome.terms[0])[None])
         except Exception as error:  # a user's own metric
             return Outcome.raised(error)
 

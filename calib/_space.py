@@ -29,8 +29,10 @@ class Space:
         constraints: Sequence[Constraint] = (),
         *,
         strict: bool = False,
+        passes_factors: bool = False,
     ) -> None:
         self._declared, self._given = declared, given
+        self._passes_factors = passes_factors
         self.parameters = merge_parameters(declared, given, strict=strict)
         self._group_of = self._find_groups(given)
         self._order = self._order_parents_first()
@@ -65,6 +67,11 @@ class Space:
 
     def model_values(self, free: Floats) -> Floats:
         return free if self._is_plain else _stack(self._applied(free), self.model_names)
+
+    def model_ranges(self) -> dict[str, tuple[float, float]]:
+        """Return the lowest and highest value that the model can be given for each name."""
+        corners = self._corners()
+        return {n: (float(corners[n].min()), float(corners[n].max())) for n in self.model_names}
 
     def feasible(self, free: Floats) -> Bools:
         holds = np.ones(len(free), dtype=bool)
@@ -165,7 +172,8 @@ class Space:
         """Resolve, and turn each factor on a model's own parameter into the product."""
         columns = self._resolve(free)
         for name, parameter in self.parameters.items():
-            if parameter.factor and not parameter.targets:
+            is_passed = self._passes_factors and name not in self._declared
+            if parameter.factor and not parameter.targets and not is_passed:
                 product = columns[name] * _base(name, self._declared.get(name))
                 columns[name] = np.rint(product) if self._takes_integers(name) else product
         return columns
@@ -180,9 +188,12 @@ class Space:
             return parameter.default
         return 1.0 if parameter.factor else self._declared.get(name, parameter).default
 
-    def _check_limits(self) -> None:
+    def _corners(self) -> dict[str, Floats]:
         # Each value follows one free parameter monotonically, so two corners show its extremes.
-        corners = self._applied(np.array([self.scale.low, self.scale.high]))
+        return self._applied(np.array([self.scale.low, self.scale.high]))
+
+    def _check_limits(self) -> None:
+        corners = self._corners()
         for name, own in self._declared.items():
             for value in corners[name]:
                 _checks.number(float(value), f"Parameter {name!r}", *own.limits)

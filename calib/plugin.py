@@ -1,8 +1,9 @@
 """What the authors of models, optimizers and metrics build on."""
 
 from calib._comparison import Comparison, Observations, Sums
+from calib._errors import RunError, warn
 from calib._hooks import hookimpl
-from calib._model import BatchModel, Model
+from calib._model import BatchModel, Model, Setup
 from calib._pareto import crowding_distances, non_dominated, pareto_ranks
 from calib._search import Capabilities, Optimizer, Steps, Task
 
@@ -13,6 +14,8 @@ __all__ = [
     "Model",
     "Observations",
     "Optimizer",
+    "RunError",
+    "Setup",
     "Steps",
     "Sums",
     "Task",
@@ -20,4 +23,5 @@ __all__ = [
     "hookimpl",
     "non_dominated",
     "pareto_ranks",
+    "warn",
 ]

@@ -37,6 +37,8 @@ def build_model(
     for key, value in arguments.items():
         if (key, value) == ("dry_weather", "detect"):
             arguments[key] = dry_weather()
+        elif key in getattr(target, "path_arguments", ()):
+            arguments[key] = _located(key, value, folder)
         elif data.is_named(value) or (name and key in _SERIES_KEYS and isinstance(value, str)):
             arguments[key] = data.mean(value)
     return target(**arguments) if is_factory else functools.partial(target, **arguments)
@@ -50,6 +52,14 @@ def build_parameters(table: Mapping[str, Any]) -> dict[str, ParameterLike]:
                 check_keys(Parameter, value)
                 parameters[name] = Parameter(**value)
     return parameters
+
+
+def _located(key: str, value: object, folder: Path) -> Path | list[Path]:
+    if isinstance(value, str):
+        return locate(folder, value)
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return [locate(folder, each) for each in value]
+    raise InputError(f"{key} is a path in quotes, not {value!r}.")
 
 
 def _import(reference: str, folder: Path) -> Any:

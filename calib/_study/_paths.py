@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 
 _TEXT = r'"[^"\n]*"'
+_KEYS = "file|store|function|start|path|directory|shared|output|scratch"
 _PATH_VALUE = re.compile(
-    rf"(?m)((?:^|[{{,.])\s*(?:file|store|function|start)\s*=\s*)({_TEXT}|\[(?:\s*{_TEXT}\s*,?)*\s*\])"
+    rf"(?m)((?:^|[{{,.])\s*(?:{_KEYS})\s*=\s*)({_TEXT}|\[(?:\s*{_TEXT}\s*,?)*\s*\])"
 )
 _BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
 
