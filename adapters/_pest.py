@@ -1,0 +1,3 @@
+"""PEST's control files as problems."""
+
+__all__: list[str] = []
