@@ -15,6 +15,7 @@ from typing import Any
 from joblib.externals.loky.backend import get_context
 
 from calib import _worker
+from calib._process_trees import kill_tree
 
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
@@ -92,7 +93,7 @@ def give_back(worker: Worker) -> None:
 
 def _end(process: Any, connection: Any) -> None:
     if process.is_alive():
-        _worker.kill_tree(process.pid)
+        kill_tree(process.pid)
     process.join()
     connection.close()
 

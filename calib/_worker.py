@@ -16,6 +16,7 @@ from typing import Any
 import psutil
 
 from calib._evaluators import Outcome
+from calib._process_trees import kill_tree
 
 _IDLE_SECONDS = 300
 
@@ -37,15 +38,6 @@ def serve(connection: Connection, parent: int, started: float) -> None:
                 connection.send(problem)
             else:
                 connection.send(_evaluate(getattr(evaluator, request), *argument))
-
-
-def kill_tree(pid: int) -> None:
-    """End a process's descendants, and then the process."""
-    with suppress(psutil.Error):
-        process = psutil.Process(pid)
-        for each in [*process.children(recursive=True), process]:
-            with suppress(psutil.Error):
-                each.kill()
 
 
 def _load(pickled: bytes) -> tuple[Any, str | None]:
