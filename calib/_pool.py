@@ -4,6 +4,7 @@ import math
 from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import wait
+from threading import Event
 
 import cloudpickle
 
@@ -20,14 +21,9 @@ _QUICK_SECONDS = 0.2
 class Pool:
     """Gives each free worker the next rows. The evaluator travels once per worker."""
 
-    def __init__(self, evaluator: Evaluator, workers: int) -> None:
-        try:
-            self._pickled = cloudpickle.dumps(evaluator)
-        except Exception as error:
-            raise InputError(
-                f"The model cannot be sent to worker processes ({error}). Use workers=1, or let "
-                "the model open its files and connections when it runs."
-            ) from error
+    def __init__(self, evaluator: Evaluator, workers: int, stop: Event | None = None) -> None:
+        """Another thread may set `stop`, which acts like Ctrl-C."""
+        self._pickled, self._stop = pickled(evaluator), stop or Event()
         self._chunk, self._size = evaluator.chunk, workers
         # What each worker has been sent, in order. None stands for the evaluator itself.
         self._sent: dict[Worker, deque[slice | None]] = {}
@@ -41,6 +37,8 @@ class Pool:
         self._waiting = deque(slice(start, min(start + size, len(values))) for start in starts)
         try:
             while self._waiting or any(self._sent.values()):
+                if self._stop.is_set():
+                    raise KeyboardInterrupt
                 self._recruit()
                 self._hand_out(values, method)
                 for worker in self._answering():
@@ -125,6 +123,16 @@ class Pool:
                     if isinstance(answer, tuple) and not answer[1].failures:
                         deliver(answer[0], answer[1])
             sent.append(None)  # in an unknown state, so it is not kept
+
+
+def pickled(model: object) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(model))
+    except Exception as error:
+        raise InputError(
+            f"The model cannot be sent to worker processes ({error}). Use workers=1, or let "
+            "the model open its files and connections when it runs."
+        ) from error
 
 
 def _loading_error(cause: str) -> ModelError:

@@ -7,6 +7,7 @@ that killed it, the others go on, and no threads take processor time from the mo
 import multiprocessing.util
 import os
 import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -73,16 +74,18 @@ class Worker:
 
 # Starting a process costs about a second.
 _idle: list[Worker] = []
+_taking = threading.Lock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
 def take_worker() -> Worker:
-    while _idle:
-        if (worker := _idle.pop()).is_reusable():
-            return worker
-        worker.kill()
-    return Worker()
+    with _taking:
+        while _idle:
+            if (worker := _idle.pop()).is_reusable():
+                return worker
+            worker.kill()
+        return Worker()
 
 
 def give_back(worker: Worker) -> None:

@@ -56,7 +56,7 @@ class Optimizer(_Section):
     options: Table = {}
     budget: int | None = None
     seed: int | None = None
-    workers: int = 1
+    workers: int | str = 1
     start: str | dict[str, float] | None = None
 
 

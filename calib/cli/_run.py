@@ -12,7 +12,9 @@ from calib.cli._output import JsonFlag, print_json, print_problem
 if TYPE_CHECKING:
     from calib import Result
 
-Workers = Annotated[int | None, Option(help="The number of processes.")]
+Workers = Annotated[
+    str | None, Option(help="The number of processes, or the address of a dask scheduler.")
+]
 
 _FAILED, _INTERRUPTED = 1, 130
 
@@ -26,7 +28,14 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Find events, calibrate, validate and write the report. Run it again to continue."""
-    finish(calib.run_study(study, budget=budget, seed=seed, workers=workers, store=store), as_json)
+    result = calib.run_study(
+        study, budget=budget, seed=seed, workers=read_workers(workers), store=store
+    )
+    finish(result, as_json)
+
+
+def read_workers(text: str | None) -> int | str | None:
+    return int(text) if text and text.isdecimal() else text
 
 
 def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = None) -> None:
