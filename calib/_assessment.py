@@ -93,7 +93,14 @@ def assess(result: Result, validation: Events | None = None) -> Assessment:
     found = Assessment(warnings=result.warnings)
     if result.stop_reason.startswith(("unfinished", "failed")):
         found.warnings.append(f"The search is not complete ({result.stop_reason}).")
-    if result._archive.record is not None:
+    if "control_file" in result._archive.problem.get("model", {}).get("settings", {}):
+        reason = (
+            "A control file's observations are no hydrograph. Their weighted sum of squares is "
+            f"{result.metrics.to_numpy()[0, 0]:.5g}."
+        )
+        found.events = {"calibration": None}
+        found.missing = {f"calibration {part}": reason for part in ("scores", DEFAULT, "band")}
+    elif result._archive.record is not None:
         found.events = _roles(result, validation)
         with collected_warnings(found.warnings, mute=True):
             for role, events in found.events.items():
@@ -141,7 +148,12 @@ def _on_bounds(result: Result) -> Iterator[str]:
         parameter = Parameter(**problem["parameters"][name])
         scale = Scale([Parameter(parameter.low, parameter.high, log=parameter.log)])
         place = scale.to_points(np.array([best[name]]))[0]
-        if min(place, 1 - place) <= _NEAR_BOUND:
+        reach = 1.0
+        if parameter.default is not None:
+            # In a range such as (0, 1e10), every sensible value is near a bound.
+            usual = abs(scale.to_points(np.array([parameter.default]))[0] - round(place))
+            reach = usual if usual < _NEAR_BOUND else reach
+        if min(place, 1 - place) <= _NEAR_BOUND * reach:
             side, bound = ("lower", parameter.low) if place < 0.5 else ("upper", parameter.high)
             yield (
                 f"{name} = {best[name]:.4g} is on its {side} bound of {bound:g}. Widen the range "

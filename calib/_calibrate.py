@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from calib._errors import CalibError, InputError, collected_warnings
-from calib._executors import Executor, open_executor
+from calib._executors import Executor, Workers, open_executor
 from calib._findings import check_replay
 from calib._plan import OptimizerLike, Start
 from calib._problem import Problem
+from calib._residuals import Squares
 from calib._result import Result
 from calib._runs import Study
 from calib._session import Request, open_session
@@ -22,7 +23,7 @@ def calibrate(
     *,
     budget: int | None = None,
     seed: int | None = None,
-    workers: int = 1,
+    workers: Workers = 1,
     store: str | os.PathLike[str] | None = None,
     start: "Start | None" = None,
     progress: bool | None = None,
@@ -35,7 +36,8 @@ def calibrate(
         optimizer: A name, or a configured object from `calib.optimizers`.
         budget: The most model runs that the search may spend: 5,100 by default, or the store's.
         seed: Makes the search repeatable. Without one, a seed is drawn and recorded.
-        workers: The number of processes. It never changes the result.
+        workers: The number of processes, or a dask client or its scheduler's address.
+            It never changes the result.
         store: A folder that keeps every run. Calling again with it continues the search.
         start: Parameter sets, or an earlier result, that join the first population.
         progress: Whether to show a progress bar. By default, only on a terminal.
@@ -52,7 +54,7 @@ def run_problem(
             "its objective itself, use calib.minimize."
         )
     with open_session(request, problem._space) as session:
-        optimizer = session.optimizer(len(problem.objectives))
+        optimizer = session.optimizer(len(problem.objectives), problem.model)
         archive = session.archive(
             optimizer,
             problem.model,
@@ -63,9 +65,15 @@ def run_problem(
             study=study,
             cautions=list(dict.fromkeys([*cautions, *problem._cautions])),
         )
+        evaluator, squares = problem._evaluator, None
+        if optimizer.capabilities.needs_residuals:
+            squares = Squares(problem._scoring, archive.objectives, optimizer.name)
+            evaluator = evaluator.with_residuals()
         afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
-        with open_executor(problem._evaluator, session.workers) as executor:
-            result = session.run(optimizer, archive, executor, afterwards)
+        with open_executor(evaluator, session.workers) as executor:
+            result = session.run(optimizer, archive, executor, afterwards, squares)
+    if result.store is not None and (write := getattr(problem.model, "write_results", None)):
+        write(result.store, result.best.to_dict(), archive.simulations.get(str(result._best_run)))
     return result._with_problem(lambda: problem)
 
 

@@ -1,6 +1,8 @@
 """The loop: ask, check constraints, run or replay, record, tell."""
 
+import dataclasses
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,7 +11,11 @@ from calib._errors import InputError, ModelError, StoreError
 from calib._evaluators import Failure, Outcome
 from calib._executors import Executor
 from calib._objectives import Objectives
+from calib._parameter import Parameter
+from calib._plan import scale_of
+from calib._residuals import Squares
 from calib._runs import Archive, Plan
+from calib._scale import Scale
 from calib._search import Optimizer, Search, Task
 from calib._space import Space
 from calib._types import Floats, Ints
@@ -22,13 +28,16 @@ class Journal(Protocol):
 
     def add_runs(self, numbers: Ints) -> None: ...
     def add_notes(self, first: int) -> None: ...
+    def add_residuals(self, number: int, residuals: Floats) -> None: ...
+    def residuals(self, number: int) -> Floats: ...
 
 
 def start_search(optimizer: Optimizer, space: Space, plan: Plan, objectives: Objectives) -> Search:
     """Build a search. The same arguments and the same answers give the same points."""
+    scale = scale_of(optimizer, space)
 
     def feasible(points: Floats) -> Any:
-        return space.feasible(space.scale.to_values(points))
+        return space.feasible(scale.to_values(points))
 
     task = Task(
         len(space.free),
@@ -37,11 +46,23 @@ def start_search(optimizer: Optimizer, space: Space, plan: Plan, objectives: Obj
         zero_is_perfect=objectives.zero_is_perfect,
         start=np.array(plan.start, dtype=float).reshape(-1, len(space.free)),
         feasible=feasible if space.is_constrained else None,
+        parameters=_free_parameters(space) if optimizer.capabilities.parameter_values else None,
     )
     return Search(optimizer, task)
 
 
+def _free_parameters(space: Space) -> dict[str, Parameter]:
+    """Return them with the defaults that apply, as far as those lie within the bounds."""
+    found = {name: space.parameters[name] for name in space.free}
+    for name, default in space.defaults().items():
+        with suppress(InputError):
+            found[name] = dataclasses.replace(found[name], default=default)
+    return found
+
+
 def first_batch_error(count: int, first: Failure) -> ModelError:
+    if count == 1:
+        return ModelError(f"The first run failed: {first.message}")
     return ModelError(f"All {count} runs of the first batch failed. The first: {first.message}")
 
 
@@ -55,7 +76,11 @@ class Controller:
         executor: Executor,
         journal: Journal,
         advance: Callable[[int], None],
+        scale: Scale,
+        squares: Squares | None,
     ) -> None:
+        self._scale, self._squares = scale, squares
+        self._residuals: dict[int, Floats] = {}  # of the runs just made, until they are told
         self._archive, self._runs, self._space = archive, archive.runs, space
         self._executor, self._journal, self._advance = executor, journal, advance
         self._has_success = bool(self._runs.succeeded.size)
@@ -67,12 +92,14 @@ class Controller:
         budget, rejected = self._archive.state.budget, 0
         while self._asked < budget and search.stop_reason is None:
             first, points = self._asked, search.ask()
-            free = self._space.scale.to_values(points)
+            free = self._scale.to_values(points)
             allowed = np.flatnonzero(self._space.feasible(free))
             rows = allowed[: budget - first]
             objectives = np.full((len(points), self._runs.objectives.shape[1]), np.inf)
             if rows.size:
                 objectives[rows] = self._evaluate(points[rows], free[rows])
+            if self._squares is not None:
+                search.tell_residuals(*self._residuals_of(self._squares, objectives, rows, first))
             self._keep_notes(search.tell(objectives), len(points), rows, first)
             if len(rows) < len(allowed):
                 search.stop_reason = None  # judged on a batch that the budget cut short
@@ -101,6 +128,21 @@ class Controller:
         objectives = runs.objectives[batch]
         return np.where(np.isnan(objectives), np.inf, objectives)
 
+    def _residuals_of(
+        self, squares: Squares, objectives: Floats, rows: Ints, first: int
+    ) -> tuple[Floats, Floats]:
+        """Return a batch's residuals and their weights. Those of replayed runs are in the store."""
+        residuals = np.full((len(objectives), squares.count), np.nan)
+        terms = np.full((len(objectives), self._runs.terms.shape[1]), np.nan)
+        fresh, self._residuals = self._residuals, {}
+        for number, row in enumerate(rows.tolist(), first):
+            if np.isfinite(objectives[row]).all():
+                terms[row] = self._runs.terms[number]
+                residuals[row] = (
+                    fresh[number] if number in fresh else self._journal.residuals(number)
+                )
+        return residuals, squares.weights(terms, residuals)
+
     def _execute(self, numbers: Ints, values: Floats) -> None:
         try:
             self._executor.run(values, lambda rows, outcome: self._record(numbers[rows], outcome))
@@ -117,6 +159,9 @@ class Controller:
         for failure in outcome.failures.values():
             if failure.status == "mismatch" and not self._has_success:
                 raise InputError(failure.message)
+        for row, residuals in (outcome.residuals or {}).items():
+            self._residuals[int(numbers[row])] = residuals
+            self._journal.add_residuals(int(numbers[row]), residuals)
         runs.terms[numbers] = outcome.terms
         runs.done[numbers] = True
         runs.failures.update({int(numbers[row]): why for row, why in outcome.failures.items()})

@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     terms: Floats
     failures: dict[int, Failure]
     warnings: tuple[str, ...] = ()  # the model's, and only with its series
+    residuals: dict[int, Floats] | None = None  # by row, if the optimizer needs them
 
     @classmethod
     def failed(cls, status: str, message: str) -> "Outcome":

@@ -34,6 +34,8 @@ class Metric:
         best: The value of a perfect fit, if there is one.
         needs: What the observations must have for the metric to be defined.
         transform: The scale on which both series are compared.
+        residuals, power: For least squares, if the distance from `best` is proportional to a
+            power of the sum of squared residuals. `residuals` returns them as (step, set).
     """
 
     name: str
@@ -43,6 +45,8 @@ class Metric:
     best: float | None = None
     needs: tuple[Need, ...] = ()
     transform: Transform | None = None
+    residuals: Callable[[Comparison], Floats] | None = None
+    power: float = 1
 
     def __post_init__(self) -> None:
         for kind, value, known in (
@@ -54,6 +58,8 @@ class Metric:
                 raise unknown_name(kind, value, known)
         if self.direction == "target" and self.best is None:
             raise InputError(f"The metric {self.name!r} aims at a target, so it needs best=.")
+        if self.residuals is not None and self.best is None:
+            raise InputError(f"The metric {self.name!r} has residuals, so it needs best=.")
 
     @classmethod
     def from_function(

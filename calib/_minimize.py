@@ -16,8 +16,9 @@ from calib._executors import Executor, open_executor, run_once
 from calib._findings import check_replay
 from calib._objectives import Goal, Objectives
 from calib._parameter import ParameterLike
-from calib._plan import OptimizerLike, Start
+from calib._plan import OptimizerLike, Start, scale_of
 from calib._problem import refuse_name_collisions
+from calib._residuals import no_residuals_error
 from calib._result import Result
 from calib._runs import Archive
 from calib._session import Request, Session, open_session
@@ -54,6 +55,8 @@ def minimize(
         open_session(request, space) as session,
         open_executor(evaluator, session.workers) as executor,
     ):
+        if (first := session.optimizer(1)).capabilities.needs_residuals:
+            raise no_residuals_error(first.name)
         points, outcomes = np.empty((0, len(space.free))), list[Outcome]()
         if session.stored is None:
             points, outcomes = _run_until_success(session, space, executor)
@@ -62,7 +65,8 @@ def minimize(
         chosen = session.optimizer(width)
         archive = session.archive(chosen, function, space.describe(), _objectives(width))
         if outcomes:
-            _adopt(archive, space, points, outcomes, is_start=chosen != session.optimizer(1))
+            free = scale_of(first, space).to_values(points)
+            _adopt(archive, space.reported_values(free), points, outcomes, is_start=chosen != first)
         if len(archive.objectives.names) < width:
             warn(f"{chosen.name} takes one objective, so it minimises the sum of the {width}.")
         return session.run(chosen, archive, executor, functools.partial(_replay, space))
@@ -78,13 +82,13 @@ def _run_until_success(
 ) -> tuple[Floats, list[Outcome]]:
     """Run the search's first points until one shows how many objectives there are."""
     optimizer = session.optimizer(1)
-    plan = session.plan(optimizer)
+    plan, scale = session.plan(optimizer), scale_of(optimizer, space)
     points = start_search(optimizer, space, plan, _objectives(1)).ask()
-    points = points[space.feasible(space.scale.to_values(points))][: plan.budget]
+    points = points[space.feasible(scale.to_values(points))][: plan.budget]
     if not len(points):
         raise InputError(f"The first points of {optimizer.name} all break the constraints.")
     outcomes: list[Outcome] = []
-    for values in space.model_values(space.scale.to_values(points)):
+    for values in space.model_values(scale.to_values(points)):
         outcomes.append(run_once(executor, values))
         if not outcomes[-1].failures:
             return points[: len(outcomes)], outcomes
@@ -92,7 +96,7 @@ def _run_until_success(
 
 
 def _adopt(
-    archive: Archive, space: Space, points: Floats, outcomes: Sequence[Outcome], *, is_start: bool
+    archive: Archive, values: Floats, points: Floats, outcomes: Sequence[Outcome], *, is_start: bool
 ) -> None:
     """Enter the first runs for replay. If another optimizer asked for them, ours starts there."""
     if is_start:
@@ -101,7 +105,7 @@ def _adopt(
     runs, rows = archive.runs, slice(len(points))
     runs.reserve(len(points))
     runs.points[rows], runs.done[rows] = points, True
-    runs.values[rows] = space.reported_values(space.scale.to_values(points))
+    runs.values[rows] = values
     for number, outcome in enumerate(outcomes):
         runs.terms[number] = outcome.terms[0]
         if outcome.failures:
@@ -111,6 +115,6 @@ def _adopt(
 
 def _replay(space: Space, result: Result, executor: Executor) -> list[str]:
     archive = result._archive
-    best = space.scale.to_values(archive.runs.points[[result._best_run]])
+    best = archive.free_values([result._best_run])
     archive.state.extra_runs += 1
     return check_replay(result, run_once(executor, space.model_values(best)[0]))

@@ -1,7 +1,8 @@
 """Evaluators that compare a model's series with gauges."""
 
+import copy
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -25,6 +26,13 @@ class ModelEvaluator:
         self.model, self._simulate = model, simulate_function(model)
         self._simulate_windows = getattr(model, "simulate_windows", None)
         self._arguments, self._scoring = arguments, scoring
+        self._keeps_residuals = False
+
+    def with_residuals(self) -> Self:
+        """Return a copy whose terms come with their residuals."""
+        evaluator = copy.copy(self)
+        evaluator._keeps_residuals = True
+        return evaluator
 
     def terms(self, values: Floats) -> Outcome:
         simulate = self._simulate_windows or self._simulate
@@ -83,7 +91,10 @@ class ModelEvaluator:
             message = self._scoring.explain([each[:, row] for each in simulated], terms[row])
             failures[row] = Failure("invalid", message)
             terms[row] = np.nan
-        return Outcome(terms, failures)
+        if not self._keeps_residuals:
+            return Outcome(terms, failures)
+        rows = enumerate(self._scoring.residuals(simulated))
+        return Outcome(terms, failures, residuals={r: x for r, x in rows if r not in failures})
 
 
 class BatchEvaluator(ModelEvaluator):
@@ -131,10 +142,12 @@ class BatchEvaluator(ModelEvaluator):
     def _one_by_one(self, values: Floats) -> Outcome:
         """Find which sets of a batch raised, so that the others keep their results."""
         terms = np.empty((len(values), np.prod(self._scoring.shape)))
-        failures = {}
+        failures, residuals = {}, {}
         for row in range(len(values)):
             outcome = self.terms(values[row : row + 1])
             terms[row] = outcome.terms[0]
             if outcome.failures:
                 failures[row] = outcome.failures[0]
-        return Outcome(terms, failures)
+            if outcome.residuals:
+                residuals[row] = outcome.residuals[0]
+        return Outcome(terms, failures, residuals=residuals)

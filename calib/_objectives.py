@@ -135,6 +135,13 @@ class Objectives:
         merge = _registry.lookup("aggregator", str(self.aggregator))
         return np.asarray(merge(groups, weights), dtype=float)
 
+    def slopes(self, terms: Floats) -> Floats:
+        """Return ∂objective / ∂loss as (run, term), if a built-in aggregator merges all terms."""
+        weights = self._weights_along(self._merged)
+        if self.aggregator != "distance":
+            return np.broadcast_to(weights, terms.shape)
+        return weights * self.losses(terms).reshape(terms.shape) / self(terms)
+
     def event_shares(self, terms: Floats) -> Floats:
         """Return each event's share of the sum behind a merged objective, as (run, event)."""
         power = 2 if self.aggregator == "distance" else 1

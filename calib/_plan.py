@@ -13,6 +13,7 @@ from calib import _checks, _registry
 from calib._errors import InputError, unknown_name
 from calib._result import Result
 from calib._runs import Plan
+from calib._scale import Scale, Unscaled
 from calib._search import Chooser, Optimizer
 from calib._space import Space
 
@@ -56,6 +57,17 @@ def means_stored(requested: OptimizerLike, stored: Plan) -> bool:
     return name_of(requested) in {"auto", stored.requested} - {None}
 
 
+def preferred_by(
+    model: object, requested: OptimizerLike, stored: Plan | None
+) -> Optimizer | Chooser | None:
+    """Return the model's own choice for "auto", unless the store holds another search."""
+    name, options = getattr(model, "preferred_optimizer", (None, {}))
+    if name is None or name_of(requested) != "auto":
+        return None
+    is_open = stored is None or (stored.requested is not None and stored.optimizer == name)
+    return configure(name, options) if is_open else None
+
+
 def options_of(optimizer: Optimizer) -> dict[str, Any]:
     """Return the options as plain data. Any other object is represented by its type."""
     options = {f.name: getattr(optimizer, f.name) for f in dataclasses.fields(optimizer)}  # type: ignore[arg-type]
@@ -82,8 +94,15 @@ def draw_seed(seed: int | None) -> int:
     return secrets.randbits(31) if seed is None else _checks.whole_number(seed, "seed", 0)
 
 
-def start_points(start: "Start | None", space: Space) -> list[list[float]]:
-    """Return parameter sets as points in the unit cube. Those of a result come best first."""
+def scale_of(optimizer: Optimizer, space: Space) -> Scale:
+    """Return the map between an optimizer's points and the free parameters' values."""
+    if optimizer.capabilities.parameter_values:
+        return Unscaled([space.parameters[name] for name in space.free])
+    return space.scale
+
+
+def start_points(start: "Start | None", space: Space, optimizer: Optimizer) -> list[list[float]]:
+    """Return parameter sets as the optimizer's points. Those of a result come best first."""
     if start is None:
         return []
     if isinstance(start, Result):
@@ -100,4 +119,6 @@ def start_points(start: "Start | None", space: Space) -> list[list[float]]:
     elif not usable.all():
         first = table[space.free].iloc[int(usable.argmin())].to_dict()
         raise InputError(f"The start point {first} is outside the bounds or breaks a constraint.")
+    if optimizer.capabilities.parameter_values:
+        return scale_of(optimizer, space).to_values(values).tolist()  # type: ignore[no-any-return]
     return np.clip(space.scale.to_points(values), 0, 1).tolist()  # type: ignore[no-any-return]

@@ -38,7 +38,7 @@ def require_same_model(stored: Archive, space: Space, executor: Executor) -> Non
     """Repeat a stored run: code cannot be compared, but what it computes can."""
     runs = stored.runs
     number = runs.succeeded[runs.objectives[runs.succeeded].sum(axis=1).argmin()]
-    values = space.model_values(space.scale.to_values(runs.points[[number]]))[0]
+    values = space.model_values(stored.free_values([number]))[0]
     outcomes = []
     for _ in range(2):
         outcomes.append(run_once(executor, values))
@@ -79,7 +79,8 @@ def _identity(archive: Archive) -> Any:
         "weights": objectives.weights,
         "aggregator": objectives.aggregator,
         "optimizer": plan.optimizer,
-        "optimizer options": plan.options,
+        # Like the budget, this only says where the same search stops.
+        "optimizer options": {**plan.options, "max_iterations": None},
         "seed": plan.seed,
         "start": plan.start,
     }

@@ -1,5 +1,6 @@
 """The record of a search: plain data that results read and the store keeps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -57,7 +58,7 @@ class Plan:
         requested: The name that the user gave, such as "auto", or None for a configured object.
         optimizer, options: What really runs.
         budget: The budget that the optimizer planned for, which stays when the user raises it.
-        start: Points in the unit cube that join the first population.
+        start: Points, as the optimizer sees them, that join the first population.
     """
 
     requested: str | None
@@ -145,3 +146,8 @@ class Archive:
     @property
     def parameter_names(self) -> list[str]:
         return list(self.problem["parameters"])
+
+    def free_values(self, numbers: Sequence[int]) -> Floats:
+        """Return what the free parameters were in these runs."""
+        names = self.parameter_names
+        return self.runs.values[np.ix_(numbers, [names.index(n) for n in self.problem["free"]])]

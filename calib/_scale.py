@@ -38,7 +38,23 @@ class Scale:
         return straight
 
 
+class Unscaled(Scale):
+    """Points that are the values. In the cube, bounds of ±1e10 would leave steps of 2e-6."""
+
+    def to_values(self, points: Floats) -> Floats:
+        values = np.array(points, dtype=float)
+        values[..., self._integer] = np.rint(values[..., self._integer])
+        return values
+
+    def to_points(self, values: Floats) -> Floats:
+        return values
+
+
 def map_range(values: Floats, source: Parameter, target: Parameter) -> Floats:
     """Map one parameter's range onto another's, bound to bound."""
+    ends, images = (np.array([p.low, p.high], dtype=float) for p in (source, target))
+    ratio = images[np.abs(ends).argmax()] / ends[np.abs(ends).argmax()]
+    if source.log == target.log and np.allclose(ratio * ends, images, rtol=1e-15, atol=0):
+        return np.asarray(np.clip(ratio * values, *images))  # exact, however wide the bounds
     before, after = (Scale([Parameter(p.low, p.high, log=p.log)]) for p in (source, target))
     return after.to_values(before.to_points(values[:, None]))[:, 0]

@@ -92,6 +92,25 @@ class Scoring:
                 terms[~np.isfinite(comparison.sums.error.sum(axis=0))] = np.nan
         return terms.reshape(len(terms), -1)
 
+    def residuals(self, simulated: Sequence[Floats]) -> Floats:
+        """Return (set, residual): those of all terms, end to end in the terms' order."""
+        parts = []
+        with np.errstate(all="ignore"):
+            for each, observations in zip(simulated, self._observations, strict=True):
+                comparison = Comparison(each, observations)
+                by_metric = [
+                    metric.residuals(comparison.transformed(metric.transform))
+                    for metric in self.metrics
+                    if metric.residuals
+                ]
+                parts += [whole[event] for event in observations.events for whole in by_metric]
+        return np.ascontiguousarray(np.concatenate(parts).T, dtype=float)
+
+    def term_sizes(self) -> Ints:
+        """Return the number of steps behind each term."""
+        counts = np.concatenate([each.count.ravel() for each in self._observations])
+        return np.repeat(counts, len(self.metrics))
+
     def positions(self) -> Ints:
         """Return the scored steps' rising positions in a series of all gauges end to end."""
         count = sum(len(gauge.observed) for gauge in self.record.gauges)

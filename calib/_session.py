@@ -12,10 +12,11 @@ from typing import Any
 from calib import _checks, _plan, _registry, _resume
 from calib._controller import Controller, start_search
 from calib._errors import warn
-from calib._executors import Executor
+from calib._executors import Executor, Workers, checked_workers
 from calib._findings import findings
 from calib._objectives import Objectives
 from calib._progress import progress_bar
+from calib._residuals import Squares
 from calib._result import Result
 from calib._runs import Archive, Plan, State
 from calib._search import Optimizer
@@ -30,7 +31,7 @@ class Request:
     optimizer: _plan.OptimizerLike
     budget: int | None
     seed: int | None
-    workers: int
+    workers: Workers
     store: str | os.PathLike[str] | None
     start: "_plan.Start | None"
     progress: bool | None
@@ -41,31 +42,35 @@ class Session:
 
     def __init__(self, request: Request, space: Space, store: Writer | NoStore) -> None:
         self._request, self._space, self._store = request, space, store
-        self.workers = _checks.whole_number(request.workers, "workers", 1)
+        self.workers = checked_workers(request.workers)
         self.stored = stored = store.read()
-        self._start = _plan.start_points(request.start, space)
         seed, budget = request.seed, request.budget
         if stored is not None:
             seed = stored.plan.seed if seed is None else seed
             budget = stored.state.budget if budget is None else budget
-            self._start = stored.plan.start if request.start is None else self._start
         self._seed = _plan.draw_seed(seed)
         self._budget = _checks.whole_number(
             _plan.DEFAULT_BUDGET if budget is None else budget, "budget", 1
         )
 
-    def optimizer(self, objectives: int) -> Optimizer:
+    def optimizer(self, objectives: int, model: object = None) -> Optimizer:
         """Return the optimizer for this many objectives, if the budget is enough for it."""
         requested, dimensions = self._request.optimizer, len(self._space.free)
-        if self.stored is not None and _plan.means_stored(requested, self.stored.plan):
-            requested = _plan.configure(self.stored.plan.optimizer, self.stored.plan.options)
+        stored = None if self.stored is None else self.stored.plan
+        if preferred := _plan.preferred_by(model, requested, stored):
+            requested = preferred
+        elif stored is not None and _plan.means_stored(requested, stored):
+            requested = _plan.configure(stored.optimizer, stored.options)
         optimizer = _plan.resolve(requested, dimensions, objectives)
         _plan.check_budget(self._budget, optimizer, dimensions)
         return optimizer
 
     def plan(self, optimizer: Optimizer) -> Plan:
         requested, options = _plan.name_of(self._request.optimizer), _plan.options_of(optimizer)
-        return Plan(requested, optimizer.name, options, self._seed, self._budget, self._start)
+        start = _plan.start_points(self._request.start, self._space, optimizer)
+        if self.stored is not None and self._request.start is None:
+            start = self.stored.plan.start
+        return Plan(requested, optimizer.name, options, self._seed, self._budget, start)
 
     def archive(
         self,
@@ -87,6 +92,7 @@ class Session:
         _resume.require_same(self.stored, wanted)
         self.stored.study = wanted.study or self.stored.study
         self.stored.cautions = wanted.cautions
+        self.stored.plan = dataclasses.replace(self.stored.plan, options=wanted.plan.options)
         return self.stored
 
     def run(
@@ -95,6 +101,7 @@ class Session:
         archive: Archive,
         executor: Executor,
         afterwards: Callable[[Result, Executor], list[str]],
+        squares: Squares | None = None,
     ) -> Result:
         """Search, then make the extra runs of `afterwards`, which returns its warnings."""
         plan, state = archive.plan, archive.state
@@ -107,7 +114,10 @@ class Session:
         result, done = Result(archive), len(archive.runs.finished)
         with self._keeping_runs(archive, previous):
             with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
-                controller = Controller(archive, self._space, executor, self._store, count)
+                scale = _plan.scale_of(optimizer, self._space)
+                controller = Controller(
+                    archive, self._space, executor, self._store, count, scale, squares
+                )
                 state.stop_reason = controller.run(search)
             state.warnings += afterwards(result, executor) + findings(result)
         for message in state.warnings:

@@ -148,8 +148,7 @@ class Simulations:
     def _values(self, runs: Sequence[Run]) -> Floats:
         space = self.problem()._space
         if DEFAULT not in runs:
-            points = self._archive.runs.points[np.array(runs)]
-            return space.model_values(space.scale.to_values(points))
+            return space.model_values(self._archive.free_values([int(run) for run in runs]))
         if not space.feasible(free := space.free_values({}))[0]:
             raise InputError("The default parameters break a constraint, so they are not run.")
         return space.model_values(free)

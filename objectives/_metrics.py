@@ -7,6 +7,10 @@ from calib._types import Floats
 from calib.plugin import Comparison
 
 
+def _residuals(c: Comparison) -> Floats:
+    return c.simulated - c.observed.values[:, None]
+
+
 def _nse(c: Comparison) -> Floats:
     """Nash-Sutcliffe efficiency (E2): 1 − Σ(o−s)² / Σ(o−ō)²."""
     return 1 - c.sums.squared_error / c.observed.variation
@@ -70,11 +74,11 @@ def _peak_time(c: Comparison) -> Floats:
     )
 
 
-nse = Metric("nse", _nse, direction="maximize", best=1, needs=("variation",))
+nse = Metric("nse", _nse, direction="maximize", best=1, needs=("variation",), residuals=_residuals)
 e1 = Metric("e1", _e1, direction="maximize", best=1, needs=("variation",))
 vol = Metric("vol", _vol, direction="target", best=0, needs=("volume",))
 dymax = Metric("dymax", _dymax, direction="target", best=0, needs=("peak",))
-rmse = Metric("rmse", _rmse, direction="minimize", best=0)
+rmse = Metric("rmse", _rmse, direction="minimize", best=0, residuals=_residuals, power=0.5)
 mae = Metric("mae", _mae, direction="minimize", best=0)
 kge = Metric("kge", _kge, direction="maximize", best=1, needs=("variation", "volume"))
 kge2012 = Metric("kge2012", _kge2012, direction="maximize", best=1, needs=kge.needs)

@@ -1,8 +1,9 @@
 """Optimizers. Pass one to `calibrate` to set its options; its name gives the defaults."""
 
 from ._amalgam import AMALGAM
+from ._least_squares import LeastSquares
 from ._lhs import LHS
 from ._nsga2 import NSGA2
 from ._sceua import SCEUA
 
-__all__ = ["AMALGAM", "LHS", "NSGA2", "SCEUA"]
+__all__ = ["AMALGAM", "LHS", "NSGA2", "SCEUA", "LeastSquares"]

@@ -2,10 +2,11 @@
 
 from calib.plugin import hookimpl
 
-from . import AMALGAM, LHS, NSGA2, SCEUA
+from . import AMALGAM, LHS, NSGA2, SCEUA, LeastSquares
 from ._auto import Auto
 
 
 @hookimpl
 def calib_optimizers() -> dict[str, type]:
-    return {optimizer.name: optimizer for optimizer in (Auto, SCEUA, AMALGAM, NSGA2, LHS)}
+    optimizers = (Auto, SCEUA, AMALGAM, NSGA2, LHS, LeastSquares)
+    return {optimizer.name: optimizer for optimizer in optimizers}

@@ -22,6 +22,7 @@ CREATE TABLE runs (
     number INTEGER PRIMARY KEY, status TEXT NOT NULL, message TEXT NOT NULL,
     point BLOB NOT NULL, parameters BLOB NOT NULL, terms BLOB NOT NULL, objectives BLOB NOT NULL
 );
+CREATE TABLE residuals (run INTEGER PRIMARY KEY, data BLOB NOT NULL);
 CREATE TABLE notes (first_run INTEGER PRIMARY KEY, json TEXT NOT NULL);
 CREATE TABLE series (
     kind TEXT NOT NULL, name TEXT NOT NULL, axis TEXT NOT NULL,
@@ -31,7 +32,7 @@ CREATE TABLE simulations (label TEXT PRIMARY KEY, data BLOB NOT NULL);
 CREATE TABLE band_members (run INTEGER PRIMARY KEY, data BLOB NOT NULL);
 COMMIT;
 """
-TABLES = ("settings", "runs", "notes", "series", "simulations", "band_members")
+TABLES = ("settings", "runs", "residuals", "notes", "series", "simulations", "band_members")
 
 
 def has_schema(database: sqlite3.Connection, folder: Path) -> bool:

@@ -17,7 +17,7 @@ import pandas as pd
 from calib._errors import StoreError
 from calib._runs import Archive
 from calib._store._database import FILE, SCHEMA, TABLES, explained, has_schema, writer_lock
-from calib._store._encoding import pack, pack_ranges, pack_series
+from calib._store._encoding import pack, pack_ranges, pack_series, unpack
 from calib._store._reader import read_from
 from calib._types import Floats, Ints
 
@@ -33,7 +33,11 @@ class NoStore:
     def begin(self, archive: Archive, *, is_new: bool) -> None: ...
     def add_runs(self, numbers: Ints) -> None: ...
     def add_notes(self, first: int) -> None: ...
+    def add_residuals(self, number: int, residuals: Floats) -> None: ...
     def save(self) -> None: ...
+
+    def residuals(self, number: int) -> Floats:
+        raise StoreError("Without a store there are no runs to replay.")
 
 
 class Writer:
@@ -44,6 +48,7 @@ class Writer:
         self._archive: Archive
         self._runs: deque[Ints] = deque()
         self._notes: deque[int] = deque()
+        self._residuals: deque[tuple[int, bytes]] = deque()
         self._lock, self._stop = threading.Lock(), threading.Event()
         self._timer = threading.Thread(target=self._commit_stragglers, daemon=True)
         self._due = 0.0
@@ -68,6 +73,7 @@ class Writer:
                 state=dataclasses.asdict(archive.state),
                 study=archive.study and dataclasses.asdict(archive.study),
                 cautions=archive.cautions,
+                plan=dataclasses.asdict(archive.plan),
             )
         self._timer.start()
 
@@ -78,6 +84,20 @@ class Writer:
 
     def add_notes(self, first: int) -> None:
         self._notes.append(first)
+
+    def add_residuals(self, number: int, residuals: Floats) -> None:
+        """Call this before `add_runs`, so that no run is committed without its residuals."""
+        self._residuals.append((number, pack(residuals)))
+
+    def residuals(self, number: int) -> Floats:
+        with self._lock:
+            query = "SELECT data FROM residuals WHERE run = ?"
+            found = self._database.execute(query, (number,)).fetchone()
+        if found is None:
+            raise StoreError(
+                f"{self._folder / FILE} is damaged: run {number} has no residuals. Restore a copy."
+            )
+        return unpack(found[0])
 
     def save(self) -> None:
         """Write the state and the simulations, and all that is still waiting."""
@@ -115,15 +135,19 @@ class Writer:
     def _commit(self) -> None:
         with self._lock:
             batches, firsts = list(self._runs.copy()), list(self._notes.copy())
+            residuals = list(self._residuals.copy())
             with self._database as database:
+                if residuals:
+                    database.executemany("REPLACE INTO residuals VALUES (?, ?)", residuals)
                 if batches:
                     rows = self._rows(np.concatenate(batches))
                     database.executemany("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
                 notes = [(first, json.dumps(self._archive.runs.notes[first])) for first in firsts]
                 database.executemany("REPLACE INTO notes VALUES (?, ?)", notes)
             # Only now do they leave the line, so that Ctrl-C in between loses nothing.
-            for line, count in ((self._runs, len(batches)), (self._notes, len(firsts))):
-                for _ in range(count):
+            lines = ((self._runs, batches), (self._notes, firsts), (self._residuals, residuals))
+            for line, written in lines:
+                for _ in written:
                     line.popleft()
             if batches:
                 self._due = time.monotonic() + _COMMIT_SECONDS
@@ -144,7 +168,6 @@ class Writer:
             origin=archive.origin,
             problem=archive.problem,
             objectives=archive.objectives.describe(),
-            plan=dataclasses.asdict(archive.plan),
             period=record and [str(record.first), str(record.last)],
         )
         series = [("input", name, each) for name, each in archive.inputs.items()]

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
-from calib import _plan
+from calib import _plan, _registry
 from calib._calibrate import run_problem
 from calib._errors import collected_warnings
 from calib._front import settle_compromise
@@ -38,9 +38,16 @@ def run_study(
     """Find and select the events of a study file, and calibrate. The arguments override its keys.
 
     Running it again continues the stored search. `Result.report` then gives the validation.
+    A PEST control file, whose name ends in .pst, takes the place of a study file.
     """
     file, cautions = existing_file(path), list[str]()
     text = read_text(file)
+    if _is_control_file(file):
+        folder = file.parent / "runs" / file.stem if store is None else Path(store).expanduser()
+        processes = 1 if workers is None else workers
+        request = Request("auto", budget, seed, processes, folder, None, progress)
+        kept = Study(_relative(file, folder), text, {}, [], None, {})
+        return run_problem(_from_control_file(file), request, kept)
     with within(file):
         study = parse(text)
         with collected_warnings(cautions):
@@ -65,8 +72,19 @@ def run_study(
 def problem_of(study: Study, store: Path) -> Problem:
     """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
     file = Path(os.path.normpath(store.resolve() / study.path))
-    with within(file), collected_warnings([], mute=True):
-        return _build(parse(study.text), file.parent)[0]
+    with collected_warnings([], mute=True):
+        if _is_control_file(file):
+            return _from_control_file(file)
+        with within(file):
+            return _build(parse(study.text), file.parent)[0]
+
+
+def _is_control_file(file: Path) -> bool:
+    return file.suffix.lower() == ".pst"
+
+
+def _from_control_file(file: Path) -> Problem:
+    return cast(Problem, _registry.lookup("model", "pest")(file).problem())
 
 
 def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:

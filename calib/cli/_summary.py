@@ -1,6 +1,7 @@
 """A result as one document, which is printed as JSON or as tables."""
 
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 from typing import Any
 
 from calib._assessment import Assessment
@@ -46,6 +47,8 @@ def summary(
         "warnings": assessment.warnings,
     }
     document["metrics"] = tables.get("calibration", document["metrics"])
+    if (case := result._archive.study) and result.store and case.path.lower().endswith(".pst"):
+        document["parameter_file"] = result.store / f"{PurePosixPath(case.path).stem}.par"
     return document | ({"truth": dict(truth)} if truth else {})
 
 
@@ -84,6 +87,8 @@ def print_summary(document: Mapping[str, Any]) -> None:
         rows = ([b["events"], b["gauge"], f"{b['coverage']:.0%}", _fixed(b["aril"])] for b in bands)
         print_table(["Pareto band", "gauge", "coverage", "ARIL"], rows)
     print(f"\n{document['verdict']}")
+    if "parameter_file" in document:
+        print(f"\nParameters: {document['parameter_file']}")
 
 
 def _print_events(role: str, rows: list[dict[str, Any]]) -> None:

@@ -8,8 +8,15 @@ from pandas.testing import assert_frame_equal
 
 import calib
 from calib._registry import registered
+from calib.plugin import Capabilities
 
-pytestmark = pytest.mark.parametrize("name", sorted(registered("optimizer")))
+# Those that need residuals take no plain function, and have these tests in a file of their own.
+NAMES = [
+    name
+    for name, kind in sorted(registered("optimizer").items())
+    if not getattr(kind, "capabilities", Capabilities()).needs_residuals
+]
+pytestmark = pytest.mark.parametrize("name", NAMES)
 BOUNDS = {"x": (-5, 5), "y": (-5, 5)}
 
 

@@ -1,0 +1,51 @@
+"""An objective as a function of squared residuals, for optimizers that need those."""
+
+import numpy as np
+
+from calib._errors import InputError
+from calib._objectives import Objectives
+from calib._scoring import Scoring
+from calib._types import Floats
+
+_WAY_OUT = "or another optimizer such as 'sceua'"
+
+
+class Squares:
+    """Knows how much each squared residual counts in the one objective that merges all terms.
+
+    Each term's loss is a power of its own sum of squares, so the objective is one plain sum only
+    near a given run. The weights are its derivatives there.
+    """
+
+    def __init__(self, scoring: Scoring, objectives: Objectives, optimizer: str) -> None:
+        for metric in scoring.metrics:
+            if metric.residuals is None:
+                raise InputError(
+                    f"{optimizer} needs a sum of squares, and the metric {metric.name} is none. "
+                    f"Use rmse, nse or their log and sqrt forms, {_WAY_OUT}."
+                )
+        if objectives.aggregator not in ("distance", "weighted_sum"):
+            raise InputError(
+                f"{optimizer} cannot work with the aggregator {objectives.aggregator!r}. "
+                f"Use 'distance' or 'weighted_sum', {_WAY_OUT}."
+            )
+        if len(objectives.names) > 1:
+            raise InputError(f"{optimizer} needs residuals, so it takes objectives='single' only.")
+        self._objectives, self._sizes = objectives, scoring.term_sizes()
+        self._powers = np.resize([metric.power for metric in scoring.metrics], len(self._sizes))
+        self.count = int(self._sizes.sum())
+
+    def weights(self, terms: Floats, residuals: Floats) -> Floats:
+        """Return ∂objective / ∂(residual²) as (run, residual)."""
+        losses = self._objectives.losses(terms).reshape(len(terms), -1)
+        with np.errstate(all="ignore"):
+            sums = np.add.reduceat(residuals**2, np.cumsum(self._sizes) - self._sizes, axis=1)
+            slopes = self._objectives.slopes(terms) * self._powers * losses / sums
+        return np.repeat(np.where(np.isfinite(slopes), slopes, 0), self._sizes, axis=1)
+
+
+def no_residuals_error(optimizer: str) -> InputError:
+    return InputError(
+        f"{optimizer} needs residuals, and a function to minimise has none. Use calibrate with "
+        f"Problem(model, observed, metrics='rmse'), {_WAY_OUT}."
+    )
