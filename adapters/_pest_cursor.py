@@ -5,7 +5,7 @@ import re
 from calib._errors import InputError
 from calib.series._text import FilePath, decode, read_bytes
 
-_WORD = re.compile(r"[^ \t,]+")
+_WORD, _EMPTY_CELL = re.compile(r"[^ \t,]+"), re.compile(r",[ \t]*,")
 _BLANKS, _COMMAS = re.compile(r"[ \t]+(?=[^ \t])"), re.compile(r",+(?=[^ \t,])")
 
 
@@ -56,9 +56,9 @@ class Cursor:
         return self.line[first - 1 : last].strip()
 
     def semi_fixed(self, first: int, last: int) -> str:
-        """Return the first word that reaches into these columns."""
+        """Return the first word not yet passed that reaches into these columns."""
         for word in _WORD.finditer(self.line):
-            if word.end() >= first and word.start() < last:
+            if word.end() >= max(first, self._column + 1) and word.start() < last:
                 self._column = word.end()
                 return word[0]
         return ""
@@ -67,9 +67,8 @@ class Cursor:
         """Return the next word, which also ends where the marker `until` begins."""
         if (word := _WORD.search(self.line, self._column)) is None:
             return ""
-        # Commas on both sides enclose an empty cell, which must not yield its neighbour's number.
-        if re.search(r",[ \t]*,", self.line[max(self._column - 1, 0) : word.start()]):
-            self._column = self.line.index(",", self._column) + (not until)
+        # An empty cell after a marker's comma must not yield its neighbour's number.
+        if self._column and _EMPTY_CELL.match(self.line, self._column - 1):
             return ""
         stop = self.line.find(self._by_bytes(until), word.start() + 1) if until else -1
         self._column = word.end() if stop < 0 else min(stop, word.end())

@@ -1,5 +1,7 @@
 """What PEST's files add to the registry."""
 
+from ._pest import ControlFile
+
 
 def models() -> dict[str, object]:
-    return {}
+    return {"pest": ControlFile}
