@@ -1,6 +1,9 @@
-"""Built-in models."""
+"""Built-in models, and the ways to bring your own."""
 
+from ._executable import Executable
 from ._hymod import Hymod
 from ._kosim import Kosim
+from ._spotpy import spotpy_problem
+from ._swmm import Swmm
 
-__all__ = ["Hymod", "Kosim"]
+__all__ = ["Executable", "Hymod", "Kosim", "Swmm", "spotpy_problem"]

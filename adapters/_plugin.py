@@ -2,9 +2,10 @@
 
 from calib.plugin import hookimpl
 
-from . import Hymod, Kosim
+from . import Executable, Hymod, Kosim, Swmm, _pest_plugin
 
 
 @hookimpl
-def calib_models() -> dict[str, type]:
-    return {"hymod": Hymod, "kosim": Kosim}
+def calib_models() -> dict[str, object]:
+    models = {"executable": Executable, "hymod": Hymod, "kosim": Kosim, "swmm": Swmm}
+    return {**models, **_pest_plugin.models()}

@@ -4,7 +4,7 @@ import importlib
 import sys
 from importlib import metadata
 
-NAMES = ["hymod", "sceua", "nsga2", "kosim", "parallel", "reading", "events"]
+NAMES = ["hymod", "sceua", "nsga2", "kosim", "parallel", "reading", "events", "external", "swmm"]
 
 
 def main(chosen):

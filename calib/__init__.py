@@ -55,6 +55,7 @@ _SUBPACKAGES = (
     "plugin",
     "report",
     "series",
+    "testing",
 )
 _HOMES = {
     "Band": "_band",

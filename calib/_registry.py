@@ -3,6 +3,7 @@
 import functools
 import platform
 from collections.abc import Mapping
+from dataclasses import dataclass, field, is_dataclass
 from importlib import metadata
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -15,6 +16,15 @@ Kind: TypeAlias = Literal["model", "optimizer", "metric", "aggregator", "reader"
 _Catalogue: TypeAlias = dict[Kind, dict[str, Any]]
 
 DISTRIBUTION = "hydrocalib"
+
+
+@dataclass
+class Plugin:
+    """An entry point, the names that it has added by kind, and what went wrong with it."""
+
+    entry: metadata.EntryPoint
+    added: dict[Kind, list[str]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
 
 
 def registered(kind: Kind) -> Mapping[str, Any]:
@@ -38,19 +48,29 @@ def software() -> str:
     return f"{versions}; Python {platform.python_version()} on {system}"
 
 
-@functools.cache
-def _catalogue() -> _Catalogue:
+def discover() -> tuple[_Catalogue, list[Plugin]]:
+    """Load every plug-in, and return what they offer and how each fared."""
     catalogue: _Catalogue = {kind: {} for kind in get_args(Kind)}
-    for entry in _entry_points():
+    plugins = [Plugin(entry) for entry in _entry_points()]
+    for plugin in plugins:
         try:
-            offered = _offered_by(entry)
-        except Exception as error:
-            warn(
-                f"The plug-in {entry.name!r} ({entry.value}) is broken and was left out: "
-                f"{type(error).__name__}: {error}"
+            offered = _offered_by(plugin.entry)
+        except (Exception, SystemExit) as error:
+            plugin.problems.append(
+                f"The plug-in {plugin.entry.name!r} ({plugin.entry.value}) is broken and was left "
+                f"out: {type(error).__name__}: {error}"
             )
         else:
-            _add(catalogue, offered, entry.name)
+            _add(catalogue, offered, plugin)
+    return catalogue, plugins
+
+
+@functools.cache
+def _catalogue() -> _Catalogue:
+    catalogue, plugins = discover()
+    for plugin in plugins:
+        for problem in plugin.problems:
+            warn(problem)
     return catalogue
 
 
@@ -82,8 +102,28 @@ def _offered_by(entry: metadata.EntryPoint) -> _Catalogue:
     }
 
 
-def _add(catalogue: _Catalogue, offered: _Catalogue, plugin: str) -> None:
+def _add(catalogue: _Catalogue, offered: _Catalogue, plugin: Plugin) -> None:
     for kind, items in offered.items():
         for name, item in items.items():
-            if catalogue[kind].setdefault(name, item) is not item:
-                warn(f"The {kind} {name!r} of the plug-in {plugin!r} is left out: name taken.")
+            is_taken = catalogue[kind].get(name, item) is not item
+            if fault := "name taken" if is_taken else _fault(kind, name, item):
+                what = f"The {kind} {name!r} of the plug-in {plugin.entry.name!r}"
+                plugin.problems.append(f"{what} is left out: {fault}.")
+            else:
+                catalogue[kind][name] = item
+                plugin.added.setdefault(kind, []).append(name)
+
+
+def _fault(kind: Kind, name: object, item: object) -> str | None:
+    """Return why an item would fail wherever it is used."""
+    from calib._metric import Metric
+
+    if not isinstance(name, str):
+        return "its name is not text"
+    if kind == "metric" and not isinstance(item, Metric):
+        return "it is no calib.Metric"
+    if kind == "optimizer" and not (isinstance(item, type) and is_dataclass(item)):
+        return "it is no dataclass"
+    if kind in ("model", "aggregator") and not callable(item):
+        return "it cannot be called"
+    return None

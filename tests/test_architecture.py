@@ -11,8 +11,16 @@ ROOT = Path(__file__).parent.parent
 SIDES = ("adapters", "optimizers", "objectives")
 PRESENTATION = ("calib.cli", "calib.plots", "calib.report", "matplotlib", "typer", "jinja2")
 FILES = ("calib._store", "calib._study", "calib._files", "calib.series._read", "sqlite3", "pathlib")
+# These adapters exist to exchange files with other programs.
+FILE_BASED = ("_executable", "_pest", "_swmm")
 MATHEMATICS = [
-    *SIDES,
+    "optimizers",
+    "objectives",
+    *(
+        f"adapters/{file.name}"
+        for file in sorted(ROOT.glob("adapters/*.py"))
+        if not file.name.startswith(FILE_BASED)
+    ),
     *(f"calib/_{name}.py" for name in ("pareto", "sums", "metric", "scoring", "space", "search")),
 ]
 
@@ -55,6 +63,10 @@ def test_mathematics_imports_no_files_plots_or_command_line(place):
     assert offences(place, PRESENTATION + FILES) == []
 
 
+def test_adapters_import_no_store_plots_or_command_line():
+    assert offences("adapters", (*PRESENTATION, "calib._store", "calib._study", "sqlite3")) == []
+
+
 def test_only_the_command_line_imports_itself():
     found = offences("calib", ["calib.cli"])
     assert [each for each in found if not each.startswith(("calib/cli", "calib/__main__"))] == []
@@ -64,6 +76,7 @@ def test_only_the_command_line_imports_itself():
     "code", ["import calib.cli", "import calib; calib.minimize(lambda p: p['x'], {'x': (0, 1)})"]
 )
 def test_heavy_libraries_wait_until_needed(code):
-    check = "import sys; print({'numba', 'matplotlib', 'xarray'} & set(sys.modules))"
+    heavy = {"numba", "matplotlib", "xarray", "swmm", "spotpy", "distributed"}
+    check = f"import sys; print({heavy} & set(sys.modules))"
     ran = subprocess.run([sys.executable, "-c", f"{code}\n{check}"], capture_output=True, text=True)
     assert ran.stdout == "set()\n", ran.stderr

@@ -13,6 +13,7 @@ from calib.cli._events import events
 from calib.cli._init import init
 from calib.cli._inspect import inspect
 from calib.cli._output import print_problem
+from calib.cli._plugins import plugins
 from calib.cli._run import run
 from calib.cli._status import report, status
 
@@ -26,7 +27,7 @@ app = typer.Typer(
 )
 
 
-for command in (demo, init, run, status, report, events, inspect):
+for command in (demo, init, run, status, report, events, inspect, plugins):
     app.command()(command)
 
 

@@ -44,7 +44,8 @@ def test_study_file_page():
 
 
 def test_plug_in_example():
-    optimizer = run("docs/architecture.md")["Shrink"]()
+    optimizer = run("docs/plugins.md")["Shrink"]()
+    calib.testing.check_optimizer(optimizer)
     result = calib.minimize(lambda p: abs(p["x"] - 2), {"x": (0, 9)}, optimizer, seed=1)
     assert result.best["x"] == pytest.approx(2, abs=1e-4)
 

@@ -1,0 +1,249 @@
+"""EPA SWMM as a model."""
+
+import copy
+import dataclasses
+import math
+import tempfile
+import time
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from calib import InputError, Parameter, Result, _checks
+from calib._errors import unknown_name
+from calib._files import replacing
+from calib._parameter import ParameterLike, merge_parameters
+from calib._windows import _duration
+from calib.plugin import RunError, Setup, warn
+from calib.series._text import FilePath
+
+from . import _swmm_engine
+from ._swmm_attributes import unit_of
+from ._swmm_clock import Clock, report_step, require_movable_start
+from ._swmm_copy import RunCopy
+from ._swmm_edits import Edits, is_address, listed, select
+from ._swmm_engine import Span
+from ._swmm_file import InputFile
+from ._swmm_series import Output, find_output, read_outputs
+
+Values: TypeAlias = "Mapping[str, float] | pd.Series[float] | Result | None"
+
+
+class Swmm:
+    """A SWMM 5 network, run by the EPA engine. The input file itself is never changed.
+
+    A parameter's name says what it changes: "subcatchment.width" (of all), "conduit.roughness:C1",
+    "infiltration.decay:North*" or "conduit.roughness:tag=Swale". It sets that attribute in the
+    file's own units, or with `factor=True` multiplies each element's value.
+
+    Args:
+        file: The input file.
+        output: ("subcatchment", "node" or "link", its name, the variable); or for several gauges
+            a dict of those, named like the observed series.
+        unit: Converts the output from the file's units, or is a dict that converts some outputs.
+        event_warmup: A duration such as "2 days". With it, the search runs only the events, each
+            from that long before its start.
+        continuity_limit: The continuity error, in percent, above which it warns.
+        timeout: The seconds after which a run fails.
+
+    Attributes:
+        index: The stamps of the file's report.
+        units: The unit of each output.
+    """
+
+    applies_factors = True
+    path_arguments = ("file",)
+
+    def __init__(
+        self,
+        file: FilePath,
+        output: Sequence[str] | Mapping[str, Sequence[str]],
+        *,
+        unit: str | Mapping[str, str] | None = None,
+        event_warmup: str | timedelta | None = None,
+        continuity_limit: float = 10.0,
+        timeout: float | None = None,
+    ) -> None:
+        self._file = InputFile(file)
+        self._is_named, self._outputs = isinstance(output, Mapping), self._find(output, unit)
+        self._copy = RunCopy(self._file, self._outputs.values())
+        self._clock = self._read_clock()
+        self._warmup = None if event_warmup is None else self._checked_warmup(event_warmup)
+        self._limit = _checks.positive(continuity_limit, "continuity_limit")
+        self._timeout = math.inf if timeout is None else _checks.positive(timeout, "timeout")
+        self._edits: Edits | None = None
+        self._helpers: set[str] = set()
+        self._spans: list[Span] = []
+        self.parameters: dict[str, Parameter] = {}
+        self.index = self._clock.stamps()
+        self.units = {name: each.unit for name, each in self._outputs.items()}
+        self.warnings: list[str] = []
+        self.settings = {
+            "input": self._copy.digest(),
+            "output": {name: each.label for name, each in self._outputs.items()},
+            "unit": ", ".join(dict.fromkeys(self.units.values())),
+            "event_warmup": None if self._warmup is None else str(self._warmup),
+        }
+
+    def simulate(self, values: Values = None, *, factors: Collection[str] | None = None) -> Any:
+        """Run the file's whole period. Return a Series, or for named outputs a DataFrame.
+
+        `values` is a result, for its best parameters, or a dict in which those named in
+        `factors` multiply.
+        """
+        return self._run(self._changed_lines(values, factors), [None])
+
+    def write(
+        self, path: FilePath, values: Values, *, factors: Collection[str] | None = None
+    ) -> Path:
+        """Write the input file with a result's best parameters, or with values as in `simulate`.
+
+        Nothing but those numbers changes.
+        """
+        target, source = Path(path).expanduser(), self._file.path
+        if target.exists() and source.exists() and target.samefile(source):
+            raise InputError(f"{path} is the model's own input file. Choose another name.")
+        changed = self._changed_lines(values, factors)
+        text = "".join(changed.get(number, line) for number, line in enumerate(self._file.lines))
+        with replacing(target) as temporary:
+            temporary.write_bytes(text.encode(self._file.encoding))
+        if absent := [n for n in self._copy.relative_names if not (target.parent / n).exists()]:
+            warn(f"{target.name} needs {listed(absent)} from {source.parent} beside it.")
+        return target
+
+    def values(self, name: str) -> "pd.Series[float]":
+        """Return the file's values of the elements that a parameter of this name would change."""
+        cells = select(self._file, name).cells
+        return pd.Series([cell.value for cell in cells], [c.element for c in cells], name=name)
+
+    def with_defaults(self, parameters: Mapping[str, ParameterLike]) -> dict[str, Parameter]:
+        """Return parameters with the file's unit and, where it is one value, its default."""
+        merged = merge_parameters({}, parameters, strict=False)
+        return {name: self._with_default(name, each) for name, each in merged.items()}
+
+    def prepare(self, setup: Setup) -> "Swmm":
+        """Check a problem's parameters against the file, and return a copy that applies them."""
+        ready, given = copy.copy(self), setup.parameters
+        ready._copy = copy.copy(self._copy)
+        ready._helpers = {p.tied for p in given.values() if p.tied and not is_address(p.tied)}
+        names = [name for name in given if name not in ready._helpers]
+        ready._edits = edits = Edits(self._file, names, [n for n in names if given[n].factor])
+        for name in names:
+            edits.check_range(name, *setup.ranges[name])
+        ready.warnings = [
+            f"{name!r} leaves {listed(each.lacking)} unchanged: the file gives no such value there."
+            for name, each in edits.selections.items()
+            if each.lacking
+        ]
+        for message in ready.warnings:
+            warn(message)
+        if self._warmup is not None:
+            ready._spans = self._clock.spans(setup.windows, self._warmup)
+        return ready
+
+    @property
+    def simulate_windows(self) -> Callable[[Mapping[str, float]], Any] | None:
+        """Runs a problem's events only, if `event_warmup` asks for that."""
+        return self._simulate_windows if self._spans else None
+
+    def pack(self) -> dict[str, bytes]:
+        """Return the data files that the input file names, for workers on other machines."""
+        return self._copy.pack()
+
+    def unpack(self, packed: Mapping[str, bytes]) -> None:
+        """Use the files from `pack` on this machine."""
+        self._copy.unpack(packed)
+
+    def _simulate_windows(self, values: Mapping[str, float]) -> Any:
+        return self._run(self._changed_lines(values, None), self._spans)
+
+    def _changed_lines(self, values: Values, factors: Collection[str] | None) -> dict[int, str]:
+        if isinstance(values, Result):
+            fields = values._archive.problem["parameters"]
+            best = {str(n): v for n, v in values.best.items() if not fields[n]["targets"]}
+            names = [name for name in best if is_address(name)]
+            return Edits(self._file, names, [n for n in names if fields[n]["factor"]]).lines(best)
+        if isinstance(values, pd.Series) and factors is None:
+            raise InputError(
+                "A Series does not say which of its values are factors. "
+                "Give the result itself, or name them with factors=[...]."
+            )
+        given: dict[Any, float] = {} if values is None else dict(values)
+        if self._edits is not None:
+            return self._edits.lines(given)
+        factors = [factors] if isinstance(factors, str) else factors or ()
+        for name in factors:
+            if name not in given:
+                raise unknown_name("factor", name, given)
+        return Edits(self._file, given, factors).lines(given)
+
+    def _run(self, changed: Mapping[int, str], spans: Sequence[Span | None]) -> Any:
+        deadline = time.monotonic() + self._timeout
+        with tempfile.TemporaryDirectory(prefix="calib-swmm-") as folder:
+            table = pd.concat([self._run_span(Path(folder), changed, s, deadline) for s in spans])
+        return table if self._is_named else table.iloc[:, 0]
+
+    def _run_span(
+        self, folder: Path, changed: Mapping[int, str], span: Span | None, deadline: float
+    ) -> pd.DataFrame:
+        days_later = (span[0].date() - self._clock.start.date()).days if span else 0
+        file = self._copy.write(folder, changed, days_later)
+        for balance, error in _swmm_engine.run(file, span, deadline).items():
+            if not abs(error) <= self._limit:
+                when = f" in the run from {span[0]}" if span else ""
+                warn(
+                    f"SWMM's continuity error of {balance} is {error:.3g} %{when}, beyond "
+                    f"{self._limit:g} %. Shorten the file's time steps."
+                )
+        table = pd.DataFrame(read_outputs(file.with_suffix(".out"), self._outputs))
+        stamps = self._clock.stamps(span) if span else self.index
+        if len(table) != len(stamps):
+            raise RunError(f"SWMM reported {len(table)} steps, not {len(stamps)}.")
+        return table.set_axis(stamps)
+
+    def _find(self, output: Any, unit: str | Mapping[str, str] | None) -> dict[str, Output]:
+        if isinstance(output, Mapping) and output:
+            found = {str(name): find_output(self._file, each) for name, each in output.items()}
+        else:
+            only = find_output(self._file, output)
+            found = {f"{only.element} {only.variable}": only}
+        units = unit if isinstance(unit, Mapping) else dict.fromkeys(found if unit else (), unit)
+        for name, wanted in units.items():
+            if name not in found:
+                raise unknown_name("output in unit=", name, found)
+            found[name] = found[name].converted(str(wanted))
+        return found
+
+    def _read_clock(self) -> Clock:
+        with tempfile.TemporaryDirectory(prefix="calib-swmm-") as folder:
+            try:
+                period = _swmm_engine.period(self._copy.write(Path(folder), {}))
+            except RunError as error:
+                raise InputError(f"{self._file.path} cannot be run. {error}") from None
+        clock = Clock(report_step(self._file), *period)
+        if clock.stamps().empty:
+            raise InputError(f"{self._file.path} reports no step. Shorten its REPORT_STEP.")
+        return clock
+
+    def _checked_warmup(self, warmup: str | timedelta) -> pd.Timedelta:
+        require_movable_start(self._file)
+        try:
+            return _duration(warmup if isinstance(warmup, timedelta) else str(warmup))
+        except InputError:
+            raise InputError(
+                f"event_warmup is a duration such as '2 days' or '6 h', not {warmup!r}."
+            ) from None
+
+    def _with_default(self, name: str, parameter: Parameter) -> Parameter:
+        if parameter.factor or not is_address(name):
+            return parameter
+        first, *others = select(self._file, name).cells
+        unit, default = parameter.unit or unit_of(first.quantity, self._file), parameter.default
+        is_shared = all(cell.value == first.value for cell in others)
+        is_inside = (parameter.low or 0) <= first.value <= (parameter.high or 0)
+        if default is None and is_shared and is_inside and parameter.is_free:
+            default = first.value
+        return dataclasses.replace(parameter, unit=unit, default=default)
