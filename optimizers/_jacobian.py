@@ -11,7 +11,7 @@ from calib.plugin import Task
 from ._axes import Axes
 
 _MEMORY = 0.1  # the share of its first size below which a value's increment stops shrinking
-_MOST_STRETCH = 100
+_LEAST_STRETCH, _MOST_STRETCH = 1e-3, 100
 
 
 class Run(NamedTuple):
@@ -53,7 +53,7 @@ class Differences:
 
     def __init__(self, task: Task, axes: Axes) -> None:
         self._task, self._axes = task, axes
-        # Outputs with few digits hide a small change, so an increment without effect is stretched.
+        # Outputs with few digits hide a small increment, and 1 % of a level of 350 m overshoots.
         self._stretch = np.ones(task.dimensions)
 
     def at(
@@ -77,7 +77,7 @@ class Differences:
             for column, own in by_column.items():
                 if own:
                     matrix[:, column] = self._slope(here, column, own)
-            wanted = [c for c, own in by_column.items() if not own or self._stretches(c, matrix)]
+            wanted = [c for c, own in by_column.items() if not own or self._adapts(here, c, own)]
         return Jacobian(matrix, best, (blocked[0], blocked[1]))
 
     def _probes(self, values: Floats, column: int, step: float, blocked: Bools) -> list[Floats]:
@@ -102,7 +102,18 @@ class Differences:
             return np.asarray(slopes[0])
         return np.asarray((slopes[0] * offsets[1] - slopes[1] * offsets[0]) / np.diff(offsets))
 
-    def _stretches(self, column: int, matrix: Floats) -> bool:
-        is_hidden = not matrix[:, column].any() and self._stretch[column] < _MOST_STRETCH
-        self._stretch[column] *= 10 if is_hidden else 1
-        return bool(is_hidden)
+    def _adapts(self, here: Run, column: int, runs: list[Run]) -> bool:
+        """Change an increment that was of no use, and return whether to try again."""
+        stretch, changes = self._stretch[column], [run.residuals - here.residuals for run in runs]
+        if not np.any(changes):
+            self._stretch[column] *= 10 if 1 <= stretch < _MOST_STRETCH else 1
+        elif _LEAST_STRETCH < stretch <= 1 and self._overshoots(here, column, runs):
+            self._stretch[column] /= 10
+        return bool(self._stretch[column] != stretch)
+
+    def _overshoots(self, here: Run, column: int, runs: list[Run]) -> bool:
+        """Whether the two sides disagree on the slope, by more than noise could explain."""
+        if len(runs) < 2 or max(run.objective for run in runs) < 1.2 * here.objective:
+            return False
+        above, below = (self._slope(here, column, [run]) for run in runs)
+        return bool(np.linalg.norm(above - below) > np.linalg.norm(above + below) / 4)

@@ -14,7 +14,7 @@ from ._axes import Axes
 from ._jacobian import Differences, Jacobian, Run, run_best_of
 from ._linear_model import LinearModel
 
-_SLOW_GAIN = 1e-3  # below this share, forward differences are too coarse
+_SLOW_GAIN = 0.05  # below this share, forward differences are too coarse
 _FINER = 0.01
 _LEAST_MOVE = 1e-12  # of a parameter's size: rounding, not progress
 
@@ -79,7 +79,7 @@ class LeastSquares:
     ) -> Generator[Floats, Floats, tuple[Run, float]]:
         """Try ever shorter steps until one gains. Return where it leads, and the next radius."""
         model = LinearModel(task, axes, here, jacobian.matrix)
-        radius = radius or model.first_radius()
+        radius, shrinking = radius or model.first_radius(), 3
         while True:
             values = model.best_within(radius)
             expected, length = model.gain(values), model.distance(values)
@@ -88,7 +88,7 @@ class LeastSquares:
             trial = yield from run_best_of(task, values[None], iteration, "step")
             ratio = (here.objective - trial.objective) / expected
             if ratio < 0.25:
-                radius = min(radius, length) / 3
+                radius, shrinking = min(radius, length) / shrinking, 2 * shrinking
             elif ratio > 0.75:
                 radius = max(radius, 3 * length)
             if ratio > 0:

@@ -7,6 +7,7 @@ from typing import Any, cast
 from calib import _plan, _registry
 from calib._calibrate import run_problem
 from calib._errors import collected_warnings
+from calib._executors import Workers
 from calib._front import settle_compromise
 from calib._objectives import Mode
 from calib._problem import Problem
@@ -31,7 +32,7 @@ def run_study(
     *,
     budget: int | None = None,
     seed: int | None = None,
-    workers: int | None = None,
+    workers: Workers | None = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Result:

@@ -74,6 +74,16 @@ def test_starts_from_the_defaults_and_runs_each_jacobian_as_one_batch():
     assert result._archive.runs.notes[1] == {"iteration": [1, 1], "purpose": ["jacobian"] * 2}
 
 
+def test_finds_a_narrow_feature_far_from_zero():
+    def peak(p):
+        return p["height"] * np.exp(-(((TIMES + 1000 - p["place"]) / 3) ** 2))
+
+    observed, start = peak({"height": 3, "place": 1015}), {"height": 2, "place": 1013}
+    result = fit(peak, observed, {"height": WIDE, "place": WIDE}, start=start)
+    assert result.best.tolist() == pytest.approx([3, 1015])
+    assert len(result.history) < 120
+
+
 def test_bounds_give_the_bounded_linear_solution():
     rng = np.random.default_rng(2)
     matrix, observed = rng.normal(size=(30, 6)), 4 * rng.normal(size=30)

@@ -11,7 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import calib
-from calib.adapters._pest import pest_problem
+from calib.adapters import pest_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not honoured. .*PARCHGLIM:calib.CalibWarning")
 
