@@ -3,7 +3,8 @@
 from ._executable import Executable
 from ._hymod import Hymod
 from ._kosim import Kosim
+from ._pest import pest_problem
 from ._spotpy import spotpy_problem
 from ._swmm import Swmm
 
-__all__ = ["Executable", "Hymod", "Kosim", "Swmm", "spotpy_problem"]
+__all__ = ["Executable", "Hymod", "Kosim", "Swmm", "pest_problem", "spotpy_problem"]

@@ -22,10 +22,9 @@ from calib.series._text import FilePath
 
 from . import _swmm_engine
 from ._swmm_attributes import unit_of
-from ._swmm_clock import Clock, report_step, require_movable_start
+from ._swmm_clock import Clock, Span, report_step, require_movable_start
 from ._swmm_copy import RunCopy
 from ._swmm_edits import Edits, is_address, listed, select
-from ._swmm_engine import Span
 from ._swmm_file import InputFile
 from ._swmm_series import Output, find_output, read_outputs
 
@@ -75,8 +74,8 @@ class Swmm:
         self._limit = _checks.positive(continuity_limit, "continuity_limit")
         self._timeout = math.inf if timeout is None else _checks.positive(timeout, "timeout")
         self._edits: Edits | None = None
-        self._helpers: set[str] = set()
         self._spans: list[Span] = []
+        self._stops_short = False
         self.parameters: dict[str, Parameter] = {}
         self.index = self._clock.stamps()
         self.units = {name: each.unit for name, each in self._outputs.items()}
@@ -128,8 +127,8 @@ class Swmm:
         """Check a problem's parameters against the file, and return a copy that applies them."""
         ready, given = copy.copy(self), setup.parameters
         ready._copy = copy.copy(self._copy)
-        ready._helpers = {p.tied for p in given.values() if p.tied and not is_address(p.tied)}
-        names = [name for name in given if name not in ready._helpers]
+        parents = {p.tied for p in given.values() if p.tied and not is_address(p.tied)}
+        names = [name for name in given if name not in parents]
         ready._edits = edits = Edits(self._file, names, [n for n in names if given[n].factor])
         for name in names:
             edits.check_range(name, *setup.ranges[name])
@@ -191,18 +190,25 @@ class Swmm:
     ) -> pd.DataFrame:
         days_later = (span[0].date() - self._clock.start.date()).days if span else 0
         file = self._copy.write(folder, changed, days_later)
-        for balance, error in _swmm_engine.run(file, span, deadline).items():
+        is_longer, stamps = self._stops_short, self._clock.stamps(span) if span else self.index
+        errors = _swmm_engine.run(file, self._clock.period(span, is_longer=is_longer), deadline)
+        table = pd.DataFrame(read_outputs(file.with_suffix(".out"), self._outputs))
+        if len(table) < len(stamps) and not is_longer:
+            # Learnt, not assumed: the extra second would alter the last value of other files.
+            self._stops_short = True
+            return self._run_span(folder, changed, span, deadline)
+        if len(table) - len(stamps) not in (0, 1):
+            raise RunError(f"SWMM reported {len(table)} steps, not {len(stamps)}.")
+        self._flag_continuity(errors, f" in the run from {span[0]}" if span else "")
+        return table.iloc[: len(stamps)].set_axis(stamps)
+
+    def _flag_continuity(self, errors: Mapping[str, float], when: str) -> None:
+        for balance, error in errors.items():
             if not abs(error) <= self._limit:
-                when = f" in the run from {span[0]}" if span else ""
                 warn(
                     f"SWMM's continuity error of {balance} is {error:.3g} %{when}, beyond "
                     f"{self._limit:g} %. Shorten the file's time steps."
                 )
-        table = pd.DataFrame(read_outputs(file.with_suffix(".out"), self._outputs))
-        stamps = self._clock.stamps(span) if span else self.index
-        if len(table) != len(stamps):
-            raise RunError(f"SWMM reported {len(table)} steps, not {len(stamps)}.")
-        return table.set_axis(stamps)
 
     def _find(self, output: Any, unit: str | Mapping[str, str] | None) -> dict[str, Output]:
         if isinstance(output, Mapping) and output:
@@ -220,7 +226,7 @@ class Swmm:
     def _read_clock(self) -> Clock:
         with tempfile.TemporaryDirectory(prefix="calib-swmm-") as folder:
             try:
-                period = _swmm_engine.period(self._copy.write(Path(folder), {}))
+                period = _swmm_engine.read_period(self._copy.write(Path(folder), {}))
             except RunError as error:
                 raise InputError(f"{self._file.path} cannot be run. {error}") from None
         clock = Clock(report_step(self._file), *period)

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import pandas as pd
 
 from calib import InputError
 
-from ._swmm_engine import Span
+from ._swmm_engine import Period
 from ._swmm_file import InputFile
+
+Span: TypeAlias = tuple[pd.Timestamp, pd.Timestamp]
+
+_SECOND = pd.Timedelta(seconds=1)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,15 @@ class Clock:
         start, end = span or (self.start, self.end)
         stamps = pd.date_range(start + self.step, end, freq=self.step, name="time")
         return stamps if span else stamps[stamps >= self.report_start]
+
+    def period(self, span: Span | None, *, is_longer: bool) -> Period:
+        """Return what the engine is to run, with one more second where that is needed.
+
+        The engine rounds the duration down, and so for some dates stops before its last report.
+        """
+        if span:
+            return span[0], span[0], span[1] + _SECOND
+        return None, None, self.end + _SECOND if is_longer else None
 
     def spans(self, windows: Iterable[Span], warmup: pd.Timedelta) -> list[Span]:
         """Return the periods to run for windows in rising order. Those that touch are joined."""

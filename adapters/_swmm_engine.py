@@ -14,7 +14,8 @@ import pandas as pd
 from calib import InputError
 from calib.plugin import RunError
 
-Span: TypeAlias = tuple[pd.Timestamp, pd.Timestamp]
+# The start, the start of the report, and the end. None keeps that of the file.
+Period: TypeAlias = tuple[pd.Timestamp | None, pd.Timestamp | None, pd.Timestamp | None]
 
 _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 200
 _MOST_ERRORS_SHOWN = 5
@@ -23,18 +24,18 @@ _ERROR = re.compile(r"ERROR \d+.*(?:(?<=:)\n.*)?")  # after a colon comes the of
 _engine = threading.Lock()
 
 
-def period(file: Path) -> tuple[pd.Timestamp, ...]:
+def read_period(file: Path) -> tuple[pd.Timestamp, ...]:
     """Check a file, and return its start, the start of its report, and its end."""
     with _opened(file) as solver:
         return tuple(pd.Timestamp(*solver.simulation_get_datetime(each)) for each in _times())
 
 
-def run(file: Path, span: Span | None, deadline: float) -> dict[str, float]:
+def run(file: Path, period: Period, deadline: float) -> dict[str, float]:
     """Write the .out file beside `file`, and return the continuity errors in percent."""
     with _opened(file) as solver:
-        if span:
-            # Moved only now, since series without dates count from the start in the file.
-            for which, stamp in zip(_times(), (span[0], *span), strict=True):
+        # Moved only now, since series without dates count from the start in the file.
+        for which, stamp in zip(_times(), period, strict=True):
+            if stamp is not None:
                 solver.simulation_set_datetime(which, *stamp.timetuple()[:6])
         try:
             solver.swmm_start(True)

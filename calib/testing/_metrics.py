@@ -42,7 +42,7 @@ def _storms() -> tuple[Floats, Floats]:
         storms = [
             peak * np.exp(-(((t - 18) / 7) ** 2)) for peak, t in zip((4, 9), times, strict=True)
         ]
-        return scale * (0.5 + np.concatenate(storms))
+        return np.asarray(scale * (0.5 + np.concatenate(storms)))
 
     return np.stack([flow(1, 0), flow(1.1, 1), flow(1.8, 6), flow(0.6, -4)], axis=1), flow(1, 0)
 

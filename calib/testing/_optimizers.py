@@ -1,6 +1,7 @@
 """What an optimizer must do."""
 
 import dataclasses
+import functools
 import io
 import tempfile
 from collections.abc import Mapping
@@ -33,13 +34,8 @@ def check_optimizer(optimizer: _plan.OptimizerLike | type, *, budget: int = 1000
         found = found() if isinstance(found, type) else found
         _check_form(found)
 
-    def search(model: Any = _line, seed: int = 1, runs: int = budget, **more: Any) -> pd.DataFrame:
-        store, options = more.pop("store", None), {"parameters": _BOUNDS, "metrics": "rmse"} | more
-        problem = Problem(model, _line({"a": 2, "b": -1}), **options)
-        result = calibrate(problem, found, budget=runs, seed=seed, store=store, progress=False)
-        return result.history
-
-    with rule(subject, "ask for points in the unit cube, and print nothing"):
+    search = functools.partial(_search, found, budget)
+    with rule(subject, "ask for points within its bounds, and print nothing"):
         with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
             history = search()
         require(not printed.getvalue(), f"it prints {printed.getvalue()[:200]!r}")
@@ -47,6 +43,8 @@ def check_optimizer(optimizer: _plan.OptimizerLike | type, *, budget: int = 1000
         require(search().equals(history), "the same seed gives another search. Use task.rng")
     with rule(subject, "minimise"):
         _check_progress(history)
+        late = history["rmse"].iloc[len(history) // 2 :].median()
+        require(late < 3, "its later points are worse than blind draws, whose median is near 2")
     with rule(subject, "work with one parameter"):
         _check_progress(search(parameters={"a": _BOUNDS["a"], "b": -1}))
     with rule(subject, "go on when runs fail, which it is told as infinite"):
@@ -54,10 +52,18 @@ def check_optimizer(optimizer: _plan.OptimizerLike | type, *, budget: int = 1000
     with rule(subject, "go on when points break a constraint"):
         _check_progress(search(constraints=["a + b <= 2"]))
     with rule(subject, "work with several objectives, or leave them merged"):
-        require(len(search(metrics=["rmse", "mae"])) > 1, "it stops after one run")
+        require(len(search(metrics=["rmse", "nse"])) > 1, "it stops after one run")
     with rule(subject, "repeat a stored search"), tempfile.TemporaryDirectory() as folder:
         stored = search(store=folder)
         require(search(store=folder).equals(stored), "the replay differs")
+
+
+def _search(
+    optimizer: Any, budget: int, model: Any = None, store: str | None = None, **options: Any
+) -> pd.DataFrame:
+    options = {"parameters": _BOUNDS, "metrics": "rmse", **options}
+    problem = Problem(model or _line, _line({"a": 2, "b": -1}), **options)
+    return calibrate(problem, optimizer, budget=budget, seed=1, store=store, progress=False).history
 
 
 def _check_form(optimizer: Any) -> None:
@@ -70,7 +76,7 @@ def _check_form(optimizer: Any) -> None:
 
 
 def _check_progress(history: pd.DataFrame) -> None:
-    # The worst fit is near 6, and a few hundred blind draws reach 0.3.
+    # A few hundred blind draws reach this.
     best = history["rmse"].min()
     require(best < 0.3, f"its best RMSE after {len(history)} runs is {best:.3g}, where 0 is exact")
 

@@ -27,7 +27,7 @@ def calib_models() -> dict[str, type]:
 
 
 class Gr4j:
-    """Daily flow from a production store (x1), an exchange (x2), a routing store (x3) and a lag (x4).
+    """Daily flow from a production store (x1), exchange (x2), a routing store (x3) and lag (x4).
 
     Args:
         rain, evaporation: mm per day, for the same days and without gaps.

@@ -18,7 +18,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "calib-gr4j"
 
 @pytest.fixture(scope="module")
 def fresh(tmp_path_factory):
-    """A function that runs Python in a new environment. It sees our packages, to need no network."""
+    """Runs Python in a new environment, which sees our packages, to need no network."""
     folder = tmp_path_factory.mktemp("fresh")
     venv.create(folder / "env", symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", {"base": folder / "env", "platbase": folder / "env"})
@@ -45,10 +45,12 @@ def test_calibrates_a_real_river(fresh):
     for name, text in example_files("river").items():
         (fresh.folder / name).write_text(text.replace('"hymod"', '"gr4j"'), encoding="utf-8")
     (study,) = fresh.folder.glob("*.toml")
-    study.write_text(study.read_text("utf-8") + "budget = 1000\nworkers = 2\n", "utf-8")
+    text = study.read_text("utf-8").replace('"amalgam"', '"least_squares"\nworkers = 2')
+    study.write_text(text.replace('"nse", "log_nse", "vol"', '"nse"'), "utf-8")
     summary = json.loads(fresh("calib", "run", study, "--json").stdout)
-    print(summary)
     assert list(summary["best"]) == ["x1", "x2", "x3", "x4"]
+    assert summary["metrics"][0]["nse"] > 0.65  # the best of HYMOD on these years
+    assert summary["mean_scores"]["calibration"] < summary["default_mean_scores"]["calibration"]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from calib.adapters import Swmm
 FLOW = ("link", "C3", "flow")
 FACTOR = Parameter(0.5, 2, factor=True)
 STUDY = """
-[data.measured]
+[data.flow]
 file = "flow.csv"
 
 [model]
@@ -27,7 +27,7 @@ windows = [[2024-06-01T07:00:00, 2024-06-01T10:00:00]]
 validation = [[2024-06-03T08:00:00, 2024-06-03T11:00:00]]
 
 [objectives]
-observed = "measured"
+observed = "flow"
 metrics = ["nse"]
 
 [optimizer]
@@ -48,7 +48,6 @@ def test_recovers_known_factors_on_an_epa_network(data, tmp_path):
     parameters = dict.fromkeys(truth, FACTOR)
     problem = calib.Problem(model, observed, parameters=parameters, metrics="rmse")
     result = calib.calibrate(problem, "least_squares", budget=80, seed=1)
-    print(result.best, len(result.history))
     assert result.best.to_dict() == pytest.approx(truth, rel=0.01)
     calibrated = Swmm(model.write(tmp_path / "new.inp", result), ("link", "C11", "flow"))
     assert calibrated.simulate().equals(result.simulate())
@@ -59,14 +58,14 @@ def test_improves_the_green_roof(data):
     flow = calib.read_series(folder / "seattle_greenroof.csv", column="flow_lps")
     model = Swmm(folder / "seattle_greenroof.inp", ("node", "1", "total_inflow"), unit="L/s")
     parameters = {
-        "lid.mat_roughness": Parameter(0.05, 10, log=True),
-        "lid.soil_conductivity_slope": (0.5, 60),
-        "lid_usage.initial_saturation": (10, 100),
+        "lid.soil_field_capacity": (0.12, 0.44),
+        "lid.mat_thickness": (0.5, 4),
+        "lid.mat_void_fraction": (0.1, 0.9),
+        "lid_usage.area": (4000, 6400),
     }
     problem = calib.Problem(model, flow, parameters=model.with_defaults(parameters))
-    result = calib.calibrate(problem, "least_squares", budget=20, seed=1, workers=2)
+    result = calib.calibrate(problem, "least_squares", budget=16, seed=1, workers=2)
     before, after = calib.objectives.nse(model.simulate(), flow), result.metrics["nse"].item()
-    print(before, after, result.best)
     assert after > before + 0.1
 
 

@@ -61,7 +61,7 @@ def test_the_engine_reads_lid_values_under_the_same_names(town, tmp_path):
         "lid.soil_conductivity": (33, layer.SOIL, attribute.K_SATURATION),
         "lid.soil_suction": (70, layer.SOIL, attribute.SUCTION_HEAD),
         "lid.storage_seepage": (11, layer.STORAGE, attribute.K_SATURATION),
-        "lid.drain_exponent": (0.7, layer.DRAIN, attribute.EXPONENT),
+        "lid.drain_exponent": (0.7, layer.DRAIN, attribute.DRAIN_EXPONENT),
     }
     path = Swmm(town(), FLOW).write(tmp_path / "a.inp", {k: v[0] for k, v in cases.items()})
     solver.swmm_open(*(str(path.with_suffix(each)) for each in (".inp", ".rpt", ".out")))

@@ -17,6 +17,7 @@ from calib.testing import check_model
 FLOW = ("link", "C3", "flow")
 WIDTH = {"subcatchment.width": calib.Parameter(0.5, 2, factor=True)}
 EVENTS = [("2024-06-01 07:00", "2024-06-01 10:00"), ("2024-06-03 08:00", "2024-06-03 11:00")]
+RULE = "RULE 1\nIF SIMULATION TIME > 4\nTHEN CONDUIT C1 STATUS = CLOSED"
 RAIN_FILE = {"TIMESERIES  Storms": 'FILE "data\\my rain.dat" G MM'}
 
 
@@ -80,9 +81,7 @@ def test_unit_converts(town):
         ({"200  0.013": "2oo  0.013"}, {}, "invalid number 2oo at line 60 .* C1 J1 J2"),
         (RAIN_FILE, {}, "town.inp, line 21: .*rain.dat: there is no such file"),
         (
-            {
-                "[LOSSES]": "[CONTROLS]\nRULE 1\nIF SIMULATION TIME > 4\nTHEN CONDUIT C1 STATUS = CLOSED\n[LOSSES]"
-            },
+            {"[LOSSES]": f"[CONTROLS]\n{RULE}\n[LOSSES]"},
             {"event_warmup": "1 h"},
             "line 71 counts time from the start",
         ),
@@ -100,28 +99,30 @@ def test_an_engine_error_fails_that_run_only(town):
         history = calib.calibrate(problem, "lhs", budget=10, seed=1).history
     is_impossible = history["lid.soil_porosity"] <= 0.2  # the field capacity
     assert history["status"].tolist() == np.where(is_impossible, "error", "ok").tolist()
-    assert history["message"][is_impossible].str.contains("ERROR 185.*Garden").all()
+    assert history["message"][is_impossible].str.contains("ERROR 185: .* LID").all()
+
+
+@pytest.mark.parametrize("minute", range(0, 60, 5))
+def test_the_last_step_is_reported_whenever_the_period_ends(town, minute):
+    period = {"START_TIME     06:00": "START_TIME 06:10", "TIME       06:00": f"TIME 09:{minute}"}
+    series = Swmm(town(period | {"06/04": "06/01"}), FLOW).simulate()
+    assert series.index[-1] == pd.Timestamp(2024, 6, 1, 9, minute)
 
 
 def test_a_large_continuity_error_is_flagged(town):
-    path = town(
-        {
-            "WET_STEP       00:01:00": "WET_STEP 00:15:00",
-            "STEP   60": "STEP 900",
-            "00:05:00": "00:15:00",
-        }
+    model = Swmm(
+        town({"0  0  400": "0  0  20", "DYNWAVE": "KINWAVE", "STEP   20": "STEP 60"}), FLOW
     )
-    model = Swmm(path, FLOW, continuity_limit=1)
     with pytest.warns(calib.CalibWarning, match="continuity error"):
         problem = calib.Problem(model, model.simulate(), parameters=WIDTH)
     with pytest.warns(calib.CalibWarning, match="continuity error"):
         result = calib.calibrate(problem, "lhs", budget=3, seed=1)
-    assert any("beyond 1 %" in each for each in result.warnings)
+    assert any("beyond 10 %" in each for each in result.warnings)
 
 
 def test_a_timeout_ends_the_run_and_the_engine_works_on(town):
     with pytest.raises(calib.plugin.RunError, match="timeout") as caught:
-        Swmm(town({"STEP   60": "STEP 0.001"}), FLOW, timeout=0.1).simulate()
+        Swmm(town({"STEP   20": "STEP 0.001"}), FLOW, timeout=0.1).simulate()
     assert caught.value.status == "timeout"
     assert Swmm(town(), FLOW).simulate().max() > 100
 
@@ -140,7 +141,7 @@ def test_windows_agree_with_the_whole_run(town, has_file):
 
 
 def test_a_window_enters_a_climate_file_on_its_own_day(town):
-    path = town({"CONSTANT 5": "FILE\n[TEMPERATURE]\nFILE climate.dat"})
+    path = town({"CONSTANT 5": "FILE" + " 1" * 12 + "\n[TEMPERATURE]\nFILE climate.dat"})
     days = "".join(f"S 2024 6 {day} 20 10 {day} 0\n" for day in range(1, 6))
     path.with_name("climate.dat").write_text(days)
     model = Swmm(path, ("subcatchment", "North2", "evaporation"), event_warmup="1 h")

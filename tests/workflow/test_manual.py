@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shutil
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,23 @@ def test_plug_in_example():
     calib.testing.check_optimizer(optimizer)
     result = calib.minimize(lambda p: abs(p["x"] - 2), {"x": (0, 9)}, optimizer, seed=1)
     assert result.best["x"] == pytest.approx(2, abs=1e-4)
+
+
+def test_spotpy_example():
+    pytest.importorskip("spotpy")
+    assert 7.5 < run("docs/models.md")["result"].metrics["like1"].item() < 15
+
+
+def test_swmm_page():
+    pytest.importorskip("swmm.toolkit")
+    shutil.copy(ROOT / "tests" / "swmm" / "town.inp", ".")
+    model = calib.adapters.Swmm("town.inp", ("link", "C3", "flow"))
+    truth = {"subcatchment.width": 1.3, "subcatchment.imperviousness:North*": 0.9}
+    model.simulate(truth, factors=truth).to_csv("flow.csv")
+    names = run("docs/swmm.md")
+    assert names["result"].best[list(truth)].to_dict() == pytest.approx(truth, rel=0.02)
+    written = calib.adapters.Swmm("calibrated.inp", ("link", "C3", "flow"))
+    assert written.values("subcatchment.width")["North1"] == pytest.approx(130, rel=0.02)
 
 
 def test_own_model_example():
