@@ -81,7 +81,7 @@ def as_commands(given: object) -> list[Command]:
 def _as_command(given: object) -> Command:
     if isinstance(given, Command):
         return given
-    table = dict(given) if isinstance(given, Mapping) else {"arguments": given}
+    table: dict[str, Any] = dict(given) if isinstance(given, Mapping) else {"arguments": given}
     for key in table:
         if key not in _KEYS:
             raise unknown_name("key of a command:", key, _KEYS)

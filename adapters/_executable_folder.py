@@ -38,7 +38,7 @@ class ModelFolder:
         self.path, self.ignore_case = Path(path).expanduser().resolve(), ignore_case
         if not self.path.is_dir():
             raise InputError(f"There is no folder {self.path}. Give the model's as directory=.")
-        self._exclude = [*_NEVER, *(each.replace("\\", "/").rstrip("/") for each in exclude)]
+        self._exclude = [str(each).replace("\\", "/").rstrip("/") for each in exclude]
         self._shared = [self.name_of(each) for each in shared]
         self.fresh: set[str] = set()
         for pattern in self._shared:
@@ -71,7 +71,8 @@ class ModelFolder:
     def leaves_out(self, name: str) -> bool:
         """Whether the name, or a folder above it, is no part of the model."""
         path = PurePosixPath(name)
-        return any(self._is_foreign(str(each)) for each in (path, *path.parents) if each.name)
+        names = [str(each) for each in (path, *path.parents) if each.name]
+        return any(self._is_excluded(each) or _is_marked(self.path / each) for each in names)
 
     def entries(self) -> list[Entry]:
         """Return what a run starts with, each folder before its content."""
@@ -109,20 +110,19 @@ class ModelFolder:
         fresh = {name.lower() for name in self.fresh} if self.ignore_case else self.fresh
         for item in sorted(os.scandir(self.path / prefix), key=lambda each: each.name):
             name = prefix + item.name
-            if (name.lower() if self.ignore_case else name) in fresh or self._is_foreign(name):
+            is_fresh = (name.lower() if self.ignore_case else name) in fresh
+            if self._is_excluded(name) or (item.is_dir() and _is_marked(Path(item))):
                 continue
             shares = is_shared or self._matches(name, self._shared)
-            if item.is_file():
+            if item.is_file() and not is_fresh:
                 yield Entry(name, False, shares)
             elif item.is_dir() and (real := Path(item).resolve()) not in above:
                 yield Entry(name, True, shares)
-                yield from self._walk(f"{name}/", shares, (*above, real))
+                if not is_fresh:
+                    yield from self._walk(f"{name}/", shares, (*above, real))
 
-    def _is_foreign(self, name: str) -> bool:
-        if self._matches(name, self._exclude) or name.rpartition("/")[2] in self._exclude:
-            return True
-        path = self.path / name
-        return path.is_dir() and any((path / mark).exists() for mark in _MARKS)
+    def _is_excluded(self, name: str) -> bool:
+        return name.rpartition("/")[2] in _NEVER or self._matches(name, self._exclude)
 
     def _matches(self, name: str, patterns: list[str]) -> bool:
         if self.ignore_case:
@@ -148,6 +148,10 @@ def find(folder: Path, name: FilePath, ignore_case: bool) -> Path:
 def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+def _is_marked(folder: Path) -> bool:
+    return any((folder / mark).exists() for mark in _MARKS)
 
 
 def _is_study(path: Path) -> bool:

@@ -9,8 +9,8 @@ from typing import Any, Protocol
 import pandas as pd
 
 from calib._errors import InputError, RunError, unknown_name
-from calib.series import read_series
 from calib.series._options import Options
+from calib.series._repeated import RepeatedReader
 from calib.series._text import FilePath
 
 from ._executable_folder import ModelFolder, digest, find
@@ -36,14 +36,19 @@ class SeriesOutputs:
         self.settings = {name: _table(each, read, folder) for name, each in given.items()}
         self.files = list(dict.fromkeys(table["file"] for table in self.settings.values()))
         self._function = read
+        self._readers = {
+            name: RepeatedReader(Options(**{k: v for k, v in table.items() if k != "file"}))
+            for name, table in self.settings.items()
+        }
 
     def read(self, paths: Mapping[str, Path]) -> Any:
-        series = {name: self._read(paths, **table) for name, table in self.settings.items()}
+        series = {name: self._read(name, paths) for name in self.settings}
         return series if self.is_named else series[""]
 
-    def _read(self, paths: Mapping[str, Path], file: str, **options: Any) -> Any:
+    def _read(self, name: str, paths: Mapping[str, Path]) -> Any:
+        file = self.settings[name]["file"]
         if self._function is None:
-            return read_series(paths[file], **options)
+            return self._readers[name](paths[file])
         try:
             return self._function(paths[file])
         except Exception as error:
@@ -90,11 +95,15 @@ def read_outputs(outputs: Outputs, folder: Path, ignore_case: bool) -> Any:
     """Read a run's outputs, or raise a `RunError`."""
     try:
         paths = {file: find(folder, file, ignore_case) for file in outputs.files}
-        if missing := [file for file, path in paths.items() if not path.exists()]:
+        if missing := [file for file, path in paths.items() if not _is_written(path)]:
             raise RunError(f"The program ended without writing {', '.join(missing)}.")
         return outputs.read(paths)
     except InputError as error:
         raise RunError(str(error).replace(f"{folder}{os.sep}", ""), status="invalid") from None
+
+
+def _is_written(path: Path) -> bool:
+    return any(path.iterdir()) if path.is_dir() else path.exists()
 
 
 def _table(output: Any, read: Read | None, folder: ModelFolder) -> dict[str, Any]:
@@ -106,5 +115,4 @@ def _table(output: Any, read: Read | None, folder: ModelFolder) -> dict[str, Any
     for key in options:
         if key not in known:
             raise unknown_name("option of an output:", key, known)
-    Options(**options)
     return {"file": file, **options}

@@ -7,6 +7,7 @@ import pandas as pd
 from calib import _checks, _plan, events
 from calib._calibrate import calibrate
 from calib._errors import InputError, collected_warnings, warn
+from calib._executors import Workers
 from calib._problem import Problem
 from calib._progress import progress_bar
 from calib.events._table import require_table, why_unusable
@@ -23,7 +24,7 @@ def compare_event_counts(
     optimizer: _plan.OptimizerLike = "auto",
     budget: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: Workers = 1,
     progress: bool | None = None,
 ) -> pd.DataFrame:
     """Calibrate on 1, 2, 3 … events of the table by each selection method, and validate.

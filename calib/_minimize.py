@@ -12,7 +12,7 @@ from calib._constraints import Constraint
 from calib._controller import first_batch_error, start_search
 from calib._errors import InputError, warn
 from calib._evaluators import Arguments, FunctionEvaluator, Outcome
-from calib._executors import Executor, open_executor, run_once
+from calib._executors import Executor, Workers, open_executor, run_once
 from calib._findings import check_replay
 from calib._objectives import Goal, Objectives
 from calib._parameter import ParameterLike
@@ -35,7 +35,7 @@ def minimize(
     constraints: Sequence[Constraint] = (),
     budget: int | None = None,
     seed: int | None = None,
-    workers: int = 1,
+    workers: Workers = 1,
     store: str | os.PathLike[str] | None = None,
     start: "Start | None" = None,
     progress: bool | None = None,

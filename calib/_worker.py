@@ -38,6 +38,8 @@ def serve(connection: Connection, parent: int, started: float) -> None:
                 connection.send(problem)
             else:
                 connection.send(_evaluate(getattr(evaluator, request), *argument))
+        return
+    kill_tree(os.getpid())  # the controller is gone, and leaving now would cut `_follow` short
 
 
 def _load(pickled: bytes) -> tuple[Any, str | None]:

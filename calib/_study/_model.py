@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import inspect
+import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -21,6 +22,7 @@ from calib._study._paths import locate
 
 # Text under these keys is surely meant as a series, so a misspelt name gets a suggestion.
 _SERIES_KEYS = ("rain", "evaporation", "dry_weather")
+_FUNCTION = re.compile(r".+\.py:\w+")
 
 
 def build_model(
@@ -39,7 +41,9 @@ def build_model(
             arguments[key] = dry_weather()
         elif key in getattr(target, "path_arguments", ()):
             arguments[key] = _located(key, value, folder)
-        elif data.is_named(value) or (name and key in _SERIES_KEYS and isinstance(value, str)):
+        elif name and isinstance(value, str) and _FUNCTION.fullmatch(value):
+            arguments[key] = _import(value, folder)
+        elif _means_series(key, value, data) if name else data.is_named(value):
             arguments[key] = data.mean(value)
     return target(**arguments) if is_factory else functools.partial(target, **arguments)
 
@@ -52,6 +56,14 @@ def build_parameters(table: Mapping[str, Any]) -> dict[str, ParameterLike]:
                 check_keys(Parameter, value)
                 parameters[name] = Parameter(**value)
     return parameters
+
+
+def _means_series(key: str, value: object, data: Data) -> bool:
+    """Whether a registered model's argument names series. A command may hold such a word too."""
+    if key in _SERIES_KEYS:
+        return isinstance(value, str) or data.is_named(value)
+    items = value if isinstance(value, list) and value else [value]
+    return all(isinstance(item, str) and data.is_named(item) for item in items)
 
 
 def _located(key: str, value: object, folder: Path) -> Path | list[Path]:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 _TEXT = r'"[^"\n]*"'
-_KEYS = "file|store|function|start|path|directory|shared|output|scratch"
+_KEYS = "file|store|function|start|path|directory|shared|output|scratch|read"
 _PATH_VALUE = re.compile(
     rf"(?m)((?:^|[{{,.])\s*(?:{_KEYS})\s*=\s*)({_TEXT}|\[(?:\s*{_TEXT}\s*,?)*\s*\])"
 )

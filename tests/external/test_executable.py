@@ -177,6 +177,16 @@ def test_a_changed_folder_is_noticed_on_resume(site, file):
             calib.calibrate(each, store=store, **SEARCH)
 
 
+def test_a_study_with_a_reader_and_an_argument_named_like_a_series(site):
+    reader = "import pandas\ndef read(path): return pandas.read_csv(path)['flow']"
+    (site.root / "reader.py").write_text(reader)
+    study = site.study()
+    text = study.read_text(encoding="utf-8").replace('"model.py"', '"model.py", "flow"')
+    text = text.replace("output =", 'read = "reader.py:read"\noutput =')
+    study.write_text(text, encoding="utf-8")
+    assert calib.run_study(study).history["status"].tolist() == ["ok"] * 6
+
+
 def test_a_study_in_the_models_folder_is_moved_and_continued(site):
     study = site.study(directory=".")
     site.program("import os; assert not os.path.exists('runs/study')")

@@ -1,5 +1,6 @@
 """Programs that crash, hang or write nonsense."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -72,8 +73,11 @@ def test_a_failing_reader_and_a_stale_subfolder(site):
     with pytest.raises(RunError, match=r"Reading out\.csv raised ZeroDivisionError"):
         site.model(read=lambda path: 1 / 0).simulate(TRUTH)
     (site.folder / "results").mkdir()
+    (site.folder / "results" / "old").touch()
     with pytest.raises(RunError, match="without writing results"):
         site.model(output="results", read=list).simulate(TRUTH)
+    site.program("open('results/new', 'w')")
+    assert site.model(output="results", read=os.listdir).simulate(TRUTH) == ["new"]
 
 
 @pytest.mark.parametrize("workers", [1, 2])

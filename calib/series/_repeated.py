@@ -1,0 +1,133 @@
+"""Reads many files that differ only in their numbers, as a program writes them run after run.
+
+Finding out a table's layout and parsing its dates takes most of the time, so that is done once.
+Any file that differs in more than plain numbers is read in full, and the result is the same.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from calib._errors import InputError, collected_warnings
+from calib._types import Floats
+from calib.series._dialect import _SEPARATORS, text_table
+from calib.series._numbers import evident_mark
+from calib.series._options import Options, as_list
+from calib.series._plain import _value_column
+from calib.series._prepare import prepare
+from calib.series._read import _read, read_record
+from calib.series._record import Record, Source
+from calib.series._table import Column
+from calib.series._text import FilePath, read_bytes
+from calib.series._time_columns import find_time
+from calib.series._values import blank_out_codes
+
+_PLAIN = b"-+0123456789eE. \r"
+_MOST_LESSONS = 5  # a header with the time of the run would make each one useless
+
+
+class RepeatedReader:
+    """`read_series` with fixed options."""
+
+    def __init__(self, options: Options) -> None:
+        self._options, self._lessons = options, 0
+        self._pattern: _Pattern | None = None
+
+    def __call__(self, path: FilePath) -> "pd.Series[float]":
+        if self._pattern is not None:
+            with suppress(InputError):  # the full reading will say it with the file's name
+                if record := self._pattern.read(read_bytes(path), path, self._options):
+                    return prepare(record, self._options).series.copy()
+        series = read_record(path, self._options).series
+        if self._lessons < _MOST_LESSONS:
+            self._lessons += 1
+            with suppress(InputError), collected_warnings([], mute=True):
+                self._pattern = _learn(Source(path, self._options)) or self._pattern
+        return series
+
+
+@dataclass(frozen=True)
+class _Pattern:
+    """A header, and rows that begin with `fixed` cells and end in columns of numbers."""
+
+    record: Record
+    header: bytes
+    separator: bytes
+    width: int
+    fixed: list[list[bytes]]
+    wanted: int
+    has_decimal_point: bool
+
+    def read(self, content: bytes, path: FilePath, options: Options) -> Record | None:
+        if (values := self.values(content)) is None:
+            return None
+        if blank_out_codes(values, as_list(options.missing), str(path)):
+            return None
+        known = self.record.series
+        return replace(self.record, series=pd.Series(values, known.index, name=known.name))
+
+    def values(self, content: bytes) -> Floats | None:
+        if not (content.startswith(self.header) and content.endswith(b"\n")):
+            return None
+        cells, rows = _cells(content[len(self.header) :], self.separator), len(self.record.series)
+        step = self.width + 1
+        if len(cells) != rows * step or cells[self.width :: step] != [b"\0"] * rows:
+            return None
+        columns = [cells[place::step] for place in range(self.width)]
+        numbers = columns[len(self.fixed) :]
+        if columns[: len(self.fixed)] != self.fixed or not all(map(_is_plain, numbers)):
+            return None
+        texts = columns[self.wanted]
+        if not (self.has_decimal_point or evident_mark(map(bytes.decode, texts)) == "."):
+            return None
+        with suppress(ValueError):
+            values = np.fromiter(map(float, texts), float, rows)
+            return values if np.isfinite(values).all() else None
+        return None
+
+
+def _learn(source: Source) -> _Pattern | None:
+    record, options = _read(source), source.options
+    if record.details["format"] != "table" or options.decimal == ",":
+        return None
+    table = text_table(source)
+    columns, times = list(table.columns()), find_time(table, options)[1]
+    marks = {name: mark for mark, name in _SEPARATORS.items()}
+    separator = marks.get(table.details["separator"], table.details["separator"]).encode()
+    content = read_bytes(source.path)
+    body = content.split(b"\n", int(table.lines[0]) - 1)[-1]
+    if b"\0" not in (cells := _cells(body, separator)) or not times:
+        return None
+    # Dates may be cut into more cells than the table has, so columns are counted from the end.
+    width, numbers = cells.index(b"\0"), columns[max(times) + 1 :]
+    names, name = [each.name for each in numbers], _value_column(table, times, options).name
+    if names.count(name) != 1 or width <= len(numbers):
+        return None
+    pattern = _Pattern(
+        record,
+        content[: len(content) - len(body)],
+        separator,
+        width,
+        [cells[place :: width + 1] for place in range(width - len(numbers))],
+        width - len(numbers) + names.index(name),
+        options.decimal == "." or (table.decimal == "." and not any(map(_has_comma, columns))),
+    )
+    values = pattern.values(content)
+    is_right = values is not None and np.array_equal(values, record.series)
+    return pattern if is_right and "order" not in record.details else None
+
+
+def _cells(body: bytes, separator: bytes) -> list[bytes]:
+    """Return all cells, with a zero byte after each row."""
+    marked = body.replace(b"\n", separator + b"\0" + separator)
+    return marked.split() if separator == b" " else marked.split(separator)[:-1]
+
+
+def _is_plain(cells: list[bytes]) -> bool:
+    return not b"".join(cells).translate(None, _PLAIN)
+
+
+def _has_comma(column: Column) -> bool:
+    return "," in "".join(column.cells)
