@@ -7,6 +7,7 @@ that killed it, the others go on, and no threads take processor time from the mo
 import multiprocessing.util
 import os
 import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import Any
 from joblib.externals.loky.backend import get_context
 
 from calib import _worker
+from calib._process_trees import kill_tree
 
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
@@ -72,16 +74,18 @@ class Worker:
 
 # Starting a process costs about a second.
 _idle: list[Worker] = []
+_taking = threading.Lock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
 def take_worker() -> Worker:
-    while _idle:
-        if (worker := _idle.pop()).is_reusable():
-            return worker
-        worker.kill()
-    return Worker()
+    with _taking:
+        while _idle:
+            if (worker := _idle.pop()).is_reusable():
+                return worker
+            worker.kill()
+        return Worker()
 
 
 def give_back(worker: Worker) -> None:
@@ -92,7 +96,7 @@ def give_back(worker: Worker) -> None:
 
 def _end(process: Any, connection: Any) -> None:
     if process.is_alive():
-        _worker.kill_tree(process.pid)
+        kill_tree(process.pid)
     process.join()
     connection.close()
 

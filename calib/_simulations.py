@@ -83,7 +83,7 @@ class Simulations:
         if outcome.failures:
             return outcome
         try:
-            return Outcome(self.problem()._scoring.terms_of(outcome.terms[0])[None], {})
+            return outcome._replace(terms=self.problem()._scoring.terms_of(outcome.terms[0])[None])
         except Exception as error:  # a user's own metric
             return Outcome.raised(error)
 
@@ -148,8 +148,7 @@ class Simulations:
     def _values(self, runs: Sequence[Run]) -> Floats:
         space = self.problem()._space
         if DEFAULT not in runs:
-            points = self._archive.runs.points[np.array(runs)]
-            return space.model_values(space.scale.to_values(points))
+            return space.model_values(self._archive.free_values([int(run) for run in runs]))
         if not space.feasible(free := space.free_values({}))[0]:
             raise InputError("The default parameters break a constraint, so they are not run.")
         return space.model_values(free)

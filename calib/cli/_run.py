@@ -12,7 +12,9 @@ from calib.cli._output import JsonFlag, print_json, print_problem, prints_on_std
 if TYPE_CHECKING:
     from calib import Result
 
-Workers = Annotated[int | None, Option(help="The number of processes.")]
+Workers = Annotated[
+    str | None, Option(help="The number of processes, or the address of a dask scheduler.")
+]
 
 _FAILED, _INTERRUPTED = 1, 130
 
@@ -27,8 +29,14 @@ def run(
 ) -> None:
     """Find events, calibrate, validate and write the report. Run it again to continue."""
     with prints_on_stderr():
-        result = calib.run_study(study, budget=budget, seed=seed, workers=workers, store=store)
+        result = calib.run_study(
+            study, budget=budget, seed=seed, workers=read_workers(workers), store=store
+        )
     finish(result, as_json)
+
+
+def read_workers(text: str | None) -> int | str | None:
+    return int(text) if text and text.isdecimal() else text
 
 
 def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = None) -> None:
