@@ -1,8 +1,11 @@
 """SWMM on a synthetic sewer: two workers against one, and a run against the bare engine."""
 
+import functools
+import shutil
 import tempfile
 from pathlib import Path
 
+import joblib
 import numpy as np
 from swmm.toolkit import solver
 
@@ -54,6 +57,17 @@ def bare_engine(path):
     solver.swmm_close()
 
 
+def engines_alone(path, workers):
+    """The most that this machine allows: bare runs, in one batch per process."""
+    copies = [Path(shutil.copy(path, path.with_stem(f"copy{i}"))) for i in range(workers)]
+    joblib.Parallel(workers)(joblib.delayed(bare_runs)(each, RUNS // workers) for each in copies)
+
+
+def bare_runs(path, count):
+    for _ in range(count):
+        bare_engine(path)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "chain.inp")).write_text(network())
@@ -67,7 +81,10 @@ def main():
         def search(workers):
             calib.calibrate(problem, "lhs", budget=RUNS, seed=1, workers=workers, progress=False)
 
-        first = seconds(search, 2)
-        two, one = zip(*((seconds(search, 2), seconds(search, 1)) for _ in range(3)), strict=True)
-        compare_times(f"two workers, {RUNS} runs", two, one, 1.8)
-        print(f"  its first call took {first - np.median(two):+.2f} s more, start-up included")
+        for label, call, least in (
+            (f"two workers, {RUNS} runs", search, 1.8),
+            ("two bare engines", functools.partial(engines_alone, path), None),
+        ):
+            call(2)  # starts the processes
+            two, one = zip(*((seconds(call, 2), seconds(call, 1)) for _ in range(3)), strict=True)
+            compare_times(label, two, one, least)
