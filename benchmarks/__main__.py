@@ -4,7 +4,18 @@ import importlib
 import sys
 from importlib import metadata
 
-NAMES = ["hymod", "sceua", "nsga2", "kosim", "parallel", "reading", "events", "frequency"]
+NAMES = [
+    "hymod",
+    "sceua",
+    "nsga2",
+    "kosim",
+    "parallel",
+    "reading",
+    "events",
+    "external",
+    "swmm",
+    "frequency",
+]
 
 
 def main(chosen):

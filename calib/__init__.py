@@ -8,7 +8,7 @@ import typing as _typing
 __path__ = _pkgutil.extend_path(__path__, __name__)
 
 if _typing.TYPE_CHECKING:
-    from calib import events, frequency, plots, plugin, series
+    from calib import events, frequency, lowflow, plots, plugin, series
     from calib._band import Band
     from calib._calibrate import calibrate
     from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
@@ -38,6 +38,7 @@ __all__ = [
     "events",
     "frequency",
     "load",
+    "lowflow",
     "minimize",
     "plots",
     "plugin",
@@ -51,12 +52,14 @@ _SUBPACKAGES = (
     "adapters",
     "events",
     "frequency",
+    "lowflow",
     "objectives",
     "optimizers",
     "plots",
     "plugin",
     "report",
     "series",
+    "testing",
 )
 _HOMES = {
     "Band": "_band",

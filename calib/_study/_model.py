@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import inspect
+import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -19,8 +20,9 @@ from calib._study._calls import check_keys, within
 from calib._study._data import Data
 from calib._study._paths import locate
 
-# Text under these keys is surely meant as a series, so a misspelt name gets a suggestion.
-_SERIES_KEYS = ("rain", "evaporation", "dry_weather")
+# Under these keys, registered models take a series in this unit.
+_UNITS = {"rain": "mm", "evaporation": "mm", "dry_weather": "m3/s"}
+_FUNCTION = re.compile(r".+\.py:\w+")
 
 
 def build_model(
@@ -37,8 +39,12 @@ def build_model(
     for key, value in arguments.items():
         if (key, value) == ("dry_weather", "detect"):
             arguments[key] = dry_weather()
-        elif data.is_named(value) or (name and key in _SERIES_KEYS and isinstance(value, str)):
-            arguments[key] = data.mean(value)
+        elif key in getattr(target, "path_arguments", ()):
+            arguments[key] = _located(key, value, folder)
+        elif name and isinstance(value, str) and _FUNCTION.fullmatch(value):
+            arguments[key] = _import(value, folder)
+        elif _means_series(key, value, data) if name else data.is_named(value):
+            arguments[key] = data.mean(value, _UNITS.get(key) if name else None)
     return target(**arguments) if is_factory else functools.partial(target, **arguments)
 
 
@@ -50,6 +56,22 @@ def build_parameters(table: Mapping[str, Any]) -> dict[str, ParameterLike]:
                 check_keys(Parameter, value)
                 parameters[name] = Parameter(**value)
     return parameters
+
+
+def _means_series(key: str, value: object, data: Data) -> bool:
+    """Whether a registered model's argument names series. A command may hold such a word too."""
+    if key in _UNITS:
+        return isinstance(value, str) or data.is_named(value)
+    items = value if isinstance(value, list) and value else [value]
+    return all(isinstance(item, str) and data.is_named(item) for item in items)
+
+
+def _located(key: str, value: object, folder: Path) -> Path | list[Path]:
+    if isinstance(value, str):
+        return locate(folder, value)
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return [locate(folder, each) for each in value]
+    raise InputError(f"{key} is a path in quotes, not {value!r}.")
 
 
 def _import(reference: str, folder: Path) -> Any:
