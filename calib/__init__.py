@@ -8,7 +8,7 @@ import typing as _typing
 __path__ = _pkgutil.extend_path(__path__, __name__)
 
 if _typing.TYPE_CHECKING:
-    from calib import events, plots, plugin, series
+    from calib import events, measurement, plots, plugin, series
     from calib._band import Band
     from calib._calibrate import calibrate
     from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
@@ -37,6 +37,7 @@ __all__ = [
     "compare_event_counts",
     "events",
     "load",
+    "measurement",
     "minimize",
     "plots",
     "plugin",
@@ -49,6 +50,7 @@ __all__ = [
 _SUBPACKAGES = (
     "adapters",
     "events",
+    "measurement",
     "objectives",
     "optimizers",
     "plots",
