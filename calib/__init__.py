@@ -57,6 +57,7 @@ _SUBPACKAGES = (
     "plugin",
     "report",
     "series",
+    "testing",
 )
 _HOMES = {
     "Band": "_band",

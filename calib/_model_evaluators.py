@@ -1,10 +1,12 @@
 """Evaluators that compare a model's series with gauges."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any, Self
 
 import numpy as np
 
-from calib._errors import InputError
+from calib._errors import InputError, collected_warnings
 from calib._evaluators import Arguments, Failure, Outcome
 from calib._gauges import MismatchError, match_outputs, split_output
 from calib._model import BatchModel, ModelLike, simulate_function
@@ -21,11 +23,20 @@ class ModelEvaluator:
     chunk = 1
 
     def __init__(self, model: ModelLike, arguments: Arguments, scoring: Scoring) -> None:
-        self._simulate = simulate_function(model)
+        self.model, self._simulate = model, simulate_function(model)
+        self._simulate_windows = getattr(model, "simulate_windows", None)
         self._arguments, self._scoring = arguments, scoring
+        self._keeps_residuals = False
+
+    def with_residuals(self) -> Self:
+        """Return a copy whose terms come with their residuals."""
+        evaluator = copy.copy(self)
+        evaluator._keeps_residuals = True
+        return evaluator
 
     def terms(self, values: Floats) -> Outcome:
-        simulated = self._run(values[0], self._scoring.rows, partial=False)
+        simulate = self._simulate_windows or self._simulate
+        simulated = self._run(simulate, values[0], self._scoring.rows, [], partial=False)
         if isinstance(simulated, Outcome):
             return simulated
         try:
@@ -36,15 +47,31 @@ class ModelEvaluator:
     def series(self, values: Floats) -> Outcome:
         """Return, in place of terms, the simulation at every row of each gauge, end to end."""
         rows = [np.arange(len(gauge.observed)) for gauge in self._scoring.record.gauges]
-        simulated = self._run(values[0], rows, partial=True)
+        warnings, scored = list[str](), self._scoring.rows
+        simulated = self._run(self._simulate, values[0], rows, warnings, partial=True)
         if isinstance(simulated, Outcome):
             return simulated
-        return Outcome(np.concatenate(simulated)[None], {})
+        if self._simulate_windows:
+            windows = self._run(self._simulate_windows, values[0], scored, warnings, partial=False)
+            if isinstance(windows, Outcome):
+                return windows
+            for whole, places, part in zip(simulated, scored, windows, strict=True):
+                whole[places] = part
+        return Outcome(np.concatenate(simulated)[None], {}, warnings=tuple(warnings))
 
-    def _run(self, row: Floats, rows: Sequence[Ints], *, partial: bool) -> list[Floats] | Outcome:
+    def _run(
+        self,
+        simulate: Callable[[dict[str, Any]], Any],
+        row: Floats,
+        rows: Sequence[Ints],
+        warnings: list[str],
+        *,
+        partial: bool,
+    ) -> list[Floats] | Outcome:
         gauges = self._scoring.record.gauges
         try:
-            output = self._simulate(self._arguments(row))
+            with collected_warnings(warnings, mute=True):
+                output = simulate(self._arguments(row))
         except (Exception, SystemExit) as error:
             return Outcome.raised(error)
         try:
@@ -64,7 +91,10 @@ class ModelEvaluator:
             message = self._scoring.explain([each[:, row] for each in simulated], terms[row])
             failures[row] = Failure("invalid", message)
             terms[row] = np.nan
-        return Outcome(terms, failures)
+        if not self._keeps_residuals:
+            return Outcome(terms, failures)
+        rows = enumerate(self._scoring.residuals(simulated))
+        return Outcome(terms, failures, residuals={r: x for r, x in rows if r not in failures})
 
 
 class BatchEvaluator(ModelEvaluator):
@@ -112,10 +142,12 @@ class BatchEvaluator(ModelEvaluator):
     def _one_by_one(self, values: Floats) -> Outcome:
         """Find which sets of a batch raised, so that the others keep their results."""
         terms = np.empty((len(values), np.prod(self._scoring.shape)))
-        failures = {}
+        failures, residuals = {}, {}
         for row in range(len(values)):
             outcome = self.terms(values[row : row + 1])
             terms[row] = outcome.terms[0]
             if outcome.failures:
                 failures[row] = outcome.failures[0]
-        return Outcome(terms, failures)
+            if outcome.residuals:
+                residuals[row] = outcome.residuals[0]
+        return Outcome(terms, failures, residuals=residuals)
