@@ -1,0 +1,41 @@
+"""Uniform flow from the level alone. In a surcharged pipe, `slope` is that of the energy line."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.measurement._arrays import floats, like, sizes
+from calib.measurement._sections import Section
+
+_GRAVITY = 9.81
+
+
+def manning_strickler(section: Section, level: ArrayLike, *, slope: float, strickler: float) -> Any:
+    """Return Q = kSt·R^(2/3)·√J·A in m³/s. `strickler` is kSt in m^(1/3)/s, Manning's 1/n."""
+    depth = floats(level, "level")
+    scale = sizes(strickler, "strickler") * np.sqrt(sizes(slope, "slope", zero=True))
+    return like(level, scale * section.hydraulic_radius(depth) ** (2 / 3) * section.area(depth))
+
+
+def prandtl_colebrook(
+    section: Section,
+    level: ArrayLike,
+    *,
+    slope: float,
+    roughness: float,
+    viscosity: float = 1.31e-6,
+) -> Any:
+    """Return Q = −2·log₁₀(2.51ν/(D·w) + k/(3.71·D))·w·A in m³/s, with D = 4R and w = √(2gDJ).
+
+    `roughness` is k in metres, and `viscosity` ν in m²/s, by default of water at 10 °C.
+    The law is for turbulent flow. In a film so thin that it turns negative, the flow is 0.
+    """
+    depth = floats(level, "level")
+    diameter = 4 * np.asarray(section.hydraulic_radius(depth))
+    w = np.sqrt(2 * _GRAVITY * diameter * sizes(slope, "slope", zero=True))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        smooth = 2.51 * sizes(viscosity, "viscosity") / (diameter * w)
+        rough = sizes(roughness, "roughness", zero=True) / (3.71 * diameter)
+        velocity = np.where(w == 0, 0, np.maximum(-2 * np.log10(smooth + rough) * w, 0))
+    return like(level, velocity * section.area(depth))
