@@ -34,6 +34,7 @@ class Assessment:
         uneven: For each validation event, whether its rain is uneven, if that is known.
         bands: By gauge.
         missing: For each part that could not be had, the reason.
+        variant: How the scores allow for the observations' band.
     """
 
     events: dict[str, Events | None] = field(default_factory=dict)
@@ -43,6 +44,7 @@ class Assessment:
     bands: dict[str, dict[str, Band]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
+    variant: str = "none"
 
     @property
     def mean_scores(self) -> dict[str, float]:
@@ -74,6 +76,9 @@ class Assessment:
         return (
             f"{word[self.is_acceptable]}: the mean score is {means} "
             f"(1 is perfect, and below {ACCEPTABLE:g} is acceptable)."
+        ) + (
+            f" It allows for the uncertainty of the observations ({self.variant} variant)."
+            * (self.variant != "none")
         )
 
 
@@ -102,6 +107,8 @@ def assess(result: Result, validation: Events | None = None) -> Assessment:
         found.missing = {f"calibration {part}": reason for part in ("scores", DEFAULT, "band")}
     elif result._archive.record is not None:
         found.events = _roles(result, validation)
+        gauges = result._archive.record.gauges
+        found.variant = next((gauge.band.variant for gauge in gauges if gauge.band), "none")
         with collected_warnings(found.warnings, mute=True):
             for role, events in found.events.items():
                 _assess_role(result, found, role, None if role == "calibration" else events)

@@ -10,6 +10,7 @@ import numpy as np
 from calib._types import Floats, Ints
 
 Transform: TypeAlias = Literal["log", "sqrt"]
+Variant: TypeAlias = Literal["distribution_free", "normal", "triangular", "none"]
 
 
 class Observations:
@@ -17,10 +18,21 @@ class Observations:
 
     Event i is `values[edges[i]:edges[i + 1]]`, and `times` counts time steps, gaps included.
     The statistics have the shape (event, 1), to broadcast against (event, set).
+
+    `uncertainty`, if known, is the half-width U = 1.96·u of each value's band, and `variant` says
+    how `Comparison.reduced` allows for it. Transformed observations have no band.
     """
 
-    def __init__(self, values: Floats, edges: Ints, times: Floats) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        edges: Ints,
+        times: Floats,
+        uncertainty: Floats | None = None,
+        variant: Variant = "none",
+    ) -> None:
         self.values, self.edges, self.times = values, edges, times
+        self.uncertainty, self.variant = uncertainty, variant
         self.count = np.diff(edges)[:, None]
         self.total = self._per_event(np.sum)
         self.mean = self.total / self.count
@@ -65,6 +77,22 @@ class Comparison:
     def __init__(self, simulated: Floats, observed: Observations) -> None:
         self.simulated, self.observed = simulated, observed
         self._transformed: dict[Transform, Comparison] = {}
+        self._reduced: Comparison | None = None
+        self._natural: tuple[Floats, Observations, Transform] | None = None
+
+    @property
+    def reduced(self) -> "Comparison":
+        """The comparison with each residual reduced by the observations' variant, if any."""
+        if self._reduced is None:
+            # The band belongs to the natural scale, so residuals shrink before any transform.
+            simulated, observed, transform = self._natural or (self.simulated, self.observed, None)
+            if observed.uncertainty is None or observed.variant == "none":
+                return self
+            nearer = drawn_nearer(
+                simulated, observed.values, observed.uncertainty, observed.variant
+            )
+            self._reduced = Comparison(nearer, observed).transformed(transform)
+        return self._reduced
 
     @cached_property
     def sums(self) -> Sums:
@@ -85,7 +113,18 @@ class Comparison:
             self._transformed[transform] = Comparison(
                 simulated, self.observed.transformed(transform)
             )
+            self._transformed[transform]._natural = self.simulated, self.observed, transform
         return self._transformed[transform]
+
+
+def drawn_nearer(simulated: Floats, values: Floats, half_width: Floats, variant: Variant) -> Floats:
+    """Return observed + reduced residual for `simulated` (step, set) (Harmel and Smith 2007)."""
+    from calib._sums import beyond_band, weighted_in_band
+
+    simulated = np.ascontiguousarray(simulated, dtype=float)
+    if variant == "distribution_free":
+        return beyond_band(simulated, values, half_width)
+    return weighted_in_band(simulated, values, half_width, variant == "normal")
 
 
 def _transform(values: Floats, transform: Transform, observed: Observations) -> Floats:

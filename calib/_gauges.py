@@ -1,12 +1,12 @@
 """Observed series, and how a model's output is lined up with them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from calib._comparison import Observations
+from calib._comparison import Observations, Variant
 from calib._errors import InputError, unknown_name
 from calib._timeaxis import as_float_series, require_comparable, step_of
 from calib._types import Floats, Ints
@@ -16,6 +16,14 @@ _NAMES = ("the simulation", "the observed series")
 
 class MismatchError(InputError):
     """An output cannot be compared with the observations, whatever the parameters."""
+
+
+class ObservedBand(NamedTuple):
+    """`half_width` is U on the gauge's axis. `share` is set if U is that share of each value."""
+
+    half_width: "pd.Series[float]"
+    variant: Variant
+    share: float | None = None
 
 
 class Gauge:
@@ -31,6 +39,7 @@ class Gauge:
                 )
             observed = pd.Series(observed)
         self.name = name
+        self.band: ObservedBand | None = None
         self._given = observed.index
         self.is_timed = isinstance(observed.index, pd.DatetimeIndex)
         axis = observed if self.is_timed else observed.reset_index(drop=True)
@@ -46,14 +55,23 @@ class Gauge:
         if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
             times = np.asarray((index[rows] - index[0]) / step_of(index), dtype=float)
         edges = np.cumsum([0, *map(len, rows_by_event)])
-        return Observations(np.asarray(self.observed, dtype=float)[rows], edges, times)
+        values = np.asarray(self.observed, dtype=float)[rows]
+        if self.band is None:
+            return Observations(values, edges, times)
+        half_width = np.asarray(self.band.half_width, dtype=float)[rows]
+        if (lacking := rows[np.isnan(half_width)]).size:
+            raise InputError(
+                f"The uncertainty of {self.name!r} is missing at {lacking.size} scored steps, the "
+                f"first at {index[lacking[0]]}. Fill it, or make those observations gaps."
+            )
+        return Observations(values, edges, times, half_width, self.band.variant)
 
     def align(self, output: Any, rows: Ints, *, partial: bool = False) -> Floats:
         """Return the output at these rows of the gauge: by stamp, or for an array by position.
 
         If `partial`, stamps that the output lacks give NaN instead of an error.
         """
-        if isinstance(output, pd.Series) and not self._is_positional(output.index):
+        if isinstance(output, pd.Series) and not self.is_positional(output.index):
             return self._align_by_label(output, rows, partial)
         values = _as_floats(output)
         if values.shape != self._given.shape:
@@ -63,7 +81,7 @@ class Gauge:
             )
         return values[self._given_rows[rows]]
 
-    def _is_positional(self, index: "pd.Index[Any]") -> bool:
+    def is_positional(self, index: "pd.Index[Any]") -> bool:
         if index is self._given or index.equals(self._given):
             return True
         if self.is_timed:

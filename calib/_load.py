@@ -39,6 +39,7 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
     description, record = archive.problem, archive.record
     if description["own_metrics"]:
         raise InputError("This run has metrics of your own. Pass its whole Problem as model=.")
+    bands = {gauge.name: gauge.band for gauge in record.gauges if gauge.band}
     with collected_warnings([], mute=True):
         return Problem(
             model,
@@ -47,6 +48,8 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
             metrics=[goal.name for goal in archive.objectives.goals],
             events=Simulations(archive, None).calibration_events,
             warmup=record.first,
+            uncertainty={n: b.half_width if b.share is None else b.share for n, b in bands.items()},
+            variant=next((band.variant for band in bands.values()), None),
             constraints=[each for each in description["constraints"] if each != FUNCTION],
         )
 

@@ -8,9 +8,10 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calib._comparison import Comparison, Observations, Transform
+from calib._comparison import Comparison, Observations, Transform, Variant
 from calib._errors import InputError, unknown_name
 from calib._gauges import as_gauges
+from calib._observed_band import attach_bands
 from calib._types import Floats
 
 Direction: TypeAlias = Literal["minimize", "maximize", "target"]
@@ -91,11 +92,22 @@ class Metric:
             raise InputError(f"The metric {self.name!r} is transformed already.")
         return dataclasses.replace(self, name=f"{transform}_{self.name}", transform=transform)
 
-    def __call__(self, simulated: ArrayLike, observed: ArrayLike) -> float:
-        """Score one simulation. Series are aligned by stamp, and gaps in `observed` skipped."""
+    def __call__(
+        self,
+        simulated: ArrayLike,
+        observed: ArrayLike,
+        *,
+        uncertainty: ArrayLike | None = None,
+        variant: Variant | None = None,
+    ) -> float:
+        """Score one simulation. Series are aligned by stamp, and gaps in `observed` skipped.
+
+        `uncertainty` and `variant` are those of `Problem`.
+        """
         gauges = as_gauges(observed)
         if len(gauges) > 1:
             raise InputError("A metric scores one series at a time. Select a column.")
+        attach_bands(gauges, uncertainty, variant)
         rows = np.flatnonzero(gauges[0].observed.notna())
         observations = gauges[0].observations([rows])
         if reason := why_undefined(self, observations, 0):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib import _registry
+from calib._comparison import Variant
 from calib._constraints import Constraint
 from calib._errors import InputError, collected_warnings
 from calib._evaluators import Arguments
@@ -23,6 +24,7 @@ from calib._model import (
 )
 from calib._model_evaluators import BatchEvaluator, ModelEvaluator
 from calib._objectives import Goal, Mode, Objectives
+from calib._observed_band import attach_bands
 from calib._parameter import Parameter, ParameterLike
 from calib._scoring import Record, Scoring, as_metrics
 from calib._space import Space
@@ -52,6 +54,10 @@ class Problem:
             otherwise "separate". A single-objective optimizer gets everything merged.
         aggregator: How terms merge: "distance" from the best values (the default where all
             metrics have one), or "weighted_sum".
+        uncertainty: The half-width of the observations' 95 % band: a share of each value, a
+            series in their unit, or a dict of those by gauge.
+        variant: How the metrics reduce residuals by that band: "distribution_free" (the
+            default), "normal", "triangular" or "none".
     """
 
     def __init__(
@@ -67,6 +73,8 @@ class Problem:
         constraints: Sequence[Constraint] = (),
         objectives: Mode = "auto",
         aggregator: str | None = None,
+        uncertainty: Any = None,
+        variant: Variant | None = None,
     ) -> None:
         simulate_function(model)
         self._model, self._observed = model, observed
@@ -77,6 +85,8 @@ class Problem:
             "constraints": constraints,
             "objectives": objectives,
             "aggregator": aggregator,
+            "uncertainty": uncertainty,
+            "variant": variant,
         }
         self._space = Space(
             declared_parameters(model),
@@ -86,6 +96,7 @@ class Problem:
             passes_factors=getattr(model, "applies_factors", False),
         )
         record = _record(model, as_gauges(observed), warmup)
+        attach_bands(record.gauges, uncertainty, variant)
         self._scoring = Scoring(record, events, as_metrics(metrics))
         self._objectives = Objectives(
             *self._scoring.labels[:2],
@@ -156,6 +167,7 @@ class Problem:
             "events": {w.label: [str(w.start), str(w.end)] for w in scoring.windows}
             if scoring.has_events
             else None,
+            "uncertainty": _describe_bands(record) or None,
             "warmup": str(record.first),
             "own_metrics": [
                 metric.name
@@ -223,6 +235,14 @@ def _require_simulated(gauge: Gauge, index: pd.DatetimeIndex) -> None:
             f"The observed {gauge.name!r} has a value at {stray[0]}, between the model's steps. "
             "Resample it to the model's stamps."
         )
+
+
+def _describe_bands(record: Record) -> dict[str, Any]:
+    return {
+        g.name: {"variant": band.variant, "share": band.share, "band": _digest(band.half_width)}
+        for g in record.gauges
+        if (band := g.band)
+    }
 
 
 def _digest(series: "pd.Series[float]") -> str:

@@ -1,9 +1,13 @@
-"""The compiled pass that reduces simulations to a few sums per event."""
+"""Compiled passes over simulations: a few sums per event, and residuals reduced by a band."""
+
+import math
 
 import numpy as np
 
 from calib._compile import kernel
 from calib._types import Floats, Ints
+
+_SIGMAS_IN_BAND = 3.9  # of the normal variant, whose band holds 99.99 %
 
 
 @kernel
@@ -38,3 +42,33 @@ def event_sums(simulated: Floats, observed: Floats, edges: Ints, means: Floats) 
         for j in range(sets):
             variation[j] = max(variation[j] - shifted[j] * shifted[j] / count, 0.0)
     return sums
+
+
+@kernel
+def beyond_band(simulated: Floats, observed: Floats, half_width: Floats) -> Floats:
+    """Return the observation plus the simulation's signed distance from the band."""
+    nearer = np.empty_like(simulated)
+    for step in range(len(observed)):
+        value, half = observed[step], half_width[step]
+        for j in range(simulated.shape[1]):
+            each = simulated[step, j]
+            is_inside = abs(each - value) <= half
+            nearer[step, j] = value if is_inside else each - math.copysign(half, each - value)
+    return nearer
+
+
+@kernel
+def weighted_in_band(
+    simulated: Floats, observed: Floats, half_width: Floats, is_normal: bool
+) -> Floats:
+    """Weigh each residual in the band by the probability of a smaller error of measurement."""
+    nearer = simulated.copy()
+    for step in range(len(observed)):
+        value, half = observed[step], half_width[step]
+        for j in range(simulated.shape[1]):
+            residual = simulated[step, j] - value
+            if abs(residual) < half:
+                x = abs(residual) / half
+                weight = math.erf(_SIGMAS_IN_BAND * x / math.sqrt(2)) if is_normal else x * (2 - x)
+                nearer[step, j] = value + weight * residual
+    return nearer

@@ -8,7 +8,7 @@ from typing import Any
 
 from calib._errors import StoreError
 from calib._evaluators import Failure
-from calib._gauges import Gauge
+from calib._gauges import Gauge, ObservedBand
 from calib._objectives import Objectives
 from calib._runs import Archive, Ensemble, Plan, Runs, State, Study
 from calib._scoring import Record
@@ -41,7 +41,7 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
     settings = {key: json.loads(text) for key, text in database.execute("SELECT * FROM settings")}
     if not settings:
         return None
-    series: dict[str, dict[str, Any]] = {"observed": {}, "input": {}, "gaps": {}}
+    series: dict[str, dict[str, Any]] = {"observed": {}, "input": {}, "gaps": {}, "band": {}}
     for kind, name, *packed in database.execute("SELECT * FROM series ORDER BY rowid"):
         series[kind][name] = unpack_series(*packed)
     archive = Archive(
@@ -49,7 +49,7 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
         Objectives.from_description(settings["objectives"]),
         Plan(**settings["plan"]),
         State(**settings["state"]),
-        record=_record(settings["period"], series) if series["observed"] else None,
+        record=_record(settings, series) if series["observed"] else None,
         inputs=series["input"],
         simulations={k: unpack(data) for k, data in database.execute("SELECT * FROM simulations")},
         ensemble=Ensemble(
@@ -65,9 +65,12 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
     return archive
 
 
-def _record(period: list[str], series: dict[str, dict[str, Any]]) -> Record:
+def _record(settings: dict[str, Any], series: dict[str, dict[str, Any]]) -> Record:
     gauges = [Gauge(name, observed) for name, observed in series["observed"].items()]
-    first, last = (restore_moment(text, gauges[0].observed.index) for text in period)
+    for gauge in gauges:
+        if band := (settings["problem"].get("uncertainty") or {}).get(gauge.name):
+            gauge.band = ObservedBand(series["band"][gauge.name], band["variant"], band["share"])
+    first, last = (restore_moment(text, gauges[0].observed.index) for text in settings["period"])
     return Record(gauges, first, last, series["gaps"][""].index)
 
 

@@ -32,11 +32,21 @@ class Data:
         """Return a series. One whose own unit is known is converted to `unit`."""
         if name not in self._records:
             raise unknown_name("series", name, self._records)
-        record = self._records[name]
-        if unit and parse_unit(unit) and parse_unit(record.unit or "") and record.unit != unit:
-            with within(f"[data.{name}] is needed in {unit}"):
-                record = in_unit(record, unit)
-        return record.series.rename(name)
+        with within(f"[data.{name}] is needed in {unit}"):
+            return _converted(self._records[name], unit).rename(name)
+
+    def unit_of(self, name: str, unit: str | None) -> str | None:
+        """Return the unit of what `get` returns, if it is known."""
+        if not parse_unit(own := self._records[name].unit or ""):
+            return None
+        return unit if unit and parse_unit(unit) else own
+
+    def add(self, name: str, series: "pd.Series[float]", unit: str) -> None:
+        self._records[name] = Record(series, unit=unit)
+
+    @staticmethod
+    def converted(series: "pd.Series[float]", own: str, unit: str | None) -> "pd.Series[float]":
+        return _converted(Record(series, unit=own), unit)
 
     def several(self, names: str | list[str], unit: str | None) -> "dict[str, pd.Series[float]]":
         return {n: self.get(n, unit) for n in ([names] if isinstance(names, str) else names)}
@@ -62,6 +72,12 @@ class Data:
         table = pd.DataFrame(several)
         warn_of_low_gauges([f"rain gauge {name!r}" for name in several], np.asarray(table).T)
         return table.mean(axis=1, skipna=False)
+
+
+def _converted(record: Record, unit: str | None) -> "pd.Series[float]":
+    if unit and parse_unit(unit) and parse_unit(record.unit or "") and record.unit != unit:
+        return in_unit(record, unit).series
+    return record.series
 
 
 def _read(options: dict[str, Any], folder: Path) -> Record:

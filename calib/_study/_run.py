@@ -19,6 +19,7 @@ from calib._store import read_archive
 from calib._study._calls import within
 from calib._study._data import Data
 from calib._study._events import Site, Split
+from calib._study._measurement import Measurements
 from calib._study._model import build_model, build_parameters
 from calib._study._paths import locate
 from calib._study._schema import StudyFile, parse
@@ -90,6 +91,7 @@ def _from_control_file(file: Path) -> Problem:
 
 def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
     data, section = Data(study.data, folder), study.objectives
+    measurements = Measurements(study.measurement, data)
     site = Site(study, data, folder)
     with within("[model]"):
         model = build_model(study.model, data, folder, lambda: site.dry_weather)
@@ -108,7 +110,8 @@ def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
         metrics=section.metrics or (_EVENT_METRICS if split else "nse"),
         events=split.having("calibration") if split else None,
         objectives=cast(Mode, section.mode),
-        **section.given("warmup", "weights", "constraints", "aggregator"),
+        uncertainty=measurements.of(names, unit),
+        **section.given("warmup", "weights", "constraints", "aggregator", "variant"),
     )
     return problem, split
 

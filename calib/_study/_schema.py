@@ -49,6 +49,7 @@ class Objectives(_Section):
     constraints: list[str] = []
     mode: str = "auto"
     aggregator: str | None = None
+    variant: str | None = None
 
 
 class Optimizer(_Section):
@@ -70,6 +71,7 @@ class Compromise(_Section):
 class StudyFile(_Section):
     store: str | None = None
     data: dict[str, Table]
+    measurement: dict[str, Table] = {}
     model: Table
     parameters: Table = {}
     events: Events | None = None

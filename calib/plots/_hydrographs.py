@@ -31,7 +31,7 @@ def hydrographs(
     band: bool | None = None,
     defaults: bool | None = None,
 ) -> Figure:
-    """Plot the observations, the best simulation and the model's rain, with a panel per event.
+    """Plot the observations with their band, the best simulation and the rain, event by event.
 
     Args:
         events: By default those of the calibration.
@@ -100,6 +100,10 @@ class Curves:
             draw_line(axes, _during(series, window), label=label, **style)
 
         line(self._observed, "observed", color=INK, linewidth=0.9, zorder=4)
+        if (measured := self.result._simulations.record.gauges[self.place].band) is not None:
+            middle, half = _during(self._observed, window), _during(measured.half_width, window)
+            style = {"color": INK, "alpha": 0.18, "label": "band of the observations"}
+            draw_range(axes, middle - half, middle + half, **style)
         best, name = self._simulated(self.result._best_run), best_name(self.result._front)
         line(best, name, color=BLUE, linewidth=1.7, zorder=3)
         if self.with_defaults:

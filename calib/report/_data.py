@@ -4,11 +4,24 @@ from typing import Any
 
 import pandas as pd
 
+from calib._gauges import Gauge
 from calib._result import Result
+from calib._study._schema import parse
 from calib._timeaxis import describe_step, step_of
 from calib.plots._source import output_unit
 from calib.report._blocks import Blocks, Cell, Fields, tables
 from calib.report._text import as_text, counted, percent
+
+_LENIENT = (
+    "Scores are thus better than plain ones. Peak timing, likelihoods and metrics made from "
+    "your own functions use whole residuals."
+)
+_VARIANTS = {
+    "distribution_free": f"distribution-free: only the distance from the band counts. {_LENIENT}",
+    "normal": f"normal: a residual in the band counts less, by a normal distribution. {_LENIENT}",
+    "triangular": f"triangular: a residual in the band counts less, by a triangle. {_LENIENT}",
+    "none": "none: residuals count in full",
+}
 
 
 def blocks(result: Result) -> Blocks:
@@ -28,7 +41,40 @@ def blocks(result: Result) -> Blocks:
         fields["Time"] = "none: steps are counted from 0"
     if len(record.gaps):
         fields["Gaps in the input"] = f"{counted(len(record.gaps), 'step')}, which are not scored"
-    yield Fields(fields)
+    yield Fields(fields | _band_fields(result))
+
+
+def _band_fields(result: Result) -> dict[str, str]:
+    gauges = result._simulations.record.gauges
+    variants = [gauge.band.variant for gauge in gauges if gauge.band]
+    if not variants:
+        return {}
+    bands = {f"Band of {gauge.name}": _describe_band(result, gauge) for gauge in gauges}
+    return bands | {"Variant of the metrics": _VARIANTS[variants[0]]}
+
+
+def _describe_band(result: Result, gauge: Gauge) -> str:
+    if gauge.band is None:
+        return "none: its residuals count in full"
+    if gauge.band.share is not None:
+        return f"± {100 * gauge.band.share:g} % of each observation"
+    shares = (gauge.band.half_width / gauge.observed.abs())[gauge.observed != 0].dropna()
+    size = f"; in the median ± {percent(shares.median())} of the observation" if len(shares) else ""
+    return _source_of_band(result, gauge.name) + size
+
+
+def _source_of_band(result: Result, gauge: str) -> str:
+    if result._archive.study is None:
+        return "a series of half-widths"
+    study = parse(result._archive.study.text)
+    observed = study.objectives.observed
+    table = study.measurement[observed if isinstance(observed, str) else observed[gauge]]
+    if "band" in table:
+        return f"the half-widths in the series {table['band']}"
+    return (
+        f"computed from the series {table['level']} and {table['velocity']}, "
+        f"with the {table['section']['shape']} section of the study file"
+    )
 
 
 def _summary(series: "pd.Series[float]") -> list[Any]:
