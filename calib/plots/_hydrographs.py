@@ -102,7 +102,7 @@ class Curves:
         line(self._observed, "observed", color=INK, linewidth=0.9, zorder=4)
         if (measured := self.result._simulations.record.gauges[self.place].band) is not None:
             middle, half = _during(self._observed, window), _during(measured.half_width, window)
-            style = {"color": INK, "alpha": 0.18, "label": "band of the observations"}
+            style = {"color": INK, "alpha": 0.18, "label": "observed band"}
             draw_range(axes, middle - half, middle + half, **style)
         best, name = self._simulated(self.result._best_run), best_name(self.result._front)
         line(best, name, color=BLUE, linewidth=1.7, zorder=3)
