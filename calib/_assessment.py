@@ -1,5 +1,6 @@
 """The verdict on a result: its scores, its band, and what deserves a second look."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calib._band import Band
+from calib._band_kinds import PARETO, kinds_of
 from calib._errors import CalibError, collected_warnings
 from calib._parameter import Parameter
 from calib._result import Result
@@ -32,7 +34,8 @@ class Assessment:
         events: The events of each role; None stands for the whole record.
         scores, default_scores: The tables of `Result.validate`, for the best and the defaults.
         uneven: For each validation event, whether its rain is uneven, if that is known.
-        bands: By gauge.
+        bands_by_label: For each kind of band, its bands by role and gauge.
+        missing_bands: For each band that could not be had, the reason.
         missing: For each part that could not be had, the reason.
         variant: How the scores allow for the observations' band.
     """
@@ -41,10 +44,26 @@ class Assessment:
     scores: dict[str, pd.DataFrame] = field(default_factory=dict)
     default_scores: dict[str, pd.DataFrame] = field(default_factory=dict)
     uneven: list[bool] | None = None
-    bands: dict[str, dict[str, Band]] = field(default_factory=dict)
+    bands_by_label: dict[str, dict[str, dict[str, Band]]] = field(default_factory=dict)
+    missing_bands: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
     variant: str = "none"
+
+    @property
+    def bands(self) -> dict[str, dict[str, Band]]:
+        """Those of the first kind, by role and gauge."""
+        return next(iter(self.bands_by_label.values()), {})
+
+    @property
+    def every_band(self) -> list[tuple[str, str, Band]]:
+        """Each with its role and gauge, in the order of the roles."""
+        return [
+            (role, gauge, band)
+            for role in self.events
+            for by_role in self.bands_by_label.values()
+            for gauge, band in by_role.get(role, {}).items()
+        ]
 
     @property
     def mean_scores(self) -> dict[str, float]:
@@ -104,7 +123,8 @@ def assess(result: Result, validation: Events | None = None) -> Assessment:
             f"{result.metrics.to_numpy()[0, 0]:.5g}."
         )
         found.events = {"calibration": None}
-        found.missing = {f"calibration {part}": reason for part in ("scores", DEFAULT, "band")}
+        found.missing = {f"calibration {part}": reason for part in ("scores", DEFAULT)}
+        found.missing_bands = {"calibration band": reason}
     elif result._archive.record is not None:
         found.events = _roles(result, validation)
         gauges = result._archive.record.gauges
@@ -112,6 +132,7 @@ def assess(result: Result, validation: Events | None = None) -> Assessment:
         with collected_warnings(found.warnings, mute=True):
             for role, events in found.events.items():
                 _assess_role(result, found, role, None if role == "calibration" else events)
+            _assess_bands(result, found)
         flags = getattr(found.events.get("validation"), "uneven_rain", None)
         found.uneven = None if flags is None else [bool(flag) for flag in flags]
     found.warnings += [*_on_bounds(result), *_outliers(found), *_worse_in_validation(found)]
@@ -137,16 +158,25 @@ def _assess_role(result: Result, found: Assessment, role: str, events: Events | 
         except CalibError as error:
             found.missing[f"{role} {name}"] = str(error)
 
-    def bands() -> dict[str, Band]:
-        return {g: result.band(events, gauge=g) for g in result._archive.objectives.gauges}
-
     attempt(found.scores, "scores", lambda: result.validate(events))
     attempt(found.default_scores, DEFAULT, lambda: result.validate(events, defaults=True))
+
+
+def _assess_bands(result: Result, found: Assessment) -> None:
     # A live run's band changes by the minute, and would cost a hundred runs beside the search.
     if result._archive.state.stop_reason is None:
-        found.missing[f"{role} band"] = "The band is simulated when the search has ended."
-    else:
-        attempt(found.bands, "band", bands)
+        found.missing_bands["band"] = "The band is simulated when the search has ended."
+        return
+    kinds, gauges = kinds_of(result._front) or [PARETO], result._archive.objectives.gauges
+    for kind, (role, events) in itertools.product(kinds, found.events.items()):
+        spans = None if role == "calibration" else events
+        try:
+            bands = {gauge: result.band(spans, kind=kind.name, gauge=gauge) for gauge in gauges}
+        except CalibError as error:
+            part = f"{role} {kind.label} band" if len(kinds) > 1 else f"{role} band"
+            found.missing_bands[part] = str(error)
+        else:
+            found.bands_by_label.setdefault(kind.label, {})[role] = bands
 
 
 def _on_bounds(result: Result) -> Iterator[str]:

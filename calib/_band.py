@@ -1,6 +1,23 @@
-"""Bands of simulations, and how well they hold the observations."""
+"""Bands of simulations, and how well they hold the observations.
 
+To add a kind of band, write a `Kind` in a module of its own, and list it in `_band_kinds.KINDS`:
+
+    def _draws(front: Front, count: int | None) -> Members:
+        return Members(runs)  # numbers of runs, which may repeat; weights are optional
+
+    def _with_errors(front: Front, runs: Ints, simulated: Floats, place: int, rows: Ints) -> Floats:
+        return simulated + ...  # (member, row), from a stream seeded by front.archive.plan.seed
+
+    POSTERIOR = Kind("posterior", "Posterior", "What it holds.", _why_not, _draws)
+    PREDICTIVE = Kind("predictive", "Predictive", "...", _why_not, _draws, _with_errors)
+
+That is all. `Result.band(kind=...)` finds it, the store keeps its members' series, and the
+assessment, the command line and the report show it wherever `why_not` returns None.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +26,7 @@ from calib import _checks
 from calib._errors import InputError
 from calib._front import Front
 from calib._simulations import Simulations
-from calib._types import Floats
+from calib._types import Floats, Ints
 from calib._windows import Events
 
 
@@ -20,13 +37,16 @@ class Band:
     Attributes:
         table: The columns observed, lower, median and upper; and rank, the share of
             simulations below the observation, with ties counting half.
-        level: The share of simulations between lower and upper.
+        level: The share of simulations between lower and upper, by weight if they have weights.
         members: The number of simulations.
+        kind, label: Its name for `Result.band`, and for readers.
     """
 
     table: pd.DataFrame = field(repr=False)
     level: float
     members: int
+    kind: str = "pareto"
+    label: str = field(default="Pareto", repr=False)
 
     @property
     def coverage(self) -> float:
@@ -41,33 +61,72 @@ class Band:
         return float(((table["upper"] - table["lower"]) / table["observed"]).mean())
 
 
-def band_of(simulated: Floats, observed: "pd.Series[float]", level: float) -> Band:
-    """Return the band of `simulated`, an array (member, step)."""
-    lower, median, upper = np.quantile(simulated, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
-    values = observed.to_numpy()
-    rank = ((simulated < values).mean(axis=0) + (simulated <= values).mean(axis=0)) / 2
-    columns = {"observed": values, "lower": lower, "median": median, "upper": upper, "rank": rank}
-    return Band(pd.DataFrame(columns, observed.index), level, len(simulated))
+class Members(NamedTuple):
+    """The runs whose simulations make a band. Without weights they count alike."""
+
+    runs: list[int]
+    weights: Floats | None = None
 
 
-def pareto_band(
-    front: Front,
-    simulations: Simulations,
-    events: Events | None,
-    gauge: str | None,
-    level: float,
-    members: int | None,
-) -> Band:
-    """Return the band of `Result.band`."""
-    record, level = simulations.record, _checks.number(level, "level", 0, 1)
-    if len(front.objectives.names) == 1:
-        raise InputError(
-            "A Pareto band needs several objectives, and this search had one. Calibrate on "
-            "several events or metrics with optimizer='amalgam'."
+@dataclass(frozen=True)
+class Kind:
+    """One way to make a band from the runs of a result.
+
+    Attributes:
+        label: Stands before the word "band" in tables and legends.
+        meaning: What the report says of it.
+        why_not: Returns None if a result has this band, and otherwise the error's text.
+        members: Picks at most so many runs, or its default number. It must be repeatable.
+        disturb: Adds an error model. It takes the members' runs, their simulations as
+            (member, row), the gauge's place, and the rows of that gauge's observations.
+    """
+
+    name: str
+    label: str
+    meaning: str
+    why_not: Callable[[Front], str | None]
+    members: Callable[[Front, int | None], Members]
+    disturb: Callable[[Front, Ints, Floats, int, Ints], Floats] | None = None
+
+    def band(
+        self,
+        front: Front,
+        simulations: Simulations,
+        events: Events | None,
+        gauge: str | None,
+        level: float,
+        members: int | None,
+    ) -> Band:
+        """Return the band of `Result.band`."""
+        record, level = simulations.record, _checks.number(level, "level", 0, 1)
+        if reason := self.why_not(front):
+            raise InputError(reason)
+        place = record.place_of(gauge)
+        count = None if members is None else _checks.whole_number(members, "members", 2)
+        rows = np.sort(simulations.scoring(events).rows[place])
+        offset = sum(len(each.observed) for each in record.gauges[:place])
+        runs, weights = self.members(front, count)
+        simulated, is_whole = simulations.ensemble(runs, offset + rows)
+        if self.disturb is not None:
+            simulated = self.disturb(front, np.array(runs)[is_whole], simulated, place, rows)
+        observed = record.gauges[place].observed.iloc[rows]
+        table = band_table(
+            simulated, observed, level, None if weights is None else weights[is_whole]
         )
-    place = record.place_of(gauge)
-    count = None if members is None else _checks.whole_number(members, "members", 2)
-    rows = np.sort(simulations.scoring(events).rows[place])
-    offset = sum(len(each.observed) for each in record.gauges[:place])
-    simulated = simulations.ensemble(front.band_members(count), offset + rows)
-    return band_of(simulated, record.gauges[place].observed.iloc[rows], level)
+        return Band(table, level, len(simulated), self.name, self.label)
+
+
+def band_table(
+    simulated: Floats, observed: "pd.Series[float]", level: float, weights: Floats | None = None
+) -> pd.DataFrame:
+    """Return the table of a band from `simulated`, an array (member, step)."""
+    shares, values = [(1 - level) / 2, 0.5, (1 + level) / 2], observed.to_numpy()
+    if weights is None:
+        lower, median, upper = np.quantile(simulated, shares, axis=0)
+    else:
+        lower, median, upper = np.quantile(
+            simulated, shares, axis=0, weights=weights, method="inverted_cdf"
+        )
+    below, up_to = (np.average(x, 0, weights) for x in (simulated < values, simulated <= values))
+    columns = {"observed": values, "lower": lower, "median": median, "upper": upper}
+    return pd.DataFrame(columns | {"rank": (below + up_to) / 2}, observed.index)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 
+from calib._band_kinds import band_runs
 from calib._errors import CalibError, InputError, collected_warnings
 from calib._executors import Executor, Workers, open_executor
 from calib._findings import check_replay
@@ -86,7 +87,7 @@ def _extra_runs(problem: Problem, result: Result, executor: Executor, with_band:
     found = [*check_replay(result, replay), *replay.warnings]
     with suppress(CalibError):  # a function's parameters may have no defaults
         simulations.of(DEFAULT)
-    if with_band and len(archive.objectives.names) > 1:
+    if with_band and (members := band_runs(result._front)):
         with collected_warnings(found, mute=True):
-            simulations.keep_ensemble(result._front.band_members())
+            simulations.keep_ensemble(members)
     return found

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from calib import _tables
-from calib._band import Band, pareto_band
+from calib._band import Band
+from calib._band_kinds import kind_named
 from calib._front import Front
 from calib._problem import Problem
 from calib._runs import Archive
@@ -165,19 +166,22 @@ class Result:
         self,
         events: Events | None = None,
         *,
+        kind: str | None = None,
         gauge: str | None = None,
         level: float = 0.9,
         members: int | None = None,
     ) -> Band:
-        """Return the range of the Pareto set's simulations. It is no confidence interval.
+        """Return the range of many simulations. That of the Pareto set is no confidence interval.
 
         Args:
             events: Where to compare it with the observations. By default, as calibrated.
+            kind: Whose simulations, such as "pareto" or "glue". By default the result's own.
             gauge: Which one, if there are several.
             level: The share of simulations inside: 0.9 is the range from 5 to 95 %.
-            members: How many evenly spread parameter sets to use. By default up to 100.
+            members: The most parameter sets to simulate. For the Pareto set, 100 by default.
         """
-        return pareto_band(self._front, self._simulations, events, gauge, level, members)
+        chosen = kind_named(kind, self._front)
+        return chosen.band(self._front, self._simulations, events, gauge, level, members)
 
     def parameter_spread(self) -> pd.DataFrame:
         """Return each free parameter's mean, variation and quantiles over the Pareto set."""

@@ -14,7 +14,7 @@ from calib._metric import Metric
 from calib._problem import Problem
 from calib._runs import Archive, Ensemble
 from calib._scoring import Record, Scoring
-from calib._types import Floats, Ints
+from calib._types import Bools, Floats, Ints
 from calib._windows import Events, Span, restore_spans
 
 DEFAULT: Final = "default"
@@ -87,8 +87,8 @@ class Simulations:
         except Exception as error:  # a user's own metric
             return Outcome.raised(error)
 
-    def ensemble(self, runs: Sequence[int], rows: Ints) -> Floats:
-        """Return (run, row). Runs that fail when repeated are left out, with a warning."""
+    def ensemble(self, runs: Sequence[int], rows: Ints) -> tuple[Floats, Bools]:
+        """Return (run, row), and which runs it holds: those that fail now are left out."""
         kept = self._archive.ensemble
         if not (np.isin(rows, kept.rows).all() and kept.members.keys() >= set(runs)):
             kept = self._gather(runs, np.union1d(rows, kept.rows))
@@ -99,14 +99,15 @@ class Simulations:
             raise ModelError("No member of the band gives a simulation for all these steps.")
         if not is_whole.all():
             warn(f"{np.sum(~is_whole)} of the band's {len(runs)} members failed and are left out.")
-        return np.asarray(members[is_whole])
+        return members[is_whole], np.asarray(is_whole)
 
     def keep_ensemble(self, runs: Sequence[int]) -> None:
         """Hold just these runs' series, during the calibration and validation events."""
         rows = self.scoring(None).positions()
         if validation := self.validation_events:
             rows = np.union1d(rows, self.scoring(validation).positions())
-        self._gather(runs, rows)
+        members = self._gather(runs, rows).members
+        self._archive.ensemble = Ensemble(rows, {run: members[run] for run in runs})
 
     def validate(self, run: Run, events: Events | None) -> pd.DataFrame:
         scoring = self.scoring(events, self._metrics())
@@ -128,9 +129,8 @@ class Simulations:
 
     def _gather(self, runs: Sequence[int], rows: Ints) -> Ensemble:
         kept = self._archive.ensemble
-        known = kept.members if np.array_equal(rows, kept.rows) else {}
-        members = {run: known[run] for run in runs if run in known}
-        missing = [run for run in runs if run not in members]
+        members = dict(kept.members) if np.array_equal(rows, kept.rows) else {}
+        missing = [run for run in dict.fromkeys(runs) if run not in members]
 
         def keep(place: slice, outcome: Outcome) -> None:
             series = np.full(len(rows), np.nan) if outcome.failures else outcome.terms[0, rows]

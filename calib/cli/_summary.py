@@ -39,9 +39,9 @@ def summary(
         "mean_scores": assessment.mean_scores,
         "default_mean_scores": {r: t["score"].mean() for r, t in assessment.default_scores.items()},
         "bands": [
-            {"events": role, "gauge": gauge, "coverage": band.coverage, "aril": band.aril}
-            for role, bands in assessment.bands.items()
-            for gauge, band in bands.items()
+            {"events": role, "gauge": gauge, "kind": band.kind, "label": band.label}
+            | {"coverage": band.coverage, "aril": band.aril}
+            for role, gauge, band in assessment.every_band
         ],
         "verdict": assessment.verdict,
         "warnings": assessment.warnings,
@@ -84,8 +84,11 @@ def print_summary(document: Mapping[str, Any]) -> None:
         print_table(["mean score", "best", "defaults"], rows)
     if bands := document["bands"]:
         print()
-        rows = ([b["events"], b["gauge"], f"{b['coverage']:.0%}", _fixed(b["aril"])] for b in bands)
-        print_table(["Pareto band", "gauge", "coverage", "ARIL"], rows)
+        rows = (
+            [b["label"], b["events"], b["gauge"], f"{b['coverage']:.0%}", _fixed(b["aril"])]
+            for b in bands
+        )
+        print_table(["band", "events", "gauge", "coverage", "ARIL"], rows)
     print(f"\n{document['verdict']}")
     if "parameter_file" in document:
         print(f"\nParameters: {document['parameter_file']}")

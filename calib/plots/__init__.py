@@ -1,5 +1,6 @@
 """Plots of results and events. Each returns a matplotlib Figure that pyplot knows nothing of."""
 
+from calib.plots._bands import bands
 from calib.plots._events import event_counts, runoff_regression, selection
 from calib.plots._fit import peaks_and_volumes, qq
 from calib.plots._hydrographs import hydrographs
@@ -8,6 +9,7 @@ from calib.plots._pareto import parallel_coordinates, pareto_front
 from calib.plots._search import convergence, operator_shares
 
 __all__ = [
+    "bands",
     "convergence",
     "event_counts",
     "hydrographs",

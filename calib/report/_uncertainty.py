@@ -10,20 +10,19 @@ from calib import plots
 from calib._assessment import Assessment
 from calib._errors import InputError
 from calib._result import Result
-from calib.plots._fit import qq_by_role
 from calib.plots._source import front_of
+from calib.report import _bands
 from calib.report._blocks import (
     Blocks,
     Cell,
-    Paragraph,
     figure_cell,
     omission,
     picture,
     section,
     tables,
 )
-from calib.report._hydrographs import drawn_gauges, in_groups, undrawn_gauges
-from calib.report._text import counted, percent
+from calib.report._hydrographs import in_groups
+from calib.report._text import counted
 
 _STRONG = 0.7
 _FEWEST_MEMBERS = 3
@@ -36,7 +35,7 @@ _MOST_PARAMETERS = 60
 def blocks(result: Result, found: Assessment) -> Blocks:
     front_of(result)
     if result._archive.record is not None:
-        yield section("Pareto band", _bands, result, found)
+        yield section("Bands", _bands.blocks, result, found)
     yield section("Spread of the parameters", _spread, result)
     if len(result._archive.problem["free"]) > 1:
         yield section("Correlation of the parameters", _correlation, result)
@@ -50,36 +49,6 @@ def by_parameter(result: Result, plot: Callable[..., Figure], caption: str) -> B
     if len(free) > _MOST_PARAMETERS:
         reason = f"The report draws the first {_MOST_PARAMETERS}. calib.plots draws any."
         yield omission(counted(len(free) - _MOST_PARAMETERS, "parameter"), reason)
-
-
-def _bands(result: Result, found: Assessment) -> Blocks:
-    if not found.bands:
-        raise InputError(found.missing["calibration band"])
-    first = next(band for bands in found.bands.values() for band in bands.values())
-    yield Paragraph(
-        f"The band holds the middle {percent(first.level)} of the simulations of parameter sets "
-        "that are spread evenly over the Pareto set. It is no confidence interval: it shows how "
-        "much the objectives disagree, and leaves out errors that they share."
-    )
-    yield from tables(
-        "Coverage is the share of observations inside the band. ARIL is the mean of its width "
-        "divided by the observation, so values near zero weigh heavily.",
-        ["events", "gauge", "simulations", "coverage", "ARIL"],
-        (
-            [role, gauge, band.members, Cell(percent(band.coverage), True), figure_cell(band.aril)]
-            for role, bands in found.bands.items()
-            for gauge, band in bands.items()
-        ),
-    )
-    for role in found.events.keys() - found.bands.keys():
-        yield omission(f"the {role} band", found.missing[f"{role} band"])
-    for gauge in drawn_gauges(result):
-        yield picture(
-            qq_by_role({role: bands[gauge] for role, bands in found.bands.items()}),
-            f"Q-Q plot of {gauge}. A curve above the diagonal means that the simulations are too "
-            "low, and one below it too high. An S with flat ends means too narrow a band.",
-        )
-    yield from undrawn_gauges(result)
 
 
 def _spread(result: Result) -> Blocks:
