@@ -8,11 +8,12 @@ import typing as _typing
 __path__ = _pkgutil.extend_path(__path__, __name__)
 
 if _typing.TYPE_CHECKING:
-    from calib import events, measurement, plots, plugin, series
+    from calib import events, measurement, plots, plugin, sensitivity, series
     from calib._band import Band
     from calib._calibrate import calibrate
     from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
     from calib._event_count import compare_event_counts
+    from calib._glue import Glue, glue
     from calib._load import load
     from calib._metric import Metric
     from calib._minimize import minimize
@@ -26,6 +27,7 @@ __all__ = [
     "Band",
     "CalibError",
     "CalibWarning",
+    "Glue",
     "InputError",
     "Metric",
     "ModelError",
@@ -36,6 +38,7 @@ __all__ = [
     "calibrate",
     "compare_event_counts",
     "events",
+    "glue",
     "load",
     "measurement",
     "minimize",
@@ -43,6 +46,7 @@ __all__ = [
     "plugin",
     "read_series",
     "run_study",
+    "sensitivity",
     "series",
 ]
 
@@ -56,6 +60,7 @@ _SUBPACKAGES = (
     "plots",
     "plugin",
     "report",
+    "sensitivity",
     "series",
     "testing",
 )
@@ -63,6 +68,7 @@ _HOMES = {
     "Band": "_band",
     "CalibError": "_errors",
     "CalibWarning": "_errors",
+    "Glue": "_glue",
     "InputError": "_errors",
     "Metric": "_metric",
     "ModelError": "_errors",
@@ -72,6 +78,7 @@ _HOMES = {
     "StoreError": "_errors",
     "calibrate": "_calibrate",
     "compare_event_counts": "_event_count",
+    "glue": "_glue",
     "load": "_load",
     "minimize": "_minimize",
     "read_series": "series",

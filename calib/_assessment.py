@@ -1,24 +1,30 @@
 """The verdict on a result: its scores, its band, and what deserves a second look."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from calib._band import Band
-from calib._band_kinds import PARETO, kinds_of
+from calib._band_kinds import kind_named, kinds_of
+from calib._behavioural import Behavioural
+from calib._beside import results_beside
 from calib._errors import CalibError, collected_warnings
 from calib._parameter import Parameter
 from calib._result import Result
+from calib._sampling import DESIGNS, GLUE_SAMPLE
 from calib._scale import Scale
 from calib._simulations import DEFAULT
+from calib._wide_bounds import are_wide
 from calib._windows import Events, restore_spans
+from calib.sensitivity import Sensitivity
 
 ACCEPTABLE = 3.0
 _NEAR_BOUND = 0.01  # of the range
+_NEAR_ZERO = 1e-6
 _MUCH_WORSE = 0.5  # score points
 _FAR_OUT = 1.5  # score points above the median
 _MOST_EVENTS_NAMED = 5
@@ -35,6 +41,7 @@ class Assessment:
         scores, default_scores: The tables of `Result.validate`, for the best and the defaults.
         uneven: For each validation event, whether its rain is uneven, if that is known.
         bands_by_label: For each kind of band, its bands by role and gauge.
+        glue, sensitivity: These analyses, of the result or of those beside it.
         missing_bands: For each band that could not be had, the reason.
         missing: For each part that could not be had, the reason.
         variant: How the scores allow for the observations' band.
@@ -46,6 +53,8 @@ class Assessment:
     uneven: list[bool] | None = None
     bands_by_label: dict[str, dict[str, dict[str, Band]]] = field(default_factory=dict)
     missing_bands: dict[str, str] = field(default_factory=dict)
+    glue: list[Behavioural] = field(default_factory=list)
+    sensitivity: list[Sensitivity] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
     variant: str = "none"
@@ -112,7 +121,9 @@ def event_table(result: Result) -> pd.DataFrame | None:
     return table.assign(start=list(starts), end=list(ends))
 
 
-def assess(result: Result, validation: Events | None = None) -> Assessment:
+def assess(
+    result: Result, validation: Events | None = None, beside: Sequence[object] = ()
+) -> Assessment:
     """Score a result on its own events, and on `validation` or else its study's other events."""
     found = Assessment(warnings=result.warnings)
     if result.stop_reason.startswith(("unfinished", "failed")):
@@ -135,6 +146,9 @@ def assess(result: Result, validation: Events | None = None) -> Assessment:
             _assess_bands(result, found)
         flags = getattr(found.events.get("validation"), "uneven_rain", None)
         found.uneven = None if flags is None else [bool(flag) for flag in flags]
+    _assess_glue(result, found)
+    for other in results_beside(result, beside, found.warnings):
+        _assess_beside(other, found)
     found.warnings += [*_on_bounds(result), *_outliers(found), *_worse_in_validation(found)]
     return found
 
@@ -167,31 +181,79 @@ def _assess_bands(result: Result, found: Assessment) -> None:
     if result._archive.state.stop_reason is None:
         found.missing_bands["band"] = "The band is simulated when the search has ended."
         return
-    kinds, gauges = kinds_of(result._front) or [PARETO], result._archive.objectives.gauges
+    kinds = kinds_of(result._front) or [kind_named(None, result._front)]
+    gauges, taken = result._archive.objectives.gauges, set(found.bands_by_label)
     for kind, (role, events) in itertools.product(kinds, found.events.items()):
         spans = None if role == "calibration" else events
+        label = f"{kind.label} ({len(taken) + 1})" if kind.label in taken else kind.label
         try:
             bands = {gauge: result.band(spans, kind=kind.name, gauge=gauge) for gauge in gauges}
         except CalibError as error:
-            part = f"{role} {kind.label} band" if len(kinds) > 1 else f"{role} band"
+            part = f"{role} {label} band" if len(kinds) > 1 or taken else f"{role} band"
             found.missing_bands[part] = str(error)
         else:
-            found.bands_by_label.setdefault(kind.label, {})[role] = bands
+            named = {gauge: replace(band, label=label) for gauge, band in bands.items()}
+            found.bands_by_label.setdefault(label, {})[role] = named
+
+
+def _assess_glue(result: Result, found: Assessment) -> None:
+    if result._archive.glue is not None:
+        behavioural = Behavioural.of(result._archive)
+        try:
+            found.warnings += list(behavioural.warnings())
+            found.glue.append(behavioural)
+        except CalibError as error:
+            found.warnings.append(f"There is no GLUE band. {error}")
+
+
+def _assess_beside(other: Result, found: Assessment) -> None:
+    """Add another run's bands or sensitivity, and with them its warnings."""
+    messages: list[str] = []
+    if other.optimizer in DESIGNS:
+        try:
+            found.sensitivity.append(Sensitivity(other))
+            messages += found.sensitivity[-1].warnings
+        except CalibError as error:
+            messages.append(str(error))
+    else:
+        messages += other.warnings
+        if not other.stop_reason.startswith(("budget", "converged", "limit")):
+            messages.append(f"It is not complete ({other.stop_reason}).")
+        if other._archive.record is not None and other._archive.runs.succeeded.size:
+            with collected_warnings(messages, mute=True):
+                _assess_bands(other, found)
+        _assess_glue(other, found)
+    name = "the GLUE sample" if other.optimizer == GLUE_SAMPLE else f"the run of {other.optimizer}"
+    found.warnings += [f"In {name}: {each}" for each in messages if each not in found.warnings]
+
+
+def _is_on_bound(parameter: Parameter, value: float, place: float, bound: float) -> bool:
+    usual = parameter.default
+    if not are_wide(parameter, max(abs(value), abs(usual or 0))):
+        reach = 1.0
+        if usual is not None:
+            # Where the default itself is that near, so are all sensible values.
+            gap = abs(_place(parameter, usual) - round(place))
+            reach = gap if gap < _NEAR_BOUND else reach
+        return min(place, 1 - place) <= _NEAR_BOUND * reach
+    # In a range such as (0, 1e10), every sensible value is within 1 % of a bound.
+    size = abs(bound if usual is None else usual - bound)
+    return abs(value - bound) <= max(_NEAR_BOUND * size, _NEAR_ZERO * (usual is None))
+
+
+def _place(parameter: Parameter, value: float) -> float:
+    scale = Scale([Parameter(parameter.low, parameter.high, log=parameter.log)])
+    return float(scale.to_points(np.array([value]))[0])
 
 
 def _on_bounds(result: Result) -> Iterator[str]:
     problem, best = result._archive.problem, result.best
     for name in problem["free"]:
-        parameter = Parameter(**problem["parameters"][name])
-        scale = Scale([Parameter(parameter.low, parameter.high, log=parameter.log)])
-        place = scale.to_points(np.array([best[name]]))[0]
-        reach = 1.0
-        if parameter.default is not None:
-            # In a range such as (0, 1e10), every sensible value is near a bound.
-            usual = abs(scale.to_points(np.array([parameter.default]))[0] - round(place))
-            reach = usual if usual < _NEAR_BOUND else reach
-        if min(place, 1 - place) <= _NEAR_BOUND * reach:
-            side, bound = ("lower", parameter.low) if place < 0.5 else ("upper", parameter.high)
+        fields = problem["parameters"][name]
+        parameter = Parameter(**fields)
+        place = _place(parameter, best[name])
+        side, bound = ("lower", fields["low"]) if place < 0.5 else ("upper", fields["high"])
+        if _is_on_bound(parameter, best[name], place, bound):
             yield (
                 f"{name} = {best[name]:.4g} is on its {side} bound of {bound:g}. Widen the range "
                 "if that makes physical sense; if not, the model or the data are at fault."

@@ -1,11 +1,15 @@
 """The kinds of band, and which of them a result has. `_band` says how to add one."""
 
 from calib._band import Kind, Members
+from calib._behavioural import GLUE
 from calib._errors import unknown_name
 from calib._front import Front
+from calib._sampling import DESIGNS, GLUE_SAMPLE
 
 
 def _why_no_pareto(front: Front) -> str | None:
+    if front.archive.plan.optimizer in (GLUE_SAMPLE, *DESIGNS):
+        return "A Pareto band needs a search, and these runs are a sample."
     if len(front.objectives.names) > 1:
         return None
     return (
@@ -25,7 +29,7 @@ PARETO = Kind(
 )
 
 # The first that a result has is its default, and is drawn in its hydrographs.
-KINDS: tuple[Kind, ...] = (PARETO,)
+KINDS: tuple[Kind, ...] = (PARETO, GLUE)
 
 
 def kinds_of(front: Front) -> list[Kind]:
@@ -35,7 +39,7 @@ def kinds_of(front: Front) -> list[Kind]:
 def kind_named(name: str | None, front: Front) -> Kind:
     """Return the kind of this name, or else the result's default."""
     if name is None:
-        return next(iter(kinds_of(front)), PARETO)
+        return next(iter(kinds_of(front)), GLUE if front.archive.glue else PARETO)
     by_name = {kind.name: kind for kind in KINDS}
     if name not in by_name:
         raise unknown_name("kind of band", name, by_name)

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -191,14 +191,21 @@ class Result:
         """Return the correlation of the free parameters over the Pareto set."""
         return self.pareto[self._archive.problem["free"]].corr()  # type: ignore[no-any-return]
 
-    def report(self, path: str | os.PathLike[str], validation: Events | None = None) -> Path:
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        validation: Events | None = None,
+        *,
+        beside: Sequence[object] = (),
+    ) -> Path:
         """Write one self-contained HTML report, and return its path.
 
         `validation` holds the events to validate on. A study file has named its own.
+        `beside` holds other results, and GLUE and sensitivity analyses, of the same data.
         """
         from calib.report import write_report
 
-        return write_report(self, path, validation)
+        return write_report(self, path, validation, beside=beside)
 
     def to_xarray(self) -> "xarray.Dataset":
         """Return all runs, the observations and the best simulation as one Dataset."""

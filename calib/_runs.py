@@ -90,6 +90,7 @@ class Study:
         validation: The start and end of each validation event, as text.
         events: The columns of the table of all events, if they were described.
         selection: The method and the attributes by which events were selected.
+        beside: The folders of other runs that the report shows, relative to the store.
     """
 
     path: str
@@ -98,6 +99,7 @@ class Study:
     validation: list[list[str]]
     events: dict[str, list[Any]] | None
     selection: dict[str, Any]
+    beside: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -119,6 +121,7 @@ class Archive:
         simulations: All gauges' series end to end, under "default" or the number of a run.
         origin: The model's name, and the software with which the search began.
         cautions: The warnings that the data drew before the search.
+        glue: The metric and threshold that make a run behavioural, if any were chosen.
     """
 
     problem: dict[str, Any]
@@ -133,6 +136,7 @@ class Archive:
     cautions: list[str] = field(default_factory=list)
     origin: dict[str, str] = field(default_factory=dict)
     folder: Path | None = None
+    glue: dict[str, Any] | None = None
     runs: Runs = field(init=False)
 
     def __post_init__(self) -> None:

@@ -9,6 +9,8 @@ from calib._errors import InputError
 from calib._runs import Archive
 from calib._types import Floats, Ints
 
+_QUANTILES = {"min": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "max": 1}
+
 
 def runs_table(
     archive: Archive, numbers: Ints, objectives: Floats, names: Sequence[str]
@@ -64,8 +66,18 @@ def split_by_rain(metrics: pd.DataFrame, events: object) -> pd.DataFrame:
 
 
 def spread_table(values: pd.DataFrame) -> pd.DataFrame:
-    quantiles = {"min": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "max": 1}
     mean, deviation = values.mean(), values.std()
     columns = {"mean": mean, "std": deviation, "variation": deviation / mean.abs()}
-    columns |= {name: values.quantile(share) for name, share in quantiles.items()}
+    columns |= {name: values.quantile(share) for name, share in _QUANTILES.items()}
     return pd.DataFrame(columns).rename_axis("parameter")
+
+
+def weighted_spread_table(values: Floats, weights: Floats, names: Sequence[str]) -> pd.DataFrame:
+    """Return the columns of `spread_table`, for rows whose weights sum to 1."""
+    mean = weights @ values
+    deviation = np.sqrt(weights @ (values - mean) ** 2)
+    table = pd.DataFrame({"mean": mean, "std": deviation}, pd.Index(names, name="parameter"))
+    table["variation"] = table["std"] / table["mean"].abs()
+    for name, share in _QUANTILES.items():
+        table[name] = np.quantile(values, share, axis=0, weights=weights, method="inverted_cdf")
+    return table

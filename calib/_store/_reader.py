@@ -60,6 +60,7 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
         cautions=settings["cautions"],
         origin=settings["origin"],
         folder=folder,
+        glue=settings.get("glue"),
     )
     _fill(archive.runs, database)
     return archive

@@ -111,6 +111,7 @@ class Writer:
             self._write_settings(
                 state=dataclasses.asdict(archive.state),
                 band_rows=pack_ranges(archive.ensemble.rows),
+                glue=archive.glue,
             )
             for table, by_key in series.items():
                 database.execute(f"DELETE FROM {table}")

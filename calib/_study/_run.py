@@ -16,6 +16,7 @@ from calib._runs import Study
 from calib._scoring import Scoring, as_metrics
 from calib._session import Request
 from calib._store import read_archive
+from calib._study._analyses import Analyses
 from calib._study._calls import within
 from calib._study._data import Data
 from calib._study._events import Site, Split
@@ -68,7 +69,12 @@ def run_study(
             progress,
         )
         kept = _to_keep(study, problem, split, _relative(file, folder), text)
-    return run_problem(problem, request, kept, cautions)
+        analyses = Analyses(study, problem)
+        others = [_relative(locate(file.parent, each), folder) for each in study.beside]
+        kept.beside = [*analyses.folders, *others]
+    result = run_problem(problem, request, kept, cautions)
+    analyses.run(result, request, kept)
+    return result
 
 
 def problem_of(study: Study, store: Path) -> Problem:

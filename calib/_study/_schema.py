@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import pydantic
 
@@ -68,8 +68,21 @@ class Compromise(_Section):
     scaled: bool = True
 
 
+class Glue(_Section):
+    threshold: float
+    metric: str | None = None
+    sample: Literal["new", "search"] = "new"
+    budget: int | None = None
+
+
+class Sensitivity(_Section):
+    method: str = "lh_oat"
+    options: Table = {}
+
+
 class StudyFile(_Section):
     store: str | None = None
+    beside: list[str] = []
     data: dict[str, Table]
     measurement: dict[str, Table] = {}
     model: Table
@@ -78,6 +91,8 @@ class StudyFile(_Section):
     objectives: Objectives
     optimizer: Optimizer = Optimizer()
     compromise: Compromise = Compromise()
+    glue: Glue | None = None
+    sensitivity: Sensitivity | None = None
 
 
 def parse(text: str) -> StudyFile:

@@ -5,8 +5,10 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from calib._assessment import Assessment
+from calib._behavioural import Behavioural
 from calib._result import Result
 from calib.cli._output import print_fields, print_table
+from calib.sensitivity import Sensitivity
 
 
 def progress(result: Result) -> dict[str, Any]:
@@ -43,6 +45,8 @@ def summary(
             | {"coverage": band.coverage, "aril": band.aril}
             for role, gauge, band in assessment.every_band
         ],
+        "glue": [_glue(each) for each in assessment.glue],
+        "sensitivity": [_sensitivity(each) for each in assessment.sensitivity],
         "verdict": assessment.verdict,
         "warnings": assessment.warnings,
     }
@@ -89,9 +93,41 @@ def print_summary(document: Mapping[str, Any]) -> None:
             for b in bands
         )
         print_table(["band", "events", "gauge", "coverage", "ARIL"], rows)
+    _print_analyses(document)
     print(f"\n{document['verdict']}")
     if "parameter_file" in document:
         print(f"\nParameters: {document['parameter_file']}")
+
+
+def _glue(behavioural: Behavioural) -> dict[str, Any]:
+    runs, (numbers, measures, _) = behavioural.archive.runs, behavioural.chosen
+    return {
+        "rule": behavioural.rule,
+        "runs": len(runs.finished),
+        "failed": len(runs.failures),
+        "behavioural": len(numbers),
+        "best": measures[0],
+        "parameters": behavioural.spread().reset_index().to_dict("records"),
+    }
+
+
+def _sensitivity(analysis: Sensitivity) -> dict[str, Any]:
+    return {
+        "method": analysis.method,
+        "index": analysis.indices.columns[0],
+        **{name: getattr(analysis, name) for name in ("planned", "failed", "excluded", "unused")},
+        "ranking": analysis.ranking.reset_index().to_dict("records"),
+        "indices": analysis.indices.reset_index().to_dict("records"),
+    }
+
+
+def _print_analyses(document: Mapping[str, Any]) -> None:
+    for each in document["glue"]:
+        print("\nGLUE: {behavioural} of {runs} runs have {rule}, {failed} failed".format_map(each))
+    for each in document["sensitivity"]:
+        counts = "{planned} sets, {failed} failed, {excluded} excluded".format_map(each)
+        print(f"\nSensitivity by {each['method']} ({each['index']}): {counts}")
+        print_table(list(each["ranking"][0]), (list(row.values()) for row in each["ranking"]))
 
 
 def _print_events(role: str, rows: list[dict[str, Any]]) -> None:

@@ -7,9 +7,11 @@ from calib.plots._hydrographs import hydrographs
 from calib.plots._parameters import parameter_histograms, parameter_scatter
 from calib.plots._pareto import parallel_coordinates, pareto_front
 from calib.plots._search import convergence, operator_shares
+from calib.plots._sensitivity import contours, sensitivity, sweeps
 
 __all__ = [
     "bands",
+    "contours",
     "convergence",
     "event_counts",
     "hydrographs",
@@ -22,4 +24,6 @@ __all__ = [
     "qq",
     "runoff_regression",
     "selection",
+    "sensitivity",
+    "sweeps",
 ]

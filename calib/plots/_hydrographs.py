@@ -36,7 +36,7 @@ def hydrographs(
     Args:
         events: By default those of the calibration.
         gauge: Which one, if there are several.
-        band, defaults: Whether to add the Pareto band, and the run with default parameters.
+        band, defaults: Whether to add the result's band, and the run with default parameters.
             By default each is drawn if it can be had.
     """
     with reading(result):
@@ -110,7 +110,7 @@ class Curves:
             line(self._simulated(DEFAULT), "defaults", color=RED, linewidth=0.9, linestyle="--")
         if self.band is not None:
             table = self.band.table.reindex(_during(self._observed, window).index)
-            label = f"Pareto band, {self.band.level * 100:g} %"
+            label = f"{self.band.label} band, {self.band.level * 100:g} %"
             draw_range(axes, table["lower"], table["upper"], color=SKY, alpha=0.45, label=label)
 
     def _label(self, figure: Figure) -> None:

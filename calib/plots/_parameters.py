@@ -8,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib._front import Front
+from calib._parameter import Parameter
 from calib._result import Result
 from calib._types import Floats, Ints
+from calib._wide_bounds import are_wide
 from calib.plots import _figure
 from calib.plots._figure import BLUE, RED, SKY, STAR, add_legend, dots, with_unit
 from calib.plots._source import best_name, chosen_names, front_of, objective_label
@@ -39,9 +41,13 @@ def parameter_scatter(
     figure, by_name = _panels(front, parameters)
     for name, axes in by_name.items():
         values, is_best = _values(front, name, numbers), numbers == front.best
-        axes.plot(values, heights, **dots(len(values)), color=BLUE, label=each)
+        low, high = axes.get_xlim()
+        shown = (values >= low) & (values <= high)
+        axes.plot(values[shown], heights[shown], **dots(shown.sum()), color=BLUE, label=each)
         axes.plot(values[is_best], heights[is_best], **STAR, label=best_name(front))
-        _figure.fit_scale(axes, "y", heights)
+        _figure.fit_scale(axes, "y", heights[shown])
+        if not shown.all():
+            axes.set_title(f"{np.sum(~shown)} runs lie outside", loc="left", fontsize="small")
     figure.supylabel(label, fontsize="medium")
     add_legend(figure)
     return figure
@@ -54,12 +60,7 @@ def parameter_histograms(result: Result, *, parameters: Sequence[str] | None = N
         parameters: By default all free ones.
     """
     front = front_of(result)
-    if len(front.objectives.names) > 1:
-        numbers, label = front.members[0], "Pareto set"
-    else:
-        runs, objectives = front.candidates
-        order = np.argsort(objectives[:, 0], kind="stable")
-        numbers, label = runs[order[: math.ceil(len(runs) / 10)]], "best tenth of the runs"
+    numbers, label = _good(front)
     figure, by_name = _panels(front, parameters)
     for name, axes in by_name.items():
         counts, edges = np.histogram(_values(front, name, numbers), _edges(front, name))
@@ -73,7 +74,7 @@ def parameter_histograms(result: Result, *, parameters: Sequence[str] | None = N
 
 
 def _panels(front: Front, parameters: Sequence[str] | None) -> tuple[Figure, dict[str, Axes]]:
-    """Return a panel for each parameter, which spans its bounds."""
+    """Return a panel for each parameter, which spans its bounds unless they are very wide."""
     problem = front.archive.problem
     names = chosen_names("free parameter", parameters, problem["free"])
     columns = 2 if len(names) == 4 else 3 if len(names) < 10 else 4
@@ -92,7 +93,7 @@ def _panels(front: Front, parameters: Sequence[str] | None) -> tuple[Figure, dic
 
 def _edges(front: Front, name: str) -> Floats:
     fields = front.archive.problem["parameters"][name]
-    low, high = fields["low"], fields["high"]
+    low, high = _span(front, name)
     if not fields["integer"]:
         return np.asarray((np.geomspace if fields["log"] else np.linspace)(low, high, _BINS + 1))
     if fields["log"]:
@@ -100,6 +101,26 @@ def _edges(front: Front, name: str) -> Floats:
     # Bins of equally many whole numbers, or the histogram would show a comb.
     width = math.ceil((high - low + 1) / _BINS)
     return np.asarray(np.arange(low, high + width + 1, width) - 0.5)
+
+
+def _span(front: Front, name: str) -> tuple[float, float]:
+    """Return the bounds, or where the good values would be a mere line in them, their stretch."""
+    fields, good = front.archive.problem["parameters"][name], _values(front, name, _good(front)[0])
+    best = _values(front, name, np.array([front.best]))[0]
+    if not are_wide(Parameter(**fields), float(np.abs(good).max())):
+        return fields["low"], fields["high"]
+    margin = max(np.ptp(good) / 10, abs(best) / 2) or 1.0
+    low, high = max(fields["low"], good.min() - margin), min(fields["high"], good.max() + margin)
+    return (math.floor(low), math.ceil(high)) if fields["integer"] else (low, high)
+
+
+def _good(front: Front) -> tuple[Ints, str]:
+    """Return the runs that stand for a good fit, and their name."""
+    if len(front.objectives.names) > 1:
+        return front.members[0], "Pareto set"
+    runs, objectives = front.candidates
+    order = np.argsort(objectives[:, 0], kind="stable")
+    return runs[order[: math.ceil(len(runs) / 10)]], "best tenth of the runs"
 
 
 def _values(front: Front, name: str, numbers: Ints) -> Floats:

@@ -1,21 +1,37 @@
 """The report of a calibration: its opening, and the order of its sections."""
 
 import os
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
 from calib._assessment import Assessment, assess
 from calib._errors import InputError, collected_warnings
 from calib._result import Result
+from calib._sampling import DESIGNS
 from calib._windows import Events
-from calib.report import _data, _events, _fit, _repeat, _scores, _search, _settings, _uncertainty
+from calib.report import (
+    _data,
+    _events,
+    _fit,
+    _repeat,
+    _scores,
+    _search,
+    _sensitivity,
+    _settings,
+    _uncertainty,
+)
 from calib.report._blocks import Blocks, figure_cell, section, tables
 from calib.report._page import Page, write_page
 from calib.report._text import counted, number
 
 
 def write_report(
-    result: Result, path: str | os.PathLike[str], validation: Events | None = None
+    result: Result,
+    path: str | os.PathLike[str],
+    validation: Events | None = None,
+    *,
+    beside: Sequence[object] = (),
 ) -> Path:
     """Write the report of a result as one self-contained HTML file, and return its path.
 
@@ -23,12 +39,15 @@ def write_report(
 
     Args:
         validation: The events to validate on. By default, those of the result's study file.
+        beside: Other results, and GLUE and sensitivity analyses, of the same data.
     """
     if not isinstance(result, Result):
         raise InputError(f"write_report takes a Result, not {type(result).__name__}.")
     if validation is not None and result._archive.record is None:
         raise InputError("A result of minimize has no series to validate. Leave out validation.")
-    found = assess(result, validation) if _has_best(result) else _without_best(result)
+    if result.optimizer in DESIGNS:
+        return write_page(_sensitivity.page(result), path)
+    found = assess(result, validation, beside) if _has_best(result) else _without_best(result)
     with collected_warnings(found.warnings, mute=True):
         sections = [
             section("Data", _data.blocks, result),
@@ -36,6 +55,7 @@ def write_report(
             section("Settings", _settings.blocks, result),
             section("Results", _fit.blocks, result, found),
             section("Uncertainty", _uncertainty.blocks, result, found),
+            *(section("Sensitivity", _sensitivity.blocks, each) for each in found.sensitivity),
             section("The search", _search.blocks, result),
             section("Repeating the run", _repeat.blocks, result),
         ]

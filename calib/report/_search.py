@@ -24,7 +24,7 @@ def blocks(result: Result) -> Blocks:
         }
     )
     if archive.runs.failures:
-        yield from _failures(result)
+        yield from failures(result, "Failed runs rank last, and no plot shows them.")
     yield picture(plots.convergence(result), "Convergence. A line that still falls can gain more.")
     if "operator" in result.search_log:
         yield from attempt("the operators' shares", _operators, result)
@@ -37,14 +37,14 @@ def blocks(result: Result) -> Blocks:
         yield section("Trade-offs", _trade_offs, result)
 
 
-def _failures(result: Result) -> Blocks:
+def failures(result: Result, caption: str) -> Blocks:
     runs = defaultdict(list)
     for number, failure in sorted(result._archive.runs.failures.items()):
         runs[failure].append(number)
     commonest = sorted(runs.items(), key=lambda item: -len(item[1]))[:_MOST_FAILURES]
     more = f" These are the commonest of {len(runs)} messages." * (len(runs) > _MOST_FAILURES)
     yield from tables(
-        f"Failed runs rank last, and no plot shows them.{more}",
+        caption + more,
         ["status", "runs", "first run", "message"],
         ([status, len(each), each[0], _shortened(text)] for (status, text), each in commonest),
     )

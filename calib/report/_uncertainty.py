@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from calib import plots
 from calib._assessment import Assessment
+from calib._behavioural import Behavioural
 from calib._errors import InputError
 from calib._result import Result
 from calib.plots._source import front_of
@@ -15,6 +16,7 @@ from calib.report import _bands
 from calib.report._blocks import (
     Blocks,
     Cell,
+    Fields,
     figure_cell,
     omission,
     picture,
@@ -22,7 +24,7 @@ from calib.report._blocks import (
     tables,
 )
 from calib.report._hydrographs import in_groups
-from calib.report._text import counted
+from calib.report._text import counted, number
 
 _STRONG = 0.7
 _FEWEST_MEMBERS = 3
@@ -36,6 +38,8 @@ def blocks(result: Result, found: Assessment) -> Blocks:
     front_of(result)
     if result._archive.record is not None:
         yield section("Bands", _bands.blocks, result, found)
+    for behavioural in found.glue:
+        yield section("GLUE", _glue, behavioural)
     yield section("Spread of the parameters", _spread, result)
     if len(result._archive.problem["free"]) > 1:
         yield section("Correlation of the parameters", _correlation, result)
@@ -51,8 +55,22 @@ def by_parameter(result: Result, plot: Callable[..., Figure], caption: str) -> B
         yield omission(counted(len(free) - _MOST_PARAMETERS, "parameter"), reason)
 
 
+def _glue(behavioural: Behavioural) -> Blocks:
+    (runs, measures, _), archive = behavioural.chosen, behavioural.archive
+    yield Fields(
+        {
+            "Sample": f"{len(archive.runs.finished)} runs, {len(archive.runs.failures)} failed",
+            "Behavioural": f"{counted(len(runs), 'run')} with {behavioural.rule}",
+            "Best value": number(measures[0]),
+        }
+    )
+    spread = behavioural.spread()
+    caption = "The free parameters over the behavioural runs, weighted."
+    yield from tables(caption, ["parameter", *spread.columns], spread.itertuples())
+
+
 def _spread(result: Result) -> Blocks:
-    caption = "The parameters' values. Each axis spans the bounds."
+    caption = "The parameters' values. Each axis spans the bounds, unless they are very wide."
     if reason := _why_no_statistics(result):
         yield omission("the statistics", reason)
         caption += " A search crowds its runs together, so this is no measure of uncertainty."

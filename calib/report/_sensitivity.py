@@ -1,0 +1,106 @@
+"""The report's account of a sensitivity analysis."""
+
+import pandas as pd
+
+from calib import plots
+from calib._result import Result
+from calib.report import _data, _repeat, _search, _settings
+from calib.report._blocks import (
+    Blocks,
+    Cell,
+    Fields,
+    Paragraph,
+    attempt,
+    omission,
+    picture,
+    section,
+    tables,
+)
+from calib.report._page import Page
+from calib.report._text import NOTHING, assignments, counted, number
+from calib.sensitivity import Grid, Sensitivity, Sweep
+
+_MOST_ROWS = 400
+_MOST_METRICS = 4
+_MOST_SWEEPS = 15
+_MOST_AXES = 4
+
+
+def blocks(analysis: Sensitivity) -> Blocks:
+    design, ranking = analysis._design, analysis.ranking
+    options = {k: v for k, v in analysis.result._archive.plan.options.items() if v is not None}
+    yield Fields(
+        {
+            "Method": f"{design.title} ({assignments(options)}), seed {analysis.result.seed}",
+            "Parameter sets": str(analysis.planned),
+            "Failed runs": str(analysis.failed),
+            "Runs of no use without those": str(analysis.unused),
+            "Excluded by constraints": str(analysis.excluded),
+        }
+    )
+    yield Paragraph(f"{design.meaning} All indices depend on the parameters' bounds.")
+    yield from tables(
+        f"Sensitivity ranking, from the most influential down. Under each metric is its "
+        f"{analysis._table.columns[0]}, averaged over events and gauges.",
+        ["parameter", *ranking.columns],
+        ranking.itertuples(),
+    )
+    yield picture(plots.sensitivity(analysis), "Sensitivity of each metric to the parameters.")
+    yield from attempt("the response", _responses, analysis)
+    yield from _indices(analysis.indices)
+    if analysis.failed:
+        yield from _search.failures(analysis.result, "The failed runs.")
+
+
+def page(result: Result) -> Page:
+    """Return the report of a design's own runs, among which the best means little."""
+    analysis = Sensitivity(result)
+    names = analysis.ranking.index
+    return Page(
+        "Sensitivity report",
+        f"{analysis._design.title} of {counted(len(names), 'parameter')}.",
+        f"The most influential parameter is {names[0]}, and the least {names[-1]}.",
+        None,
+        analysis.warnings,
+        [],
+        [
+            section("Sensitivity", blocks, analysis),
+            section("Data", _data.blocks, result),
+            section("Settings", _settings.blocks, result),
+            section("Repeating the run", _repeat.blocks, result),
+        ],
+    )
+
+
+def _responses(analysis: Sensitivity) -> Blocks:
+    names, metrics = list(analysis.ranking.index), analysis.ranking.columns[1:]
+    for metric in metrics[:_MOST_METRICS]:
+        if isinstance(analysis._design, Sweep):
+            figure = plots.sweeps(analysis, parameters=names[:_MOST_SWEEPS], metric=metric)
+            yield picture(figure, f"Sweeps of {metric}. A gap is a run without a result.")
+        elif isinstance(analysis._design, Grid):
+            figure = plots.contours(analysis, parameters=names[:_MOST_AXES], metric=metric)
+            yield picture(figure, f"Contours of {metric}. Each colour covers a like share of runs.")
+
+
+def _indices(indices: pd.DataFrame) -> Blocks:
+    names = [name for name in indices.columns if not name.endswith(("_low", "_high"))]
+    keys, shown = list(map(str, indices.index.names)), indices.iloc[:_MOST_ROWS].reset_index()
+    yield from tables(
+        "All sensitivity indices" + ", with 95 % intervals" * (len(names) < indices.shape[1]) + ".",
+        [*keys, *names],
+        ([*row[keys], *(_cell(row, name) for name in names)] for _, row in shown.iterrows()),
+    )
+    if len(indices) > _MOST_ROWS:
+        reason = "calib.sensitivity.load(folder).indices has all."
+        yield omission(counted(len(indices) - _MOST_ROWS, "row"), reason)
+
+
+def _cell(row: "pd.Series[float]", name: str) -> Cell:
+    if pd.isna(row[name]):
+        return Cell(NOTHING, True)
+    text = number(float(f"{row[name]:.3g}"))
+    if f"{name}_high" in row:
+        half_width = row[f"{name}_high"] - row[name]
+        text += f" ± {number(float(f'{half_width:.2g}'))}"
+    return Cell(text, True)

@@ -1,0 +1,164 @@
+"""The indices that follow from the runs of a design."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from calib._errors import InputError, ModelError
+from calib._findings import findings
+from calib._parameter import Parameter
+from calib._result import Result
+from calib._types import Floats, Ints
+from calib.sensitivity._methods import METHODS, design_of
+from calib.sensitivity._samples import Sample
+
+_ROUNDING = 1e-13
+
+
+class Sensitivity:
+    """How much each parameter moves each metric in each event. `analyze` and `load` make it.
+
+    Attributes:
+        result: The design's runs, with `history` and `terms`.
+        planned: The parameter sets of the design.
+        failed: Those whose run failed.
+        excluded: Those that were not run, because of a constraint.
+        unused: Those that succeeded, but are of no use without one that failed.
+    """
+
+    def __init__(self, result: Result) -> None:
+        archive = result._archive
+        if result.optimizer not in METHODS:
+            raise InputError(
+                f"These runs are from {result.optimizer}, which is no sensitivity design. "
+                "Run one with calib.sensitivity.analyze."
+            )
+        if not result.stop_reason.startswith("limit"):
+            raise InputError(
+                f"The design is not complete ({result.stop_reason}). Run it again with the same "
+                "store to go on."
+            )
+        self.result, self._design = result, design_of(result.optimizer, archive.plan.options)
+        problem = archive.problem
+        self._free = {name: Parameter(**problem["parameters"][name]) for name in problem["free"]}
+        self._shape = self._design.shape(self._free)
+        self._rows, self._runs = self._whole_blocks()
+        self.planned, self.failed = self._shape[0] * self._shape[1], len(archive.runs.failures)
+        self.excluded = self.planned - len(archive.runs.finished)
+        self.unused = len(archive.runs.succeeded) - len(self._rows)
+        if (whole := len(self._rows) // self._shape[1]) < self._design.fewest:
+            raise ModelError(
+                f"{self._failures} That leaves {whole} whole {self._design.blocks}, too few for "
+                "an index. Narrow the bounds to where the model works."
+            )
+        self._table = self._analyse()
+
+    @property
+    def method(self) -> str:
+        """The name of the design."""
+        return self._design.name
+
+    @property
+    def indices(self) -> pd.DataFrame:
+        """A row per metric and parameter, and per gauge and event where there are several.
+
+        Columns that end in _low and _high are the ends of a 95 % interval.
+        """
+        gauges, events, _ = self.result._archive.objectives.shape
+        return self._table.droplevel(["gauge"] * (gauges == 1) + ["event"] * (events == 1)).copy()
+
+    @property
+    def ranking(self) -> pd.DataFrame:
+        """The parameters from the most influential down, by their mean rank over all outputs.
+
+        Each metric's column holds the first of `indices`, averaged over gauges and events.
+        """
+        leading = self._table.iloc[:, 0]
+        ranks = leading.groupby(level=["gauge", "event", "metric"]).rank(ascending=False)
+        means = leading.groupby(level=["parameter", "metric"], sort=False).mean()
+        table = means.unstack("metric").reindex(columns=leading.index.unique("metric"))
+        table.insert(0, "mean rank", ranks.groupby(level="parameter").mean())
+        return table.sort_values("mean rank", kind="stable").rename_axis(columns=None)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What limits the indices: failed runs, constraints, and outputs that never change."""
+        on_the_search = findings(self.result)
+        return [each for each in self.result.warnings if each not in on_the_search] + [
+            *self._limits()
+        ]
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write one self-contained HTML report, and return its path."""
+        return self.result.report(path)
+
+    def __repr__(self) -> str:
+        counts = f"{self.planned} sets, {self.failed} failed, {self.excluded} excluded"
+        return f"{self._design.title} ({counts})\n{self.ranking.to_string()}"
+
+    @property
+    def _outputs(self) -> Floats:
+        return self.result._archive.runs.terms[self._runs]
+
+    @property
+    def _varies(self) -> Ints:
+        outputs = self._outputs
+        return np.flatnonzero(np.ptp(outputs, axis=0) > _ROUNDING * np.abs(outputs).max(axis=0))
+
+    @property
+    def _failures(self) -> str:
+        runs = self.result._archive.runs
+        first = min(runs.failures)
+        return (
+            f"{self.failed} of the design's {len(runs.finished)} runs failed "
+            f"(the first, run {first}: {runs.failures[first].message})."
+        )
+
+    def _whole_blocks(self) -> tuple[Ints, Ints]:
+        """Return the design's rows in blocks that succeeded throughout, and their runs."""
+        succeeded = self.result._archive.runs.succeeded
+        runs = np.full(self._shape, -1)
+        runs.flat[self.result.search_log["row"].loc[succeeded].to_numpy(dtype=int)] = succeeded
+        rows = np.flatnonzero((runs >= 0).all(axis=1).repeat(self._shape[1]))
+        return rows, runs.ravel()[rows]
+
+    def _analyse(self) -> pd.DataFrame:
+        archive, names, varies = self.result._archive, self._design.varied(self._free), self._varies
+        if not varies.size:
+            raise ModelError(
+                "Every run of the design gave the same result, so no parameter has an effect. "
+                "Check that the model uses them."
+            )
+        values, outputs = archive.runs.points[self._runs], self._outputs
+        found = self._design.indices(self._free, self._rows, values, outputs[:, varies])
+        table = np.full((outputs.shape[1], len(names), len(found)), np.nan)
+        table[varies] = np.stack(list(found.values()), axis=-1)
+        index = pd.MultiIndex.from_product(
+            [*archive.objectives.labels, names], names=["gauge", "event", "metric", "parameter"]
+        )
+        return pd.DataFrame(table.reshape(len(index), -1), index, list(found))
+
+    def _limits(self) -> Iterator[str]:
+        design, (count, size) = self._design, self._shape
+        if self.failed:
+            lost = (self.failed + self.unused) // size
+            also = f" So {lost} of {count} {design.blocks} are left out." * (size > 1)
+            yield (
+                f"{self._failures}{also} The indices describe only where the model works, and are "
+                "biased if the failures depend on the parameters."
+            )
+        if self.excluded:
+            yield (
+                f"{self.excluded // size} of the design's {count} {design.blocks} break a "
+                "constraint and were not run. The indices describe the rest."
+            )
+        if isinstance(design, Sample) and self.result._archive.problem["constraints"]:
+            yield (
+                "Constraints make the sampled parameters depend on each other, so one can seem to "
+                "matter only because it limits another."
+            )
+        if constant := self._outputs.shape[1] - len(self._varies):
+            yield f"{constant} output(s) are the same in every run, and have no indices."
