@@ -1,6 +1,8 @@
 """The sections [glue] and [sensitivity], which are run after the calibration."""
 
 import dataclasses
+import hashlib
+import json
 from pathlib import Path, PurePosixPath
 
 from calib import _checks
@@ -8,7 +10,7 @@ from calib._behavioural import settle_rule
 from calib._calibrate import run_problem
 from calib._errors import InputError, collected_warnings
 from calib._glue import Sample, keep_rule
-from calib._plan import OptimizerLike
+from calib._plan import OptimizerLike, options_of
 from calib._problem import Problem
 from calib._result import Result
 from calib._runs import Study
@@ -16,6 +18,7 @@ from calib._session import Request
 from calib._study._calls import within
 from calib._study._schema import StudyFile
 from calib.sensitivity._analyze import rehearse, size_of
+from calib.sensitivity._design import Design
 from calib.sensitivity._methods import design_of
 
 
@@ -38,7 +41,7 @@ class Analyses:
             with within("[sensitivity]"):
                 design = design_of(section.method, section.options)
                 rehearse(design, problem._space)
-            self._runs[f"sensitivity/{design.name}"] = design, size_of(design, problem._space)
+            self._runs[_folder_of(design)] = design, size_of(design, problem._space)
 
     @property
     def folders(self) -> list[str]:
@@ -62,6 +65,12 @@ class Analyses:
                     raise KeyboardInterrupt
                 if folder == "glue":
                     keep_rule(found, self._rule, request.workers)
+
+
+def _folder_of(design: Design) -> str:
+    """Return a folder for each set of options, so that changing them loses no run."""
+    options = json.dumps(options_of(design), sort_keys=True).encode()
+    return f"sensitivity/{design.name}-{hashlib.sha256(options).hexdigest()[:6]}"
 
 
 def _seen_from(folder: str, study: Study) -> Study:

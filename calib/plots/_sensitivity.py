@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -112,7 +113,7 @@ def contours(
 def _checked(analysis: Sensitivity) -> Sensitivity:
     if not isinstance(analysis, Sensitivity):
         raise InputError(
-            f"This plot takes what calib.sensitivity.analyze returns, not {type(analysis).__name__}."
+            f"This plot takes a Sensitivity, as analyze returns, not {type(analysis).__name__}."
         )
     return analysis
 
@@ -124,7 +125,7 @@ def _draw_bars(axes: Axes, part: pd.DataFrame, names: list[str]) -> None:
     label = index if len(each) == 1 else f"mean of {index}"
     axes.barh(places, wide[index].mean(), color=SKY, label=label)
     if len(each) > 1:
-        style = _figure.dots(each.size) | {"color": INK, "markersize": 3}
+        style: dict[str, Any] = _figure.dots(each.size) | {"color": INK, "markersize": 3}
         axes.plot(each.ravel(), np.tile(places, len(each)), **style, label="one event and gauge")
     elif f"{index}_low" in wide:
         low, high = (wide[f"{index}_{end}"].iloc[0] for end in ("low", "high"))

@@ -69,7 +69,7 @@ def _around_peak(
     result: Result, found: Assessment, role: str, observed: "pd.Series[float]"
 ) -> slice:
     windows = result._simulations.scoring(found.events[role]).windows
-    peak = observed.index[observed.argmax()]
+    peak = observed.index[int(observed.argmax())]
     window = next(each for each in windows if each.start <= peak <= each.end)
     event = observed.loc[window.start : window.end]
     first = max(0, min(int(event.argmax()) - _MOST_STEPS // 3, len(event) - _MOST_STEPS))

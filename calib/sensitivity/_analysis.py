@@ -1,7 +1,7 @@
 """The indices that follow from the runs of a design."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +68,10 @@ class Sensitivity:
         Columns that end in _low and _high are the ends of a 95 % interval.
         """
         gauges, events, _ = self.result._archive.objectives.shape
-        return self._table.droplevel(["gauge"] * (gauges == 1) + ["event"] * (events == 1)).copy()
+        single: list[Hashable] = [
+            k for k, n in {"gauge": gauges, "event": events}.items() if n == 1
+        ]
+        return self._table.droplevel(single).copy()
 
     @property
     def ranking(self) -> pd.DataFrame:
@@ -121,7 +124,7 @@ class Sensitivity:
         """Return the design's rows in blocks that succeeded throughout, and their runs."""
         succeeded = self.result._archive.runs.succeeded
         runs = np.full(self._shape, -1)
-        runs.flat[self.result.search_log["row"].loc[succeeded].to_numpy(dtype=int)] = succeeded
+        runs.flat[self.result.search_log.loc[succeeded, "row"].to_numpy(dtype=int)] = succeeded
         rows = np.flatnonzero((runs >= 0).all(axis=1).repeat(self._shape[1]))
         return rows, runs.ravel()[rows]
 

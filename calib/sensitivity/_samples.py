@@ -40,7 +40,7 @@ class Sample(Design):
         rng, count = np.random.default_rng(0), len(rows)
         # The first row counts each run once, and the others are bootstrap samples.
         draws = rng.multinomial(count, np.full(count, 1 / count), RESAMPLES)
-        counts, found = np.vstack([np.ones(count), draws]), {}
+        counts, found = np.vstack([np.ones(count), draws]), dict[str, Floats]()
         for name, statistic in {"explained": _explained, "correlation": _correlation}.items():
             with np.errstate(invalid="ignore", divide="ignore"):
                 each = np.stack([statistic(column, y, counts) for column in x.T], axis=-1)
