@@ -8,7 +8,9 @@ from calib._band_kinds import kind_named
 from calib._errors import InputError
 from calib._result import Result
 from calib.plots._bands import bands_during
+from calib.plots._figure import with_unit
 from calib.plots._fit import qq_by_role
+from calib.plots._source import output_unit
 from calib.report._blocks import Blocks, Cell, Paragraph, figure_cell, omission, picture, tables
 from calib.report._hydrographs import drawn_gauges, undrawn_gauges
 from calib.report._text import as_text, percent
@@ -47,8 +49,10 @@ def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
     for role, bands in by_role.items():
         if has_several:
             period = _around_peak(result, found, role, bands[0].table["observed"])
+            figure = bands_during(bands, period)
+            figure.supylabel(with_unit(gauge, output_unit(result)), fontsize="medium")
             yield picture(
-                bands_during(bands, period),
+                figure,
                 f"The bands of {gauge} around its highest value in {role}, from "
                 f"{as_text(period.start)} on. Coverage and ARIL are those of all of the {role}.",
             )

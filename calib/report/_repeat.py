@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 from calib._registry import software
 from calib._result import Result
 from calib._runs import Study
+from calib._sampling import DESIGNS, GLUE_SAMPLE
 from calib.report._blocks import Blocks, Fields, Listing, Paragraph, section, tables
 from calib.report._text import assignments, counted, without_folders
 
@@ -46,7 +47,11 @@ def _study(result: Result, study: Study) -> Blocks:
     name, plan, text = PurePosixPath(study.path).name, result._archive.plan, study.text
     yield Paragraph(f"Save the text below as {name}, with the data where it names them, and run:")
     budgets = dict.fromkeys([plan.budget, result._archive.state.budget])
-    yield Listing("\n".join(f"calib run {name} --seed {plan.seed} --budget {b}" for b in budgets))
+    command = f"calib run {name} --seed {plan.seed}"
+    if plan.optimizer in (GLUE_SAMPLE, *DESIGNS):  # their size is in the file
+        yield Listing(command)
+    else:
+        yield Listing("\n".join(f"{command} --budget {budget}" for budget in budgets))
     if (shown := without_folders(text)) != text:
         yield Paragraph("Absolute paths are cut down to “…/” and the file's name.")
     yield Listing(shown)
