@@ -209,7 +209,7 @@ def _assess_glue(result: Result, found: Assessment) -> None:
 def _assess_beside(other: Result, found: Assessment) -> None:
     """Add another run's bands or sensitivity, and with them its warnings."""
     messages: list[str] = []
-    if other.optimizer in DESIGNS:
+    if other.optimizer in DESIGNS and other._archive.glue is None:
         try:
             found.sensitivity.append(Sensitivity(other))
             messages += found.sensitivity[-1].warnings

@@ -45,7 +45,8 @@ def write_report(
         raise InputError(f"write_report takes a Result, not {type(result).__name__}.")
     if validation is not None and result._archive.record is None:
         raise InputError("A result of minimize has no series to validate. Leave out validation.")
-    if result.optimizer in DESIGNS:
+    is_design = result.optimizer in DESIGNS and result._archive.glue is None
+    if is_design and validation is None and not beside:
         return write_page(_sensitivity.page(result), path)
     found = assess(result, validation, beside) if _has_best(result) else _without_best(result)
     with collected_warnings(found.warnings, mute=True):

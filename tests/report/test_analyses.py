@@ -97,3 +97,10 @@ def test_very_wide_bounds_mislead_neither_plots_nor_warnings(decay, low, is_on_b
         wide, usual = (axes.get_xlim() for axes in plot(result).axes)
         assert 0 <= wide[0] <= result.best["a"] < wide[1] < 10
         assert usual == (1, 30)
+
+
+def test_glue_on_a_sensitivity_sample_is_reported_as_glue(decay, report):
+    problem = calib.Problem(decay.model, decay.observed, parameters=decay.parameters)
+    sample = calib.sensitivity.analyze(problem, "monte_carlo", seed=1).result
+    page = report(calib.glue(sample, threshold=0.3))
+    assert list(page.table("Coverage is")["band"]) == ["GLUE"]
