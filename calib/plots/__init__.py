@@ -1,5 +1,6 @@
 """Plots of results and events. Each returns a matplotlib Figure that pyplot knows nothing of."""
 
+from calib.plots._bands import bands
 from calib.plots._events import event_counts, runoff_regression, selection
 from calib.plots._fit import peaks_and_volumes, qq
 from calib.plots._frequency import fit_diagnostics, probability_paper
@@ -8,8 +9,11 @@ from calib.plots._hydrographs import hydrographs
 from calib.plots._parameters import parameter_histograms, parameter_scatter
 from calib.plots._pareto import parallel_coordinates, pareto_front
 from calib.plots._search import convergence, operator_shares
+from calib.plots._sensitivity import contours, sensitivity, sweeps
 
 __all__ = [
+    "bands",
+    "contours",
     "convergence",
     "event_counts",
     "fit_diagnostics",
@@ -25,5 +29,7 @@ __all__ = [
     "qq",
     "runoff_regression",
     "selection",
+    "sensitivity",
+    "sweeps",
     "threshold_choice",
 ]

@@ -31,12 +31,12 @@ def hydrographs(
     band: bool | None = None,
     defaults: bool | None = None,
 ) -> Figure:
-    """Plot the observations, the best simulation and the model's rain, with a panel per event.
+    """Plot the observations with their band, the best simulation and the rain, event by event.
 
     Args:
         events: By default those of the calibration.
         gauge: Which one, if there are several.
-        band, defaults: Whether to add the Pareto band, and the run with default parameters.
+        band, defaults: Whether to add the result's band, and the run with default parameters.
             By default each is drawn if it can be had.
     """
     with reading(result):
@@ -100,13 +100,17 @@ class Curves:
             draw_line(axes, _during(series, window), label=label, **style)
 
         line(self._observed, "observed", color=INK, linewidth=0.9, zorder=4)
+        if (measured := self.result._simulations.record.gauges[self.place].band) is not None:
+            middle, half = _during(self._observed, window), _during(measured.half_width, window)
+            style = {"color": INK, "alpha": 0.18, "label": "observed band"}
+            draw_range(axes, middle - half, middle + half, **style)
         best, name = self._simulated(self.result._best_run), best_name(self.result._front)
         line(best, name, color=BLUE, linewidth=1.7, zorder=3)
         if self.with_defaults:
             line(self._simulated(DEFAULT), "defaults", color=RED, linewidth=0.9, linestyle="--")
         if self.band is not None:
             table = self.band.table.reindex(_during(self._observed, window).index)
-            label = f"Pareto band, {self.band.level * 100:g} %"
+            label = f"{self.band.label} band, {self.band.level * 100:g} %"
             draw_range(axes, table["lower"], table["upper"], color=SKY, alpha=0.45, label=label)
 
     def _label(self, figure: Figure) -> None:
