@@ -2,15 +2,18 @@
 
 from calib._ratings import rating
 
+from ._lowflow import deficit_error, nm7q_error
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
 from ._score import score, score_from
 
 __all__ = [
+    "deficit_error",
     "dymax",
     "e1",
     "kge",
     "kge2012",
     "mae",
+    "nm7q_error",
     "nse",
     "peak_time",
     "rating",

@@ -7,6 +7,7 @@ from calib._types import Floats
 from calib.plugin import hookimpl
 
 from ._aggregators import distance, weighted_sum
+from ._lowflow import deficit_error, nm7q_error
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
 from ._score import score
 
@@ -16,6 +17,7 @@ def calib_metrics() -> dict[str, Metric]:
     # KGE has no log form here: its ratios of means would change with the flow's unit.
     metrics = [
         *(nse, e1, vol, dymax, rmse, mae, kge, kge2012, peak_time, score),
+        *(nm7q_error, deficit_error),
         *(metric.transformed("log") for metric in (nse, e1, rmse, mae)),
         *(metric.transformed("sqrt") for metric in (nse, e1, rmse, mae, kge, kge2012)),
     ]

@@ -13,6 +13,7 @@ from calib.cli._events import events
 from calib.cli._flood import flood
 from calib.cli._init import init
 from calib.cli._inspect import inspect
+from calib.cli._lowflow import lowflow
 from calib.cli._output import print_problem
 from calib.cli._plugins import plugins
 from calib.cli._run import run
@@ -28,7 +29,7 @@ app = typer.Typer(
 )
 
 
-for command in (demo, init, run, status, report, events, flood, inspect, plugins):
+for command in (demo, init, run, status, report, events, flood, lowflow, inspect, plugins):
     app.command()(command)
 
 
