@@ -81,6 +81,8 @@ class Behavioural:
         """Return them all, or if they are too many, a systematic sample by weight."""
         (runs, _, weights), count = self.chosen, count or _BAND_MEMBERS
         if len(runs) > count:
+            order = _by_neighbourhood(self.archive.runs.points[runs], len(runs) / count)
+            runs, weights = runs[order], weights[order]
             picks = weights.cumsum().searchsorted((np.arange(count) + 0.5) / count)
             places, times = np.unique(picks, return_counts=True)
             runs, weights = runs[places], times / count
@@ -115,6 +117,16 @@ class Behavioural:
             terms = np.abs(terms - (goal.best or 0))
         weights = objectives._weights_along((GAUGE, EVENT))
         return np.asarray(terms @ weights / weights.sum())
+
+
+def _by_neighbourhood(points: Floats, cell: float, axis: int = 0) -> Ints:
+    """Order points by halving along each axis in turn, so that every nth covers them evenly."""
+    order = np.argsort(points[:, axis], kind="stable")
+    if len(order) <= max(cell, 1):
+        return order
+    following = (axis + 1) % points.shape[1]
+    halves = np.array_split(order, 2)
+    return np.concatenate([h[_by_neighbourhood(points[h], cell, following)] for h in halves])
 
 
 def _why_not(front: Front) -> str | None:

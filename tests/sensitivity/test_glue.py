@@ -21,8 +21,7 @@ def level():
 @pytest.mark.parametrize(
     "rule", [{"metric": "mae", "threshold": 2}, {"metric": "vol", "threshold": 0.4}]
 )
-# With 300 sampled members, the standard error of the band's edges is 0.08.
-@pytest.mark.parametrize(("members", "tolerance"), [(None, 0.16), (10_000, 0.01)])
+@pytest.mark.parametrize(("members", "tolerance"), [(None, 0.06), (10_000, 0.01)])
 def test_weights_that_fall_to_the_threshold_give_a_triangular_distribution(
     level, rule, members, tolerance
 ):
