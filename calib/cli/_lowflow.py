@@ -163,7 +163,7 @@ def _print_stations(found: "Stations", targets: dict[str, Any], as_json: bool) -
         print_json({"summary": summary, "stations": stations, "errors": found.errors})
     else:
         table = found.summary.reset_index()
-        print_table(list(table), table.to_numpy().tolist())
+        print_table(table.columns.tolist(), table.to_numpy().tolist())
         if folders := {targets[name].parent for name in found.analyses if targets[name]}:
             print(f"\nFlows are in m³/s. Reports: {folders.pop() / 'STATION-lowflow.html'}")
     if found.errors:

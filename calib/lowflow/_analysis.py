@@ -23,6 +23,7 @@ from calib.lowflow._settings import PEAK_MODELS, Settings
 
 _LEAST_YEARS = 10
 _SHORT_RECORD = 30
+_NOTABLY_MORE = 1.1
 _BY_USER = "set by the user"
 
 
@@ -175,8 +176,21 @@ def _add_droughts(found: Analysis) -> None:
     firsts, lasts = (dates.get_indexer(pd.Index(table[end])) for end in ("start", "end"))
     filled = np.nan_to_num(means, nan=np.inf)
     lowest = [a + int(filled[a : b + 1].argmin()) for a, b in zip(firsts, lasts, strict=True)]
-    years = water_years(pd.DatetimeIndex(dates[lowest]), found.year_start)
+    years = water_years(pd.DatetimeIndex(dates[np.array(lowest, dtype=int)]), found.year_start)
     found.droughts = table.assign(flow=means[lowest], year=years)
+    if settings.pooling == "pooled":
+        _warn_of_netting(found.daily, found.threshold, table["deficit"].max())
+
+
+def _warn_of_netting(flow: Daily, threshold: float, largest: float) -> None:
+    """A late dry day joins a drought that is nearly made up, and leaves it little deficit."""
+    deepest = droughts(flow, threshold, pooling="sequent_peak")["deficit"].max()
+    if deepest > _NOTABLY_MORE * largest:
+        warn(
+            f"Pooling subtracts the surplus between spells: the largest deficit is {largest:.0f} "
+            f"m³, but the running deficit reached {deepest:.0f} m³. To size a storage, choose the "
+            "pooling sequent_peak."
+        )
 
 
 def _add_breaks(found: Analysis) -> None:

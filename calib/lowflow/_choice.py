@@ -30,7 +30,7 @@ class Choice:
 
 
 def choose(sample: Sample, names: Sequence[str], wanted: str | None, settings: Settings) -> Choice:
-    """Return the wanted variant, or else the simplest that no test rejects."""
+    """Return the wanted variant, or else the best of those that the tests leave."""
     try:
         stationary = sample.fit()
     except FitError:
@@ -53,7 +53,7 @@ def choose(sample: Sample, names: Sequence[str], wanted: str | None, settings: S
     ranked = _survivors(fits, [n for n in fits if rows[n].get("p_value", 1) <= alpha], alpha)
     if wanted is None:
         reason = obstacle or _reason(ranked, rows, alpha)
-        return Choice(ranked[0], reason, fits, _as_table(rows), year, next(iter(ranked[1:]), None))
+        return Choice(ranked[0], reason, fits, _as_table(rows), year, _rival(ranked))
     if wanted not in fits:
         raise InputError(f"The variant {wanted} cannot be fitted. {rows[wanted]['note']}")
     reason = "Set by the user." + (f" The tests choose {ranked[0]}." if not obstacle else "")
@@ -64,7 +64,7 @@ def _why_untested(sample: Sample) -> str:
     if sample.distribution not in ("gev", "gpd"):
         return "Only the GEV is tested for change."
     if len(sample.values) < _LEAST_FOR_TESTS:
-        return f"{len(sample.values)} values are too few to test for change: {_LEAST_FOR_TESTS} are needed."
+        return f"Tests for change need {_LEAST_FOR_TESTS} values, not {len(sample.values)}."
     return ""
 
 
@@ -101,25 +101,36 @@ def _p_value(fits: dict[str, Fit], simple: str, rich: str) -> float:
 
 
 def _survivors(fits: dict[str, Fit], significant: list[str], alpha: float) -> list[str]:
-    """Let each nested pair drop its loser. Rank the rest by size, and then by likelihood."""
+    """Let each nested pair drop its loser. Rank the rest by BIC: at equal size, by likelihood."""
     pairs = [(a, b) for a in significant for b in significant if set(TERMS[a]) < set(TERMS[b])]
     needless = {rich for simple, rich in pairs if _p_value(fits, simple, rich) > alpha}
     beaten = {simple for simple, rich in pairs if rich not in needless}
     left = [name for name in significant if name not in needless | beaten]
-    return sorted(left, key=lambda name: (len(TERMS[name]), -fits[name].loglik)) or ["stat"]
+    return sorted(left, key=lambda name: fits[name].bic) or ["stat"]
+
+
+def _rival(ranked: list[str]) -> str | None:
+    """Return the best survivor of another size, which neither test nor likelihood can judge."""
+    return next((name for name in ranked if len(TERMS[name]) != len(TERMS[ranked[0]])), None)
 
 
 def _reason(ranked: list[str], rows: dict[str, dict[str, Any]], alpha: float) -> str:
     best, test = ranked[0], f"the deviance test at {100 * alpha:g} %"
-    if best == "stat":
-        return f"No variant beats the stationary one in {test}."
-    reason = f"It beats the stationary variant in {test} (p = {rows[best]['p_value']:.2g})"
-    reason += ", and no extension of it does better."
-    if len(ranked) == 1:
-        return reason
-    if len(TERMS[best]) == len(TERMS[ranked[1]]):
-        return f"{reason} {ranked[1]} also passes, with as many parameters and less likelihood."
-    return f"{reason} {ranked[1]} also passes; it is larger and not nested, so both are shown."
+    unfitted = [name for name, row in rows.items() if "loglik" not in row]
+    if len(unfitted) == len(rows) - 1:
+        return "No other variant could be fitted, so change was not tested."
+    parts = [f"No variant beats the stationary one in {test}."]
+    if best != "stat":
+        parts = [f"It beats the stationary variant in {test} (p = {rows[best]['p_value']:.2g})."]
+    if peers := [name for name in ranked[1:] if len(TERMS[name]) == len(TERMS[best])]:
+        parts.append(
+            f"Its likelihood is greater than that of {' and '.join(peers)}, of equal size."
+        )
+    if rival := _rival(ranked):
+        parts.append(f"{rival} also passes, with a greater BIC. No test separates them: see both.")
+    if unfitted:
+        parts.append(f"Not tested, for want of a fit: {', '.join(unfitted)}.")
+    return " ".join(parts)
 
 
 def _as_table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:

@@ -52,7 +52,7 @@ class Curve:
                 rates[known] = self.dry_rate + self._wet_share(self.dry_rate) / own
             if sample.dry:
                 rates[values == 0] = self.dry_rate
-            return 1 / rates
+            return np.asarray(1 / rates)
 
     def table(self, settings: Settings) -> pd.DataFrame:
         """Return `level`, `low`, `high` and the `interval`'s method by return period."""
@@ -118,4 +118,4 @@ class Curve:
         if self.sample.threshold is not None:
             return [*scipy.special.gammaincinv([dry + 1, dry], [1 - tail, tail]) / span]
         high = scipy.special.betaincinv(dry + 1, span - dry, 1 - tail) if dry < span else 1
-        return [high, scipy.special.betaincinv(dry, span - dry + 1, tail)]
+        return [float(high), float(scipy.special.betaincinv(dry, span - dry + 1, tail))]

@@ -15,7 +15,7 @@ from calib.lowflow._seasons import low_season
 
 INCOMPLETE = ("auto", "strict", "keep")
 _SHORT_GAP = 3  # days
-_WELL_ABOVE = 1.25  # times the year's minimum
+_WELL_ABOVE = 1.1  # times the year's minimum
 _LONGEST_MOVED = 365  # days; a longer drought is more than one year's
 
 
@@ -98,7 +98,7 @@ def _lowest(means: Daily, years: Ints) -> pd.DataFrame:
 
 
 def _could_hide(flow: Daily, years: Ints, table: pd.DataFrame, days: int) -> Bools:
-    """Mark the missing days that lie in the low-flow season, or in a gap beside a low spell."""
+    """Mark the missing days near the year's minimum, in the low season, or beside a low spell."""
     values, least = np.asarray(flow), table["minimum"].reindex(years).to_numpy()
     times = pd.DatetimeIndex(table.loc[table["missing_days"] <= _SHORT_GAP, "time"].dropna())
     in_season = pd.DatetimeIndex(flow.index).month.isin(low_season(np.asarray(times.month)))
@@ -107,9 +107,10 @@ def _could_hide(flow: Daily, years: Ints, table: pd.DataFrame, days: int) -> Boo
     marked = np.zeros(len(values), dtype=bool)
     for first, stop in runs(np.isnan(values)).tolist():
         windows = bridged[max(first - days // 2, 0) : stop + days // 2]
-        is_clear = not (windows <= _WELL_ABOVE * least[first:stop].max()).any()
-        if stop - first > _SHORT_GAP or not is_clear:
-            marked[first:stop] = in_season[first:stop] | is_low[max(first - 1, 0) : stop + 1].any()
+        lowest = np.nan_to_num(windows, nan=np.inf).min()
+        marked[first:stop] = lowest <= _WELL_ABOVE * least[first:stop]
+        if stop - first > _SHORT_GAP:  # too long to trust a straight line across it
+            marked[first:stop] |= in_season[first:stop] | is_low[max(first - 1, 0) : stop + 1].any()
     return np.asarray(marked & (least > 0))  # nothing lies below a dry bed
 
 

@@ -7,10 +7,10 @@ import scipy
 from calib._types import Floats
 
 RULE = (
-    "The sample is cut into thirds, from its lowest values on the left to its highest on the right. "
-    "A third is good if each value lies within the 90 % band of its rank, fair within the 99 % "
-    "band, and poor otherwise. The interval of the level nearest to 100 years is narrow up to 40 % "
-    "of that level, moderate up to 100 %, and wide beyond."
+    "The sample is cut into thirds, from its lowest values on the left to its highest on the "
+    "right. A third is good if each value lies within the 90 % band of its rank, fair within the "
+    "99 % band, and poor otherwise. The interval of the level nearest to 100 years is narrow up to "
+    "40 % of that level, moderate up to 100 %, and wide beyond."
 )
 
 
@@ -24,13 +24,17 @@ def rate_fit(probabilities: Floats) -> dict[str, str]:
 
 
 def rate_interval(levels: pd.DataFrame) -> dict[str, str]:
-    row = levels.loc[headline_period(levels)]
-    level, width = float(row["level"]), float(row["high"] - row["low"])
+    level, low, high = level_and_limits(levels, headline_period(levels))
+    width = high - low
     if np.isnan(width):
         return {}
     return {
         "interval": "narrow" if width <= 0.4 * level else "moderate" if width <= level else "wide"
     }
+
+
+def level_and_limits(levels: pd.DataFrame, period: float) -> list[float]:
+    return [float(levels[name].loc[period]) for name in ("level", "low", "high")]
 
 
 def headline_period(levels: pd.DataFrame) -> float:

@@ -12,7 +12,7 @@ from calib._errors import CalibError, InputError
 from calib.frequency._held_back import held_back
 from calib.lowflow._analysis import Analysis, analyze, checked
 from calib.lowflow._daily import Daily
-from calib.lowflow._ratings import headline_period
+from calib.lowflow._ratings import headline_period, level_and_limits
 from calib.lowflow._settings import Settings
 
 
@@ -68,10 +68,13 @@ def _outcome(job: Callable[[], Analysis]) -> Analysis | str:
 def _summary(found: Analysis | str) -> dict[str, Any]:
     if isinstance(found, str):
         return {"status": "failed"}
-    row = {"status": "partial" if found.omitted else "complete", "years": len(found._used)}
+    row: dict[str, Any] = {
+        "status": "partial" if found.omitted else "complete",
+        "years": len(found._used),
+    }
     row |= {name: value for name, value in found.indices.items() if name.startswith(("Q3", "mean"))}
     if model := found.models.get("minima"):
         period = headline_period(model.levels)
-        level, low, high, _ = model.levels.loc[period]
+        level, low, high = level_and_limits(model.levels, period)
         row |= {"variant": model.variant, f"NQ{period:g}": level, "low": low, "high": high}
     return row | {"warnings": len(found.warnings)}

@@ -16,6 +16,7 @@ from calib.plots._frequency import fit_diagnostics
 from calib.plots._frequency_samples import threshold_choice
 
 _CURVE_POINTS = 60
+_HEADROOM = 1.6
 
 
 def diagnostics(model: Model, unit: str) -> Figure:
@@ -47,7 +48,10 @@ def return_levels(models: Mapping[str, Model], label: str, lowest: float | None 
         axes.axhline(lowest, **GUIDE, linestyle=":", label="lowest observed")
     use_log_scale(axes, "x", 1, 30)
     axes.set(xlabel="return period (years)", ylabel=label, xlim=(1, 1.1 * longest))
-    axes.set_ylim(bottom=max(axes.get_ylim()[0], 0) if axes.dataLim.y0 > 0 else 0)
+    bottom, top = axes.get_ylim()
+    # A wide band must not flatten the curve and the sample.
+    highest = np.nanmax(np.concatenate([[0], *(line.get_ydata() for line in axes.lines)]))
+    axes.set_ylim(max(bottom, 0), min(top, _HEADROOM * highest) or 1)
     add_legend(figure)
     return figure
 

@@ -10,7 +10,7 @@ from calib.frequency._held_back import held_back
 from calib.lowflow import Analysis
 from calib.lowflow._daily import runs
 from calib.lowflow._models import TITLES
-from calib.lowflow._ratings import RULE, headline_period
+from calib.lowflow._ratings import RULE, headline_period, level_and_limits
 from calib.plots._lowflow_record import extremes_in_time, low_flow_days, seasons
 from calib.report import _lowflow_models as models
 from calib.report._blocks import (
@@ -59,7 +59,7 @@ def _verdict(found: Analysis) -> str:
         return f"{opening} {found.omitted['minima']}"
     model = found.models["minima"]
     period = headline_period(model.levels)
-    level, low, high = map(number, model.levels[["level", "low", "high"]].loc[period])
+    level, low, high = map(number, level_and_limits(model.levels, period))
     year = f" in {model.year}" * (model.variant != "stat")
     return (
         f"{opening} The {period:g}-year NM{found.settings.days}Q{year} is {level} m³/s, with a "
@@ -80,10 +80,8 @@ def _opening(found: Analysis) -> Blocks:
 
 def _data(found: Analysis) -> Blocks:
     dates, gaps = found.daily.index, runs(found.daily.isna().to_numpy()).tolist()
-    missing = counted(int(found.daily.isna().sum()), "day")
-    yield Paragraph(
-        f"The period has {len(dates)} days, with {counted(len(gaps), 'gap')} ({missing})."
-    )
+    missing = f"{counted(len(gaps), 'gap')}, of {counted(int(found.daily.isna().sum()), 'day')}"
+    yield Paragraph(f"The period has {len(dates)} days, and {missing if gaps else 'no gap'}.")
     if gaps:
         longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_MOST_ROWS])
         rows = ([_date(dates[a]), _date(dates[b - 1]), b - a] for a, b in longest)
@@ -110,7 +108,8 @@ def _breaks(found: Analysis) -> Blocks:
     ]
     caption = (
         "Bai and Perron's breaks, with 95 % limits. If you know a break's cause, such as a new "
-        "reservoir, start the period after it (--first-year). Otherwise the step variants test it."
+        "reservoir, start the period after it (--first-year). Otherwise each model tests the "
+        "strongest single step in its own sample, or the one that you give (--break-year)."
     )
     if rows:
         header = ["series", "last year before", "from", "to", "mean before", "mean after"]
@@ -123,7 +122,9 @@ def _droughts(found: Analysis) -> Blocks:
     if found.droughts is None:
         yield omission("", found.omitted["droughts"])
         return
-    table = found.droughts.nlargest(_MOST_ROWS, "deficit")
+    every = found.droughts
+    ranks = every[["duration", "deficit"]].assign(flow=-every["flow"]).rank(ascending=False)
+    table = every.loc[ranks.min(axis=1).nsmallest(_MOST_ROWS).index].sort_index()
     columns: dict[str, Any] = {
         "start": table["start"].map(_date),
         "end": [
@@ -139,8 +140,9 @@ def _droughts(found: Analysis) -> Blocks:
         "T of deficit": map(_period, table["deficit_return_period"]),
     }
     caption = (
-        f"The {len(table)} largest of {counted(len(found.droughts), 'drought')}, by deficit. T is the "
-        "return period in years, as of the latest year. A cut drought touches a gap or an end."
+        f"The {len(table)} most severe of {counted(len(every), 'drought')}, by flow, duration or "
+        "deficit. T is the return period in years, as of the latest year. A cut drought touches a "
+        "gap or an end of the record."
     )
     yield from tables(caption, list(columns), zip(*columns.values(), strict=True))
 
@@ -172,8 +174,9 @@ def _repeat(found: Analysis) -> Blocks:
     yield Fields({"Settings": assignments(vars(found.settings)), "Software": _registry.software()})
     yield Paragraph(f"Ratings: {RULE}")
     yield Paragraph(
-        "The procedure follows the station reports of the Swiss Federal Office for the Environment, "
-        "without any claim to certification. The choice of a design value is the hydrologist's."
+        "The procedure follows the station reports of the Swiss Federal Office for the "
+        "Environment, without any claim to certification. The choice of a design value is the "
+        "hydrologist's."
     )
 
 

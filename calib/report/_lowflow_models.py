@@ -1,5 +1,6 @@
 """The models in a low-flow report."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from calib.lowflow import Analysis, Model
 from calib.lowflow._curve import Curve
 from calib.lowflow._droughts import in_millimetres
 from calib.lowflow._models import TITLES, UNITS, minima_sample
+from calib.lowflow._ratings import level_and_limits
 from calib.lowflow._settings import DISTRIBUTIONS, PEAK_MODELS
 from calib.plots._lowflow_models import diagnostics, return_levels, thresholds
 from calib.report._blocks import (
@@ -37,8 +39,8 @@ _MEANINGS = {
 
 def overview(found: Analysis) -> Blocks:
     caption = (
-        f"Levels with {100 * found.settings.level:g} % intervals. These allow for the length of the "
-        "record, and not for errors of measurement or the choice of model."
+        f"Levels with {100 * found.settings.level:g} % intervals. These allow for the length of "
+        "the record, and not for errors of measurement or the choice of model."
     )
     yield from _compared(found, list(found.models), caption)
 
@@ -76,8 +78,9 @@ def side_by_side(found: Analysis) -> Blocks:
 
 def threshold_plots(found: Analysis) -> Blocks:
     yield Paragraph(
-        "Beyond a suitable threshold, the mean excess runs straight, and the GPD's shape and modified "
-        "scale stay level within their 95 % bands. Set another with --peak-threshold MODEL=VALUE."
+        "Beyond a suitable threshold, the mean excess runs straight, and the GPD's shape and "
+        "modified scale stay level within their 95 % bands. "
+        "Set another with --peak-threshold MODEL=VALUE."
     )
     for name in PEAK_MODELS:
         yield from attempt(f"threshold plot of {name}", _threshold_plot, found, name)
@@ -92,9 +95,9 @@ def _period(found: Analysis, period: Any) -> Cell:
     return Cell(f"{period:g}", note="extrapolated" * (period > 3 * len(found._used)))
 
 
-def _compared(found: Analysis, names: list[str], caption: str) -> Blocks:
+def _compared(found: Analysis, names: Sequence[str], caption: str) -> Blocks:
     def cell(model: Model, period: float) -> Cell:
-        level, low, high = map(number, model.levels[["level", "low", "high"]].loc[period])
+        level, low, high = map(number, level_and_limits(model.levels, period))
         return Cell(level if level == NOTHING else f"{level} ({low} to {high})", True)
 
     models = {name: found.models[name] for name in names}
@@ -106,7 +109,7 @@ def _compared(found: Analysis, names: list[str], caption: str) -> Blocks:
         [_period(found, period), *(cell(model, period) for model in models.values())]
         for period in found.settings.return_periods
     )
-    yield from tables(caption, ["T (years)", *header], rows)
+    yield from tables(caption, ["T (years)", *header], rows, most=3)
 
 
 def _facts(model: Model, unit: str) -> dict[str, str]:
