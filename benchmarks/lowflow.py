@@ -43,11 +43,11 @@ def command(*arguments):
 
 def speed():
     with tempfile.TemporaryDirectory() as folder:
-        files = [Path(folder, f"{seed}.csv") for seed in range(6)]
+        files = [Path(folder, f"{seed}.csv") for seed in range(4)]
         for seed, file in enumerate(files):
             river(seed).rename("flow_m3s").rename_axis("date").to_csv(file)
         command(files[0], "--report", folder)
-        for count, workers in ((1, 1), (3, 1), (6, 1), (6, 2)):
+        for count, workers in ((1, 1), (2, 1), (4, 1), (4, 2)):
             taken = seconds(command, *files[:count], "--report", folder, "--workers", workers)
             assert len(list(Path(folder).glob("*.html"))) == count
             print(f"{count} stations, {workers} at a time: {taken / count:.2f} s each", flush=True)
