@@ -20,6 +20,7 @@ if _typing.TYPE_CHECKING:
     from calib._parameter import Parameter
     from calib._problem import Problem
     from calib._result import Result
+    from calib._sample import sample
     from calib._study import run_study
     from calib.series import read_series
 
@@ -48,6 +49,7 @@ __all__ = [
     "plugin",
     "read_series",
     "run_study",
+    "sample",
     "sensitivity",
     "series",
 ]
@@ -86,6 +88,7 @@ _HOMES = {
     "load": "_load",
     "minimize": "_minimize",
     "read_series": "series",
+    "sample": "_sample",
     "run_study": "_study",
 }
 

@@ -1,18 +1,7 @@
 """Bands of simulations, and how well they hold the observations.
 
-To add a kind of band, write a `Kind` in a module of its own, and list it in `_band_kinds.KINDS`:
-
-    def _draws(front: Front, count: int | None) -> Members:
-        return Members(runs)  # numbers of runs, which may repeat; weights are optional
-
-    def _with_errors(front: Front, runs: Ints, simulated: Floats, place: int, rows: Ints) -> Floats:
-        return simulated + ...  # (member, row), from a stream seeded by front.archive.plan.seed
-
-    POSTERIOR = Kind("posterior", "Posterior", "What it holds.", _why_not, _draws)
-    PREDICTIVE = Kind("predictive", "Predictive", "...", _why_not, _draws, _with_errors)
-
-That is all. `Result.band(kind=...)` finds it, the store keeps its members' series, and the
-assessment, the command line and the report show it wherever `why_not` returns None.
+A `Kind` that is listed in `_band_kinds.KINDS` is found by `Result.band`, kept by the store, and
+shown by the command line and the report wherever its `why_not` returns None.
 """
 
 from collections.abc import Callable

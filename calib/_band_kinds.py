@@ -4,6 +4,7 @@ from calib._band import Kind, Members
 from calib._behavioural import GLUE
 from calib._errors import unknown_name
 from calib._front import Front
+from calib._posterior_bands import POSTERIOR, PREDICTIVE
 from calib._sampling import DESIGNS, GLUE_SAMPLE
 
 
@@ -29,7 +30,7 @@ PARETO = Kind(
 )
 
 # The first that a result has is its default, and is drawn in its hydrographs.
-KINDS: tuple[Kind, ...] = (PARETO, GLUE)
+KINDS: tuple[Kind, ...] = (PARETO, PREDICTIVE, POSTERIOR, GLUE)
 
 
 def kinds_of(front: Front) -> list[Kind]:

@@ -9,7 +9,7 @@ from calib._band_kinds import band_runs
 from calib._errors import CalibError, InputError, collected_warnings
 from calib._executors import Executor, Workers, open_executor
 from calib._findings import check_replay
-from calib._plan import OptimizerLike, Start
+from calib._plan import OptimizerLike, Start, is_sampler
 from calib._problem import Problem
 from calib._residuals import Squares
 from calib._result import Result
@@ -54,6 +54,8 @@ def run_problem(
             "calibrate takes a calib.Problem(model, observed, ...). For a function that returns "
             "its objective itself, use calib.minimize."
         )
+    if is_sampler(request.optimizer):
+        problem = problem._for_sampling()
     with open_session(request, problem._space) as session:
         optimizer = session.optimizer(len(problem.objectives), problem.model)
         archive = session.archive(

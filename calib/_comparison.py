@@ -77,6 +77,7 @@ class Comparison:
     def __init__(self, simulated: Floats, observed: Observations) -> None:
         self.simulated, self.observed = simulated, observed
         self._transformed: dict[Transform, Comparison] = {}
+        self.errors: dict[str, Floats] = {}  # the parameters of a likelihood, over the sets
         self._reduced: Comparison | None = None
         self._natural: tuple[Floats, Observations, Transform] | None = None
 

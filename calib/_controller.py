@@ -98,6 +98,8 @@ class Controller:
             objectives = np.full((len(points), self._runs.objectives.shape[1]), np.inf)
             if rows.size:
                 objectives[rows] = self._evaluate(points[rows], free[rows])
+            if search.samples:
+                objectives[rows, 0] -= self._space.log_prior(free[rows])
             if self._squares is not None:
                 search.tell_residuals(*self._residuals_of(self._squares, objectives, rows, first))
             self._keep_notes(search.tell(objectives), len(points), rows, first)

@@ -61,7 +61,7 @@ class Arguments:
         self.names, self._integer_names = list(names), list(integer_names)
 
     def __call__(self, row: Floats) -> dict[str, Any]:
-        arguments = dict(zip(self.names, row.tolist(), strict=True))
+        arguments = dict(zip(self.names, row.tolist(), strict=False))  # error parameters follow
         for name in self._integer_names:
             arguments[name] = int(arguments[name])
         return arguments

@@ -2,15 +2,22 @@
 
 import numpy as np
 
+from calib._chains import has_chains
 from calib._evaluators import Outcome, is_same_result
 from calib._objectives import EVENT
 from calib._result import Result
 from calib._runs import Archive
 
+ZERO_DENSITY = "The function returned inf:"
+_MOST_CORRELATION = 0.5
+
 
 def findings(result: Result) -> list[str]:
     archive = result._archive
-    return [found for found in (_failures(archive), _dominant_event(result)) if found]
+    found = [_failures(archive), _dominant_event(result), _correlated_errors(result)]
+    if has_chains(archive):
+        found += result._chains.warnings()
+    return [message for message in found if message]
 
 
 def check_replay(result: Result, replay: Outcome) -> list[str]:
@@ -31,6 +38,8 @@ def check_replay(result: Result, replay: Outcome) -> list[str]:
 
 def _failures(archive: Archive) -> str | None:
     failures = archive.runs.failures
+    if has_chains(archive):  # a density may be zero
+        failures = {n: why for n, why in failures.items() if ZERO_DENSITY not in why.message}
     if not failures:
         return None
     return (
@@ -55,3 +64,21 @@ def _dominant_event(result: Result) -> str | None:
         f"the objective that merges {count} events, so it decides the result. Check its data. "
         "Leave it out, or use an objective per event with optimizer='amalgam'."
     )
+
+
+def _correlated_errors(result: Result) -> str | None:
+    archive = result._archive
+    series = archive.simulations.get(str(result._best_run))
+    if series is None or archive.problem.get("likelihood") not in ("gaussian", "heteroscedastic"):
+        return None
+    scoring = result._simulations.scoring(None)
+    for gauge, rows, simulated in zip(
+        scoring.record.gauges, scoring.rows, scoring.pick(series), strict=True
+    ):
+        errors = gauge.observed.to_numpy()[rows] - simulated
+        if len(errors) >= 50 and errors[1:] @ errors[:-1] > _MOST_CORRELATION * (errors @ errors):
+            return (
+                f"The errors of {gauge.name!r} are correlated in time, which the likelihood "
+                "denies, so the parameters look too certain. Use 'ar1' or 'heteroscedastic_ar1'."
+            )
+    return None

@@ -36,3 +36,8 @@ def calib_readers() -> Mapping[str, object] | None:
 @_hookspec
 def calib_distributions() -> Mapping[str, object] | None:
     """Return probability distributions for `calib.frequency`."""
+
+
+@_hookspec
+def calib_likelihoods() -> Mapping[str, object] | None:
+    """Return error models: see `calib.plugin.Likelihood`."""

@@ -26,7 +26,7 @@ def load(store: str | os.PathLike[str], *, model: ModelLike | Problem | None = N
     result = Result(archive)
     if model is not None:
         problem = model if isinstance(model, Problem) else _with_model(archive, model)
-        require_same_problem(archive, problem._describe())
+        problem = _as_stored(archive, problem)
         return result._with_problem(lambda: problem)
     if (study := archive.study) is not None:
         return result._with_problem(lambda: _from_study(archive, study, folder))
@@ -45,7 +45,10 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
             model,
             {gauge.name: gauge.observed for gauge in record.gauges},
             parameters={n: Parameter(**description["parameters"][n]) for n in description["given"]},
-            metrics=[goal.name for goal in archive.objectives.goals],
+            metrics=[
+                goal.name for goal in archive.objectives.goals[bool(description["likelihood"]) :]
+            ],
+            likelihood=description["likelihood"],
             events=Simulations(archive, None).calibration_events,
             warmup=record.first,
             uncertainty={n: b.half_width if b.share is None else b.share for n, b in bands.items()},
@@ -57,6 +60,11 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
 def _from_study(archive: Archive, study: Study, folder: Path) -> Problem:
     from calib._study import problem_of
 
-    problem = problem_of(study, folder)
+    return _as_stored(archive, problem_of(study, folder))
+
+
+def _as_stored(archive: Archive, problem: Problem) -> Problem:
+    if archive.problem.get("likelihood"):
+        problem = problem._for_sampling()
     require_same_problem(archive, problem._describe())
     return problem

@@ -67,6 +67,8 @@ def minimize(
         if outcomes:
             free = scale_of(first, space).to_values(points)
             _adopt(archive, space.reported_values(free), points, outcomes, is_start=chosen != first)
+        if width > 1 and chosen.capabilities.samples:
+            raise InputError("A sampler takes one number: minus the log density.")
         if len(archive.objectives.names) < width:
             warn(f"{chosen.name} takes one objective, so it minimises the sum of the {width}.")
         return session.run(chosen, archive, executor, functools.partial(_replay, space))

@@ -40,7 +40,7 @@ class ModelEvaluator:
         if isinstance(simulated, Outcome):
             return simulated
         try:
-            return self._score([each[:, None] for each in simulated])
+            return self._score([each[:, None] for each in simulated], values)
         except Exception as error:
             return Outcome.raised(error)
 
@@ -84,8 +84,8 @@ class ModelEvaluator:
         except (TypeError, ValueError) as error:
             return Outcome.failed("invalid", f"The simulation is no series of numbers: {error}")
 
-    def _score(self, simulated: Sequence[Floats]) -> Outcome:
-        terms = self._scoring.terms(simulated)
+    def _score(self, simulated: Sequence[Floats], values: Floats) -> Outcome:
+        terms = self._scoring.terms(simulated, values[:, len(self._arguments.names) :])
         failures = {}
         for row in np.flatnonzero(~np.isfinite(terms).all(axis=1)).tolist():
             message = self._scoring.explain([each[:, row] for each in simulated], terms[row])
@@ -116,12 +116,12 @@ class BatchEvaluator(ModelEvaluator):
 
     def terms(self, values: Floats) -> Outcome:
         try:
-            return self._score(self._run_batch(values))
+            return self._score(self._run_batch(values), values)
         except (Exception, SystemExit) as error:
             return Outcome.raised(error) if len(values) == 1 else self._one_by_one(values)
 
     def series(self, values: Floats) -> Outcome:
-        columns = dict(zip(self._arguments.names, values.T.copy(), strict=True))
+        columns = dict(zip(self._arguments.names, values.T.copy(), strict=False))
         try:
             output = self._model.simulate_batch(columns, np.arange(len(self._model.index)))
         except (Exception, SystemExit) as error:
@@ -131,7 +131,7 @@ class BatchEvaluator(ModelEvaluator):
         return Outcome(np.concatenate(parts)[None], {})
 
     def _run_batch(self, values: Floats) -> list[Floats]:
-        columns = dict(zip(self._arguments.names, values.T.copy(), strict=True))
+        columns = dict(zip(self._arguments.names, values.T.copy(), strict=False))
         output = self._model.simulate_batch(columns, self._steps)
         expected = (len(self._steps), len(values))
         for name in self._outputs:

@@ -5,12 +5,13 @@ import difflib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from calib import _checks
 from calib._errors import InputError, unknown_name
+from calib._prior import as_plain_prior
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Parameter:
         factor: Multiply the model's own value instead of replacing it.
         targets: Model parameters that this one sets or multiplies as a group.
         tied: The name of a parent. Without bounds, copy it; with bounds, map its range on ours.
+        prior: For a sampler: a scipy distribution, which the bounds cut off. By default, uniform
+            on the searched scale.
         limits: The values that make physical sense. A model declares them, and wider bounds
             are refused.
     """
@@ -42,6 +45,7 @@ class Parameter:
     factor: bool = False
     targets: Sequence[str] = ()
     tied: str | None = None
+    prior: Any = dataclasses.field(default=None, hash=False)
     limits: tuple[float, float] = (-math.inf, math.inf)
 
     def __post_init__(self) -> None:
@@ -50,6 +54,7 @@ class Parameter:
                 object.__setattr__(self, field, _checks.number(getattr(self, field), field))
         targets = (self.targets,) if isinstance(self.targets, str) else tuple(self.targets)
         object.__setattr__(self, "targets", targets)
+        object.__setattr__(self, "prior", as_plain_prior(self.prior))
         self._check_role()
         if self.low is not None and self.high is not None:
             self._check_bounds(self.low, self.high)
@@ -59,6 +64,8 @@ class Parameter:
             raise InputError(f"fixed is True or False. Write default={self.fixed!r}, fixed=True.")
         if self.fixed and self.tied:
             raise InputError("A parameter is fixed or tied, not both.")
+        if self.prior is not None and not self.is_free:
+            raise InputError("Only a free parameter takes a prior.")
         if self.fixed and self.default is None:
             raise InputError("A fixed parameter needs its value as default=.")
         if self.integer and self.default is not None and self.default % 1:
@@ -119,7 +126,7 @@ def _override(own: Parameter | None, value: ParameterLike) -> Parameter:
     base = own or Parameter(default=0, fixed=True)
     if _checks.is_number(value):
         fixed = _checks.number(value, "the value")
-        return dataclasses.replace(base, default=fixed, fixed=True, tied=None)
+        return dataclasses.replace(base, default=fixed, fixed=True, tied=None, prior=None)
     if isinstance(value, tuple | list | np.ndarray) and len(value) == 2:
         low, high = value
         return dataclasses.replace(base, low=low, high=high, default=None, fixed=False, tied=None)

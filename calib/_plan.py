@@ -45,6 +45,11 @@ def resolve(requested: OptimizerLike, dimensions: int, objectives: int) -> Optim
     return found.choose(dimensions, objectives) if isinstance(found, Chooser) else found
 
 
+def is_sampler(requested: OptimizerLike) -> bool:
+    found = _registry.lookup("optimizer", requested) if isinstance(requested, str) else requested
+    return bool(getattr(getattr(found, "capabilities", None), "samples", False))
+
+
 def name_of(requested: OptimizerLike) -> str | None:
     """Return the name that was asked for, or None for an optimizer with explicit options."""
     if isinstance(requested, str):

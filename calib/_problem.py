@@ -13,6 +13,7 @@ from calib._constraints import Constraint
 from calib._errors import InputError, collected_warnings
 from calib._evaluators import Arguments
 from calib._gauges import Gauge, as_gauges
+from calib._likelihood import ErrorModel
 from calib._metric import Metric
 from calib._model import (
     BatchModel,
@@ -58,6 +59,8 @@ class Problem:
             series in their unit, or a dict of those by gauge.
         variant: How the metrics reduce residuals by that band: "distribution_free" (the
             default), "normal", "triangular" or "none".
+        likelihood: The name of an error model, such as "gaussian". Its parameters join the
+            model's, and "loglik" becomes the one objective. The metrics are still recorded.
     """
 
     def __init__(
@@ -75,6 +78,7 @@ class Problem:
         aggregator: str | None = None,
         uncertainty: Any = None,
         variant: Variant | None = None,
+        likelihood: str | None = None,
     ) -> None:
         simulate_function(model)
         self._model, self._observed = model, observed
@@ -87,17 +91,35 @@ class Problem:
             "aggregator": aggregator,
             "uncertainty": uncertainty,
             "variant": variant,
+            "likelihood": likelihood,
         }
+        record = _record(model, as_gauges(observed), warmup)
+        attach_bands(record.gauges, uncertainty, variant)
+        errors = None if likelihood is None else ErrorModel(likelihood, record.gauges)
+        if parameters and hasattr(model, "with_defaults"):
+            own = {
+                k: v for k, v in parameters.items() if not errors or k not in errors.parameters()
+            }
+            parameters = {**parameters, **model.with_defaults(own)}
         self._space = Space(
             declared_parameters(model),
             {} if parameters is None else parameters,
             constraints,
             strict=getattr(model, "strict_parameters", False),
             passes_factors=getattr(model, "applies_factors", False),
+            errors=errors.parameters() if errors else None,
         )
-        record = _record(model, as_gauges(observed), warmup)
-        attach_bands(record.gauges, uncertainty, variant)
-        self._scoring = Scoring(record, events, as_metrics(metrics))
+        found, error_names = as_metrics(metrics), []
+        if errors:
+            if weights:
+                raise InputError(
+                    "A likelihood weighs all steps by their errors. Leave out weights."
+                )
+            weights = {metric.name: 0 for metric in found}
+            objectives, aggregator = "single", "weighted_sum"
+            found = as_metrics([errors.metric(), *found])
+            error_names = list(errors.parameters_of(record.gauges[0]))
+        self._scoring = Scoring(record, events, found, error_names)
         self._objectives = Objectives(
             *self._scoring.labels[:2],
             [Goal(metric.name, metric.direction, metric.best) for metric in self._scoring.metrics],
@@ -151,7 +173,27 @@ class Problem:
         """Return the same problem on other events, without the weights of the present ones."""
         weights = self._objectives.weights.items()
         kept = {name: weight for name, weight in weights if name not in self._objectives.events}
-        return Problem(self._model, self._observed, events=events, weights=kept, **self._options)
+        return self._changed(events=events, weights=None if self._options["likelihood"] else kept)
+
+    def _for_sampling(self) -> "Problem":
+        """Return a problem whose objective is minus a log likelihood: by default a Gaussian one."""
+        goals = self._objectives.goals
+        if self._options["likelihood"] or [goal[1:] for goal in goals] == [("maximize", None)]:
+            return self
+        if own := self._describe()["own_metrics"]:
+            raise InputError(
+                f"A sampler cannot tell what errors the metric {own[0]!r} stands for. Give the "
+                "problem a likelihood=, or as its only metric a log likelihood to maximize."
+            )
+        events = [window[1:] for window in self._scoring.windows]
+        return self._changed(
+            events=events if self._scoring.has_events else None,
+            weights=self._objectives.weights,
+            likelihood="gaussian",
+        )
+
+    def _changed(self, **options: Any) -> "Problem":
+        return Problem(self._model, self._observed, **{**self._options, **options})
 
     def _describe(self) -> dict[str, Any]:
         """Return what a stored run must agree with to be continued."""
@@ -169,9 +211,10 @@ class Problem:
             else None,
             "uncertainty": _describe_bands(record) or None,
             "warmup": str(record.first),
+            "likelihood": (likelihood := self._options["likelihood"]),
             "own_metrics": [
                 metric.name
-                for metric in scoring.metrics
+                for metric in scoring.metrics[bool(likelihood) :]
                 if metric != _registry.registered("metric").get(metric.name)
             ],
         }

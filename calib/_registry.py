@@ -12,7 +12,9 @@ import pluggy
 from calib import _hooks
 from calib._errors import CalibError, unknown_name, warn
 
-Kind: TypeAlias = Literal["model", "optimizer", "metric", "aggregator", "reader", "distribution"]
+Kind: TypeAlias = Literal[
+    "model", "optimizer", "metric", "aggregator", "reader", "distribution", "likelihood"
+]
 _Catalogue: TypeAlias = dict[Kind, dict[str, Any]]
 
 DISTRIBUTION = "hydrocalib"

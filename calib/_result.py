@@ -12,6 +12,8 @@ import pandas as pd
 from calib import _tables
 from calib._band import Band
 from calib._band_kinds import kind_named
+from calib._chains import Chains, has_chains
+from calib._errors import warn
 from calib._front import Front
 from calib._problem import Problem
 from calib._runs import Archive
@@ -80,6 +82,28 @@ class Result:
         return _tables.notes_table(self._archive)
 
     @property
+    def posterior(self) -> "xarray.Dataset":
+        """A sampler's draws by chain and draw, without burn-in. It warns if unconverged."""
+        dataset = self._chains.dataset()
+        for message in self._chains.warnings():
+            warn(message)
+        return dataset
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """Each free parameter's posterior mean and quantiles, R-hat and effective sample sizes."""
+        return self._chains.diagnostics.copy()
+
+    @property
+    def acceptance(self) -> float:
+        """The share of a sampler's steps after burn-in that moved."""
+        return self._chains.acceptance
+
+    @functools.cached_property
+    def _chains(self) -> Chains:
+        return Chains(self._archive)
+
+    @property
     def stop_reason(self) -> str:
         """Why the search ended: a word such as "budget" or "converged", a colon, and the detail."""
         return self._archive.state.stop_reason or "unfinished: still running, or killed"
@@ -107,7 +131,10 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """The warnings that the data and the search drew."""
-        return [*self._archive.cautions, *self._archive.state.warnings]
+        found = [*self._archive.cautions, *self._archive.state.warnings]
+        if has_chains(self._archive):  # also while it runs, and after Ctrl-C
+            found += self._chains.warnings()
+        return list(dict.fromkeys(found))
 
     @property
     def simulated(self) -> pd.DataFrame:

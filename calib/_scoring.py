@@ -56,7 +56,14 @@ class Record:
 class Scoring:
     """Selects the scored steps, refuses what cannot be scored, and computes the terms."""
 
-    def __init__(self, record: Record, events: Events | None, metrics: Sequence[Metric]) -> None:
+    def __init__(
+        self,
+        record: Record,
+        events: Events | None,
+        metrics: Sequence[Metric],
+        error_names: Sequence[str] = (),
+    ) -> None:
+        self._error_names = error_names
         self.record, self.metrics = record, metrics
         self.has_events = events is not None
         if events is None:
@@ -80,12 +87,18 @@ class Scoring:
         gauges, events = [g.name for g in self.record.gauges], [w.label for w in self.windows]
         return gauges, events, [metric.name for metric in self.metrics]
 
-    def terms(self, simulated: Sequence[Floats]) -> Floats:
-        """Return (set, term) from each gauge's (scored step, set). Bad sets have NaN terms."""
+    def terms(self, simulated: Sequence[Floats], errors: Floats | None = None) -> Floats:
+        """Return (set, term) from each gauge's (scored step, set). Bad sets have NaN terms.
+
+        `errors` has a row per set, with the error model's parameters gauge by gauge.
+        """
         terms = np.empty((simulated[0].shape[1], *self.shape))
         with np.errstate(all="ignore"):
             for g, observations in enumerate(self._observations):
                 comparison = Comparison(simulated[g], observations)
+                if errors is not None and self._error_names:
+                    own = np.hsplit(errors, len(self._observations))[g]
+                    comparison.errors = dict(zip(self._error_names, own.T.copy(), strict=True))
                 for m, metric in enumerate(self.metrics):
                     terms[:, g, :, m] = metric.formula(comparison.transformed(metric.transform)).T
                 # Some metrics, such as the peak's error, would not notice a NaN.
@@ -120,9 +133,9 @@ class Scoring:
         """Return each gauge's scored steps from one whole simulation, given end to end."""
         return [each[rows] for each, rows in zip(self.record.split(series), self.rows, strict=True)]
 
-    def terms_of(self, series: Floats) -> Floats:
+    def terms_of(self, series: Floats, errors: Floats | None = None) -> Floats:
         """Return the terms of one whole simulation, given end to end."""
-        return self.terms([each[:, None] for each in self.pick(series)]).ravel()
+        return self.terms([each[:, None] for each in self.pick(series)], errors).ravel()
 
     def explain(self, simulated: Sequence[Floats], terms: Floats) -> str:
         """Say why one set's terms are not all finite."""

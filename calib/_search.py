@@ -32,11 +32,14 @@ class Capabilities:
         needs_residuals: It reads `Task.residuals`, and so takes only sums of squares.
         parameter_values: Its points are parameter values within their bounds, not in the unit
             cube. They keep all their digits, however wide the bounds.
+        samples: It is told minus the log posterior density in the unit cube, and notes each run's
+            `chain` and `step`, and whether it was `accepted`.
     """
 
     several_objectives: bool = False
     needs_residuals: bool = False
     parameter_values: bool = False
+    samples: bool = False
 
 
 class Task:
@@ -146,6 +149,7 @@ class Search:
 
     def __init__(self, optimizer: Optimizer, task: Task) -> None:
         self._name, self._task = optimizer.name, task
+        self.samples = optimizer.capabilities.samples
         self._steps = optimizer.search(task)
         self._points = next(self._steps)
         self.stop_reason: str | None = None

@@ -83,7 +83,9 @@ class Simulations:
         if outcome.failures:
             return outcome
         try:
-            return outcome._replace(terms=self.problem()._scoring.terms_of(outcome.terms[0])[None])
+            problem = self.problem()
+            errors = self._values([run])[:, len(problem._space.model_names) :]
+            return outcome._replace(terms=problem._scoring.terms_of(outcome.terms[0], errors)[None])
         except Exception as error:  # a user's own metric
             return Outcome.raised(error)
 
@@ -156,6 +158,8 @@ class Simulations:
     def _metrics(self) -> list[Metric]:
         """Return the problem's metrics and the score. A user's own are not in the store."""
         names = [goal.name for goal in self._archive.objectives.goals]
+        if self._archive.problem.get("likelihood"):
+            names = names[1:]
         own, found = self._archive.problem["own_metrics"], {}
         if own and self._problem is not None:
             found = {m.name: m for m in self._problem()._scoring.metrics if m.name in own}

@@ -1,6 +1,7 @@
 """All parameters of a problem: from the free values to what the model is given."""
 
 import dataclasses
+import functools
 import graphlib
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from calib import _checks
 from calib._constraints import Constraint, compile_constraint, describe_constraint
 from calib._errors import InputError, unknown_name
 from calib._parameter import Parameter, ParameterLike, merge_parameters
+from calib._prior import describe_prior, distribution_of, log_density
 from calib._scale import Scale, map_range
 from calib._types import Bools, Floats
 
@@ -30,10 +32,12 @@ class Space:
         *,
         strict: bool = False,
         passes_factors: bool = False,
+        errors: Mapping[str, Parameter] | None = None,
     ) -> None:
         self._declared, self._given = declared, given
         self._passes_factors = passes_factors
-        self.parameters = merge_parameters(declared, given, strict=strict)
+        self._errors = dict(errors or {})
+        self.parameters = _merge(declared, self._errors, given, strict)
         self._group_of = self._find_groups(given)
         self._order = self._order_parents_first()
         self.free = [n for n, p in self.parameters.items() if p.is_free and n not in self._group_of]
@@ -48,7 +52,9 @@ class Space:
         self.model_names = [
             name
             for name, parameter in self.parameters.items()
-            if not parameter.targets and (name in declared or not strict)
+            if not parameter.targets
+            and (name in declared or not strict)
+            and name not in self._errors
         ]
         self.integer_names = {n for n in self.model_names if self._takes_integers(n)}
         self._constraints = [constraints] if isinstance(constraints, str) else list(constraints)
@@ -66,12 +72,31 @@ class Space:
         return free if self._is_plain else _stack(self._resolve(free), self.reported)
 
     def model_values(self, free: Floats) -> Floats:
-        return free if self._is_plain else _stack(self._applied(free), self.model_names)
+        """Return the columns of `model_names`, and then those of the error model."""
+        return (
+            free
+            if self._is_plain
+            else _stack(self._applied(free), [*self.model_names, *self._errors])
+        )
 
     def model_ranges(self) -> dict[str, tuple[float, float]]:
         """Return the lowest and highest value that the model can be given for each name."""
         corners = self._corners()
         return {n: (float(corners[n].min()), float(corners[n].max())) for n in self.model_names}
+
+    def log_prior(self, free: Floats) -> Floats:
+        """Return the priors' log density in the unit cube, up to a constant."""
+        total = np.zeros(len(free))
+        for column, (parameter, distribution) in self._priors.items():
+            total += log_density(
+                distribution, free[:, column], log=parameter.log, integer=parameter.integer
+            )
+        return total
+
+    @functools.cached_property
+    def _priors(self) -> dict[int, tuple[Parameter, Any]]:
+        free = enumerate(self.parameters[name] for name in self.free)
+        return {column: (p, distribution_of(p.prior)) for column, p in free if p.prior is not None}
 
     def feasible(self, free: Floats) -> Bools:
         holds = np.ones(len(free), dtype=bool)
@@ -108,6 +133,7 @@ class Space:
         parameters = {name: dataclasses.asdict(each) for name, each in self.parameters.items()}
         for fields in parameters.values():
             del fields["limits"]
+            fields["prior"] = describe_prior(fields["prior"])
         return {
             "parameters": {name: parameters[name] for name in self.reported},
             "given": [name for name in self.reported if name in self._given],
@@ -186,7 +212,11 @@ class Space:
         parameter = self.parameters[name]
         if parameter.default is not None:
             return parameter.default
-        return 1.0 if parameter.factor else self._declared.get(name, parameter).default
+        return (
+            1.0
+            if parameter.factor
+            else {**self._declared, **self._errors}.get(name, parameter).default
+        )
 
     def _corners(self) -> dict[str, Floats]:
         # Each value follows one free parameter monotonically, so two corners show its extremes.
@@ -194,9 +224,26 @@ class Space:
 
     def _check_limits(self) -> None:
         corners = self._corners()
-        for name, own in self._declared.items():
+        for name, own in {**self._declared, **self._errors}.items():
             for value in corners[name]:
                 _checks.number(float(value), f"Parameter {name!r}", *own.limits)
+
+
+def _merge(
+    declared: Mapping[str, Parameter],
+    errors: Mapping[str, Parameter],
+    given: Mapping[str, ParameterLike],
+    strict: bool,
+) -> dict[str, Parameter]:
+    """Merge the user's parameters over the model's, and over those of the error model."""
+    if not errors or not isinstance(given, Mapping):
+        return merge_parameters(declared, given, strict=strict)
+    for name in errors.keys() & declared.keys():
+        raise InputError(f"The model and the likelihood both have a parameter {name!r}. Rename it.")
+    for_model = {name: value for name, value in given.items() if name not in errors}
+    for_errors = {name: value for name, value in given.items() if name in errors}
+    own = merge_parameters(declared, for_model, strict=strict)
+    return own | merge_parameters(errors, for_errors, strict=True)
 
 
 def _base(name: str, parameter: Parameter | None) -> float:

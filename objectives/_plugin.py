@@ -7,6 +7,7 @@ from calib._types import Floats
 from calib.plugin import hookimpl
 
 from ._aggregators import distance, weighted_sum
+from ._likelihoods import Gaussian
 from ._lowflow import deficit_error, nm7q_error
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
 from ._score import score
@@ -27,3 +28,13 @@ def calib_metrics() -> dict[str, Metric]:
 @hookimpl
 def calib_aggregators() -> dict[str, Callable[[Floats, Floats], Floats]]:
     return {"distance": distance, "weighted_sum": weighted_sum}
+
+
+@hookimpl
+def calib_likelihoods() -> dict[str, Gaussian]:
+    return {
+        "gaussian": Gaussian(),
+        "heteroscedastic": Gaussian(heteroscedastic=True),
+        "ar1": Gaussian(autocorrelated=True),
+        "heteroscedastic_ar1": Gaussian(heteroscedastic=True, autocorrelated=True),
+    }

@@ -117,7 +117,7 @@ def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
         events=split.having("calibration") if split else None,
         objectives=cast(Mode, section.mode),
         uncertainty=measurements.of(names, unit),
-        **section.given("warmup", "weights", "constraints", "aggregator", "variant"),
+        **section.given("warmup", "weights", "constraints", "aggregator", "variant", "likelihood"),
     )
     return problem, split
 

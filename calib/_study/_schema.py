@@ -49,6 +49,7 @@ class Objectives(_Section):
     constraints: list[str] = []
     mode: str = "auto"
     aggregator: str | None = None
+    likelihood: str | None = None
     variant: str | None = None
 
 

@@ -25,8 +25,10 @@ def flood(
         Option("--option", "-o", metavar="NAME=VALUE", help="An option of calib.read_series."),
     ] = None,
     distribution: Annotated[str | None, Option(help="gev, or gpd with a threshold.")] = None,
-    method: Annotated[str | None, Option(help="mle, lmom, mom or factor.")] = None,
-    interval: Annotated[str, Option(help="bootstrap, resample, delta or profile.")] = "bootstrap",
+    method: Annotated[str | None, Option(help="mle, bayes, lmom, mom or factor.")] = None,
+    interval: Annotated[
+        str, Option(help="bootstrap, resample, delta, profile or credible.")
+    ] = "bootstrap",
     level: Annotated[float, Option(help="Of the intervals.")] = 0.95,
     return_period: Annotated[
         list[float] | None, Option("--return-period", "-T", help="In years. May be repeated.")

@@ -6,6 +6,7 @@ from typing import Any
 
 from calib._assessment import Assessment
 from calib._behavioural import Behavioural
+from calib._errors import InputError
 from calib._result import Result
 from calib.cli._output import print_fields, print_table
 from calib.sensitivity import Sensitivity
@@ -45,6 +46,7 @@ def summary(
             | {"coverage": band.coverage, "aril": band.aril}
             for role, gauge, band in assessment.every_band
         ],
+        "posterior": _posterior(result),
         "glue": [_glue(each) for each in assessment.glue],
         "sensitivity": [_sensitivity(each) for each in assessment.sensitivity],
         "verdict": assessment.verdict,
@@ -93,10 +95,23 @@ def print_summary(document: Mapping[str, Any]) -> None:
             for b in bands
         )
         print_table(["band", "events", "gauge", "coverage", "ARIL"], rows)
+    if posterior := document["posterior"]:
+        likelihood, acceptance = posterior["likelihood"], posterior["acceptance"]
+        print(f"\nPosterior (likelihood: {likelihood}; acceptance {acceptance:.0%})")
+        print_table(list(posterior["table"][0]), (list(row.values()) for row in posterior["table"]))
     _print_analyses(document)
     print(f"\n{document['verdict']}")
     if "parameter_file" in document:
         print(f"\nParameters: {document['parameter_file']}")
+
+
+def _posterior(result: Result) -> dict[str, Any] | None:
+    try:
+        table = result.diagnostics.reset_index().to_dict("records")
+    except InputError:  # no sampler, or chains too short, which the warnings say
+        return None
+    likelihood = result._archive.problem.get("likelihood")
+    return {"likelihood": likelihood, "acceptance": result.acceptance, "table": table}
 
 
 def _glue(behavioural: Behavioural) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from calib.frequency._values import require_variation
 
 METHODS = {
     "mle": "maximum likelihood",
+    "bayes": "Bayesian inference",
     "lmom": "L-moments",
     "mom": "moments",
     "factor": "Gumbel's frequency factor",
@@ -36,6 +37,8 @@ class Estimator:
         family, distribution = self.family, self.family.distribution
         if not isinstance(self.method, str) or self.method not in METHODS:
             raise unknown_name("method", self.method, METHODS)
+        if self.method == "bayes":
+            raise InputError("A Bayesian fit takes one sample at a time. Use fit.")
         if self.method not in distribution.methods:
             raise InputError(
                 f"{distribution.name} cannot be fitted by {METHODS[self.method]}. "

@@ -50,6 +50,7 @@ class Fit:
     ) -> None:
         self._estimator, self._sample = estimator, sample
         self._coefficients, self._clock = coefficients, clock
+        self._draws: Floats | None = None  # rows of coefficients from the posterior
 
     @property
     def distribution(self) -> str:
@@ -59,7 +60,7 @@ class Fit:
     @property
     def method(self) -> str:
         """The estimator's name."""
-        return self._estimator.method
+        return self._estimator.method if self._draws is None else "bayes"
 
     @property
     def tail(self) -> str:
@@ -89,7 +90,7 @@ class Fit:
     @property
     def standard_errors(self) -> dict[str, float]:
         """Those of `params`, from the observed information. What was held fixed has 0."""
-        if self.method != "mle":
+        if self._estimator.method != "mle":
             raise InputError("Standard errors need a fit with method='mle'.")
         matrix = self._family.unstandardising
         return self._named(np.sqrt(np.diag(matrix @ self._curvature.covariance @ matrix.T)))
@@ -171,7 +172,7 @@ class Fit:
         self,
         return_period: float,
         *,
-        method: str = "bootstrap",
+        method: str | None = None,
         level: float = 0.95,
         refits: int = 1000,
         seed: int = 0,
@@ -181,7 +182,8 @@ class Fit:
 
         Args:
             method: "bootstrap" (records simulated from the fit), "resample" (records drawn from
-                the data), "delta" or "profile".
+                the data), "delta", "profile" or "credible". By default the last for a
+                Bayesian fit, and else the first.
             refits, seed: Of the first two.
         """
         chances = self._chances([_checks.number(return_period, "The return period")])
@@ -192,7 +194,7 @@ class Fit:
         self,
         return_periods: ArrayLike = RETURN_PERIODS,
         *,
-        method: str = "bootstrap",
+        method: str | None = None,
         level: float = 0.95,
         refits: int = 1000,
         seed: int = 0,
@@ -223,7 +225,9 @@ class Fit:
         For a GPD that is the Poisson-Pareto model, whose annual extremes follow a GEV.
         """
         clock = replace(self._clock, is_annual=True)
-        return Fit(self._estimator, self._sample, self._coefficients, clock)
+        annual = Fit(self._estimator, self._sample, self._coefficients, clock)
+        annual._draws = self._draws
+        return annual
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {value:.5g}" for name, value in self.params.items())
@@ -292,7 +296,7 @@ class Fit:
             )
 
     def _limits(
-        self, chances: Floats, method: str, level: float, refits: int, seed: int, at: At
+        self, chances: Floats, method: str | None, level: float, refits: int, seed: int, at: At
     ) -> _intervals.Limits:
         columns = self._columns(at)
         if any(np.ndim(column) for column in columns):
@@ -304,7 +308,9 @@ class Fit:
             _checks.whole_number(refits, "refits", _LEAST_REFITS),
             _checks.whole_number(seed, "seed", 0),
         )
-        return _intervals.limits(self, method, request)
+        return _intervals.limits(
+            self, method or ("bootstrap" if self._draws is None else "credible"), request
+        )
 
 
 def _distances(family: Family, samples: Floats, coefficients: Floats) -> Floats:

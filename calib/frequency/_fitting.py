@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from calib import _checks, _registry
 from calib._errors import InputError, unknown_name, warn
 from calib._types import Bools, Floats
+from calib.frequency._bayes import posterior_draws
 from calib.frequency._covariates import Covariates, Term, as_terms
 from calib.frequency._distribution import Distribution
 from calib.frequency._estimator import Estimator
@@ -32,11 +33,12 @@ def fit(
     years: float | None = None,
     covariates: Covariates | None = None,
     adjust_skew: bool = False,
+    seed: int = 0,
 ) -> Fit:
     """Fit a distribution to annual extremes, or to independent events beyond a threshold.
 
     Args:
-        method: "mle", "lmom", "mom", or for Gumbel's distribution "factor".
+        method: "mle", "bayes", "lmom", "mom", or for Gumbel's distribution "factor".
         tail: "lower" for minima.
         fixed: Parameters to hold, such as `{"shape": 0.1}`.
         threshold: Fit only the values beyond it, with the distribution's bound there.
@@ -45,6 +47,7 @@ def fit(
         covariates: By parameter and name, as in `{"location": {"year": years}}`. Each gets a
             slope; a step is a covariate such as `years >= 1980`. "log_scale" acts on ln scale.
         adjust_skew: Multiply a Pearson III skew between 0.5 and 2 by 1 + 8.5/n.
+        seed: Of the sampler behind "bayes".
 
     Raises:
         FitError: If there is no estimate, as when the likelihood has no regular maximum.
@@ -56,13 +59,18 @@ def fit(
         kept = _beyond(sample, threshold, family.is_lower)
     if covariates is not None:
         family = replace(family, terms=_terms(family, covariates, values, kept))
-    estimator, sample = Estimator(family, method, adjust_skew), sample[kept]
+    estimator, sample = (
+        Estimator(family, "mle" if method == "bayes" else method, adjust_skew),
+        sample[kept],
+    )
     clock = Clock(None if years is None else len(sample) / _checks.positive(years, "years"))
     working = estimator.checked(sample)
     coefficients = estimator(working[None])[0]
     if math.isnan(coefficients.sum()):
         raise estimator.failure(working)
     fitted = Fit(estimator, sample, coefficients, clock)
+    if method == "bayes":
+        fitted._draws = posterior_draws(fitted._curvature, seed)
     for message in cautions(fitted):
         warn(message)
     return fitted

@@ -68,6 +68,16 @@ def _by_refits(fit: "Fit", request: Request, *, resample: bool = False) -> Limit
     return Limits(_of_draws(fit, draws, chances, request), request.refits - len(draws))
 
 
+def _by_posterior(fit: "Fit", request: Request) -> Limits:
+    if fit._draws is None:
+        raise InputError("A credible interval needs a fit with method='bayes'.")
+    chances, size = request.chances, len(fit._working)
+    if fit.rate is not None:  # the rate of events has a gamma posterior
+        counts = np.random.default_rng(request.seed).gamma(size, size=(len(fit._draws), 1))
+        chances = np.minimum(chances * size / counts, 1)
+    return Limits(_of_draws(fit, fit._draws, chances, request))
+
+
 def _by_delta(fit: "Fit", request: Request) -> Limits:
     below = fit._family.below(request.chances)
     levels = fit._family.quantile(fit._coefficients, below, request.columns)
@@ -90,7 +100,7 @@ def _by_profile(fit: "Fit", request: Request) -> Limits:
 
 
 def _require_likelihood(fit: "Fit", method: str, request: Request) -> None:
-    if fit.method != "mle":
+    if fit._estimator.method != "mle":
         raise InputError(f"A {method} interval needs a fit with method='mle'. Use 'bootstrap'.")
     for shape in fit._family.at(fit._coefficients, request.columns)[SHAPE:]:
         if fit._family.free[SHAPE] and _is_irregular(fit, float(shape)):
@@ -116,4 +126,5 @@ _METHODS: dict[str, Callable[["Fit", Request], Limits]] = {
     "resample": lambda fit, request: _by_refits(fit, request, resample=True),
     "delta": _by_delta,
     "profile": _by_profile,
+    "credible": _by_posterior,
 }

@@ -8,6 +8,7 @@ from calib.plots._frequency_samples import lmoment_ratios, threshold_choice
 from calib.plots._hydrographs import hydrographs
 from calib.plots._parameters import parameter_histograms, parameter_scatter
 from calib.plots._pareto import parallel_coordinates, pareto_front
+from calib.plots._posterior import pairs, traces
 from calib.plots._search import convergence, operator_shares
 from calib.plots._sensitivity import contours, sensitivity, sweeps
 
@@ -20,6 +21,7 @@ __all__ = [
     "hydrographs",
     "lmoment_ratios",
     "operator_shares",
+    "pairs",
     "parallel_coordinates",
     "parameter_histograms",
     "parameter_scatter",
@@ -32,4 +34,5 @@ __all__ = [
     "sensitivity",
     "sweeps",
     "threshold_choice",
+    "traces",
 ]

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 
 from calib._assessment import Assessment, assess
+from calib._chains import has_chains
 from calib._errors import InputError, collected_warnings
 from calib._result import Result
 from calib._sampling import DESIGNS
@@ -14,6 +15,7 @@ from calib.report import (
     _data,
     _events,
     _fit,
+    _posterior,
     _repeat,
     _scores,
     _search,
@@ -55,6 +57,11 @@ def write_report(
             section("Events", _events.blocks, result, found),
             section("Settings", _settings.blocks, result),
             section("Results", _fit.blocks, result, found),
+            *(
+                [section("Posterior", _posterior.blocks, result)]
+                if has_chains(result._archive)
+                else []
+            ),
             section("Uncertainty", _uncertainty.blocks, result, found),
             *(section("Sensitivity", _sensitivity.blocks, each) for each in found.sensitivity),
             section("The search", _search.blocks, result),
@@ -103,6 +110,8 @@ def _subtitle(result: Result) -> str:
 def _verdict(result: Result, found: Assessment) -> str:
     if result._archive.record is not None or not _has_best(result):
         return found.verdict
+    if has_chains(result._archive):
+        return f"The chains have {'not ' * any(result._chains.warnings())}converged."
     numbers, objectives = result._front.members
     if objectives.shape[1] == 1:
         return f"The least value found is {number(objectives.min())}."

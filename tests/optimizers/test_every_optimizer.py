@@ -10,11 +10,12 @@ import calib
 from calib._registry import registered
 from calib.plugin import Capabilities
 
-# Those that need residuals take no plain function, and have these tests in a file of their own.
+# Samplers, and those that need residuals, have these tests in files of their own.
 NAMES = [
     name
     for name, kind in sorted(registered("optimizer").items())
-    if not getattr(kind, "capabilities", Capabilities()).needs_residuals
+    if not (able := getattr(kind, "capabilities", Capabilities())).needs_residuals
+    and not able.samples
 ]
 pytestmark = pytest.mark.parametrize("name", NAMES)
 BOUNDS = {"x": (-5, 5), "y": (-5, 5)}

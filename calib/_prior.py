@@ -1,0 +1,59 @@
+"""Priors, kept as plain data where scipy knows them by name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from calib._errors import InputError
+from calib._types import Floats
+
+_UNNAMED = "<distribution>"
+
+
+def as_plain_prior(prior: Any) -> Any:
+    """Return a frozen scipy distribution as {"distribution": name, **arguments}, if it has one."""
+    if prior is None or (isinstance(prior, str) and prior == _UNNAMED):
+        return prior
+    from scipy import stats
+
+    family: Any = getattr(prior, "dist", None)
+    if family is not None and type(getattr(stats, family.name, None)) is type(family):
+        names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        arguments = dict(zip(names, prior.args, strict=False)) | prior.kwds
+        prior = {"distribution": family.name, **{k: float(v) for k, v in arguments.items()}}
+    if np.isnan(distribution_of(prior).median()):
+        raise InputError(f"The prior {prior!r} has impossible arguments.")
+    return prior
+
+
+def describe_prior(prior: Any) -> Any:
+    return prior if prior is None or isinstance(prior, Mapping) else _UNNAMED
+
+
+def distribution_of(prior: Any) -> Any:
+    from scipy import stats
+
+    if hasattr(prior, "median") and (hasattr(prior, "logpdf") or hasattr(prior, "logpmf")):
+        return prior
+    try:
+        arguments = dict(prior)
+        family = getattr(stats, arguments.pop("distribution"))
+        return family.freeze(**arguments)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(
+            f"Cannot read the prior {prior!r}. Give a scipy distribution such as "
+            'scipy.stats.norm(5, 2), or { distribution = "norm", loc = 5, scale = 2 }.'
+        ) from None
+
+
+def log_density(distribution: Any, values: Floats, *, log: bool, integer: bool) -> Floats:
+    """Return the log density per length of the searched axis, up to a constant."""
+    method = (
+        "logpdf" if hasattr(getattr(distribution, "dist", distribution), "logpdf") else "logpmf"
+    )
+    density = np.asarray(getattr(distribution, method)(values))
+    if not log:
+        return density
+    widths = np.log((values + 0.5) / (values - 0.5)) if integer else 1 / values
+    return np.asarray(density - np.log(widths))

@@ -1,0 +1,61 @@
+"""`sample`: draw from any density."""
+
+import functools
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from calib import _plan
+from calib._constraints import Constraint
+from calib._errors import InputError, ModelError
+from calib._executors import Workers
+from calib._findings import ZERO_DENSITY
+from calib._minimize import minimize
+from calib._parameter import ParameterLike
+from calib._result import Result
+
+
+def sample(
+    log_density: Callable[[dict[str, Any]], float],
+    parameters: Mapping[str, ParameterLike],
+    sampler: _plan.OptimizerLike = "dream",
+    *,
+    constraints: Sequence[Constraint] = (),
+    budget: int | None = None,
+    seed: int | None = None,
+    workers: Workers = 1,
+    store: str | os.PathLike[str] | None = None,
+    start: "_plan.Start | None" = None,
+    progress: bool | None = None,
+) -> Result:
+    """Draw from the density exp(`log_density(values)`) times the priors, within the bounds.
+
+    The draws are the result's `posterior`, and its "objective" is minus the log density.
+    The other arguments are those of `minimize`.
+    """
+    if not callable(log_density) or not _plan.is_sampler(sampler):
+        raise InputError("sample takes a function of one dict, and a sampler such as 'dream'.")
+    try:
+        return minimize(
+            functools.partial(_negated, log_density),
+            parameters,
+            sampler,
+            constraints=constraints,
+            budget=budget,
+            seed=seed,
+            workers=workers,
+            store=store,
+            start=start,
+            progress=progress,
+        )
+    except ModelError as error:
+        if ZERO_DENSITY not in str(error):
+            raise
+        raise ModelError(
+            "The log density is -inf, or fails, at every start. Narrow the bounds to where the "
+            "density is above zero, or give such a point as start=."
+        ) from None
+
+
+def _negated(log_density: Callable[[dict[str, Any]], float], values: dict[str, Any]) -> float:
+    return -float(log_density(values))
