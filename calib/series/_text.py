@@ -71,7 +71,13 @@ def decode(content: bytes, path: FilePath, encoding: str | None = None) -> tuple
         raise InputError(f"{path}, line {line}: a zero byte. The file is damaged, or not text.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a"), encoding  # DOS ends files with Ctrl-Z
+    return _without_end_mark(text.lstrip("\ufeff")), encoding
+
+
+def _without_end_mark(text: str) -> str:
+    """DOS ends files with Ctrl-Z, or pads them with it. Editors then add a line end."""
+    mark = text.find("\x1a")
+    return text if mark < 0 or text[mark:].strip("\x1a \t\n") else text[:mark]
 
 
 def preview(first_bytes: bytes) -> str:

@@ -221,3 +221,11 @@ def test_the_case_of_pestpp_runs(data, tmp_path):
     assert result.metrics.iloc[0, 0] == pytest.approx((10 * 0.5) ** 2 + (10 * 0.5) ** 2)
     fields = (result.store / "calibrated/hk_Layer_1.ref").read_text().split()
     assert fields[3:5] == [".01235", "12.346"]
+
+
+@pytest.mark.parametrize("ending", ["\x1a\n", "\x1a  \n\n", "\x1a\x1a\x1a"])
+def test_a_final_ctrl_z_may_be_padded(case, ending):
+    path = case("\x1a", ending)
+    for file in (path.with_name("out.ins"), path.parent / "Files/IN.TPL"):
+        file.write_text(f"{file.read_text()}\n{ending}")
+    assert pest_problem(path).simulate({})["oa"] == 12
