@@ -109,7 +109,7 @@ class Swmm:
         text = "".join(changed.get(number, line) for number, line in enumerate(self._file.lines))
         with replacing(target) as temporary:
             temporary.write_bytes(text.encode(self._file.encoding))
-        if absent := [n for n in self._copy.relative_names if not (target.parent / n).exists()]:
+        if absent := self._copy.missing_from(target.parent):
             warn(f"{target.name} needs {listed(absent)} from {source.parent} beside it.")
         return target
 
@@ -132,6 +132,8 @@ class Swmm:
         ready._edits = edits = Edits(self._file, names, [n for n in names if given[n].factor])
         for name in names:
             edits.check_range(name, *setup.ranges[name])
+            if not given[name].integer:
+                edits.refuse_fractions(name, *setup.ranges[name])
         ready.warnings = [
             f"{name!r} leaves {listed(each.lacking)} unchanged: the file gives no such value there."
             for name, each in edits.selections.items()

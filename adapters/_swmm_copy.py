@@ -12,6 +12,7 @@ import pandas as pd
 from calib import InputError
 from calib.series._text import existing_file, read_bytes
 
+from ._executable_folder import find
 from ._swmm_file import InputFile, Row, with_words
 from ._swmm_series import Output
 
@@ -35,11 +36,10 @@ class RunCopy:
         self._dropped = [row for row in file.rows("REPORT") if row.key() != "AVERAGES"]
         self._dropped += [row for row in file.rows("FILE") if row.key() != "USE"]
 
-    @property
-    def relative_names(self) -> list[str]:
-        """The data files that the input file names relative to itself."""
-        names = (row.words[column] for row, column in self._data)
-        return [name for name in dict.fromkeys(names) if not Path(name).is_absolute()]
+    def missing_from(self, folder: Path) -> list[str]:
+        """Return the data files that the input file would not find if it lay in a folder."""
+        names = dict.fromkeys(row.words[column] for row, column in self._data)
+        return [name for name in names if not _on_disk(folder, name).exists()]
 
     def digest(self) -> str:
         """Return a fingerprint of the input file and of all that it reads."""
@@ -111,8 +111,13 @@ def _data(file: InputFile) -> Iterator[tuple[Row, int]]:
         yield from ((row, column) for row in rows if row.key(at) == keyword and row.key(column))
 
 
+def _on_disk(folder: Path, name: str) -> Path:
+    """Most files come from Windows, where names have backslashes and any letter case."""
+    return find(folder, name, ignore_case=True)
+
+
 def _locate(file: InputFile, row: Row, column: int) -> Path:
     try:
-        return existing_file(file.path.parent / row.words[column])
+        return existing_file(_on_disk(file.path.parent, row.words[column]))
     except InputError as error:
         raise InputError(f"{file.place(row)}: {error} Names are relative to that file.") from None

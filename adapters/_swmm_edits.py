@@ -52,6 +52,14 @@ class Edits:
         for value in (low, high):
             self._checked(name, value)
 
+    def refuse_fractions(self, name: str, low: float, high: float) -> None:
+        """Refuse real values for a count, since a result would show one that was never run."""
+        is_count = self.selections[name].cells[0].quantity.is_whole and name not in self.factors
+        if is_count and (low != high or low % 1):
+            raise InputError(
+                f"{name!r} is a count. Give a whole number, or a range with integer=True."
+            )
+
     def lines(self, values: Mapping[str, float]) -> dict[int, str]:
         """Return the lines that these values change, by their number."""
         words: dict[int, dict[int, str]] = defaultdict(dict)

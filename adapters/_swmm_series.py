@@ -87,6 +87,11 @@ def find_output(file: InputFile, request: object) -> Output:
     kind, element, variable = map(str, words)
     if kind not in _VARIABLES:
         raise unknown_name("kind of output", kind, _VARIABLES)
+    if kind != "subcatchment" and file.option("IGNORE_ROUTING", "NO") == "YES":
+        raise InputError(
+            f"{file.path.name} has IGNORE_ROUTING YES, so SWMM computes nothing for a {kind}. "
+            "Set it to NO, or compare a subcatchment's series."
+        )
     elements = {row.key(): row.words[0] for row in file.rows(*_SECTIONS[kind])}
     if element.upper() not in elements:
         raise unknown_name(f"{kind} in {file.path.name}:", element, elements.values())

@@ -178,3 +178,33 @@ def test_threads_take_turns(town):
 
 def test_conforms(town):
     check_model(Swmm(add_rain_file(town(RAIN_FILE)), FLOW), parameters=WIDTH)
+
+
+@pytest.mark.parametrize("name", ["Data\\Rain.dat", ".\\data\\RAIN.DAT"])
+def test_data_files_may_be_named_as_on_windows(town, name):
+    path = town({"TIMESERIES  Storms": 'FILE "Data/Rain.dat" G MM'})
+    (path.parent / "Data").mkdir()
+    (path.parent / "Data/Rain.dat").write_text("G 2024 6 1 7 0 10\nG 2024 6 1 7 15 20\n")
+    expected = Swmm(path, FLOW).simulate()
+    model = Swmm(town({"TIMESERIES  Storms": f'FILE "{name}" G MM'}), FLOW)
+    assert expected.max() > 0
+    assert model.simulate().equals(expected)
+    model.write(path.with_name("new.inp"), {})  # no warning that the rain is missing there
+
+
+def test_links_are_refused_where_nothing_is_routed(town):
+    path = town({"DYNWAVE": "DYNWAVE\nIGNORE_ROUTING YES"})
+    with pytest.raises(calib.InputError, match="IGNORE_ROUTING YES"):
+        Swmm(path, FLOW)
+    assert Swmm(path, "subcatchment North1 runoff").simulate().max() > 0
+
+
+def test_a_count_takes_whole_numbers_only(town):
+    model = Swmm(town(), FLOW)
+    observed = model.simulate({"conduit.barrels": 2})
+    for given in ((1, 3), 1.5):
+        with pytest.raises(calib.InputError, match="is a count"):
+            calib.Problem(model, observed, parameters=WIDTH | {"conduit.barrels": given})
+    for given in (calib.Parameter(1, 3, integer=True, default=2), 2):
+        problem = calib.Problem(model, observed, parameters=WIDTH | {"conduit.barrels": given})
+        assert problem.simulate({"subcatchment.width": 1}).tolist() == observed.tolist()
