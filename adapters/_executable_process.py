@@ -16,6 +16,7 @@ import psutil
 from calib._process_trees import MARK, kill_all, kill_group, kill_marked
 
 # It is told each process group that begins (+) and ends (-). Its input closes when we die.
+# If runs were under way, it then becomes the command in its arguments, which needs psutil.
 _WATCHDOG = """
 import os, signal, sys
 groups = set()
@@ -26,6 +27,14 @@ for group in groups:
         os.killpg(group, signal.SIGKILL)
     except OSError:
         pass
+if groups:
+    os.execv(sys.executable, [sys.executable, *sys.argv[1:]])
+"""
+_SWEEP = """
+import sys
+sys.path[:] = sys.argv[3:]
+from calib._process_trees import kill_marked
+kill_marked(sys.argv[1], float(sys.argv[2]))
 """
 
 
@@ -106,9 +115,11 @@ def _tell_watchdog(group: int) -> None:
 
 
 @functools.cache
-def _watchdog(_owner: int) -> Any:
+def _watchdog(owner: int) -> Any:
+    since, paths = psutil.Process().create_time(), map(str, sys.path)
+    sweep = ["-c", _SWEEP, f"{owner}-", str(since), *map(os.path.abspath, paths)]
     return subprocess.Popen(
-        [sys.executable, "-I", "-S", "-c", _WATCHDOG],
+        [sys.executable, "-I", "-S", "-c", _WATCHDOG, *sweep],
         bufsize=0,
         cwd="/",
         stdin=subprocess.PIPE,

@@ -122,13 +122,12 @@ def test_what_a_finished_program_leaves_running_is_ended(site):
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("blow", ["SIGINT", "SIGKILL"])
 def test_no_process_outlives_the_controller(site, workers, blow):
-    has_daemon = (blow, workers) != ("SIGKILL", 1)
-    pids = start_a_family(site, daemon=has_daemon)
+    pids = start_a_family(site)
     command = [sys.executable, "-c", CONTROLLER, site.study(), str(workers)]
     environment = {"TMPDIR": str(site.root)}
     with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as controller:
         try:
-            assert site.soon(lambda: len(pids()) == (3 + has_daemon) * workers, 60)
+            assert site.soon(lambda: len(pids()) == 4 * workers, 60)
             controller.send_signal(signal.Signals[blow])
             controller.wait(20)
         finally:
