@@ -62,7 +62,8 @@ class LeastSquares:
             found = min(found, jacobian.best, key=lambda run: run.objective)
             least = self.min_gain if is_central else max(self.min_gain, _SLOW_GAIN)
             if _has_stalled(axes, here, found, least):
-                stages, radius = stages[1:], None
+                # Increments that were adapted to where the search has been may not suit it here.
+                stages, radius, differences = stages[1:], None, Differences(task, axes)
             if not stages:
                 return self._why_stalled(jacobian)
             here = found
