@@ -56,7 +56,11 @@ class Settings:
             for word in e.line.words[9:10]
         )
         ignored = ", ".join(self._ignored(groups))
-        notes = [*self._changes_to_the_problem(observations), f"not honoured: {ignored}."]
+        notes = [
+            *self._wrong_counts(len(entries), observations),
+            *self._changes_to_the_problem(observations),
+            f"not honoured: {ignored}.",
+        ]
         self.notes = [f"{sections.path.name}: {note}" for note in notes]
 
     def count(self, name: str) -> int | None:
@@ -77,6 +81,16 @@ class Settings:
         yield from (f"* {name}" for name in self._sections.lines if name not in _READ_SECTIONS)
         for line in self._sections.options:
             yield from (f"++{name}" for name in re.findall(r"(\w+)\s*\([^)]*\)", line.text))
+
+    def _wrong_counts(
+        self, parameters: int, observations: Mapping[str, Observation]
+    ) -> Iterator[str]:
+        """Yield the counts that disagree with the lines: one may be lost, or meant to be off."""
+        equations = sum(bool(each.terms) for each in observations.values())
+        listed = {"NPAR": parameters, "NOBS": len(observations) - equations, "NPRIOR": equations}
+        for name, found in listed.items():
+            if (stated := self.count(name)) not in (None, found):
+                yield f"{name} is {stated}, but the file lists {found}. What it lists is used."
 
     def _changes_to_the_problem(self, observations: Mapping[str, Observation]) -> Iterator[str]:
         """Yield what makes PEST compute something else, not just search in another way."""

@@ -1,6 +1,7 @@
 """Control files, run with real programs."""
 
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -154,6 +155,9 @@ def test_another_optimizer_can_be_chosen(case):
         ("heads\nprior", "heads cov.mat\nprior", "the group heads (cov.mat)"),
         ("2.0 heads", "2.0 less_than", "less_than are fitted as equalities"),
         ("10.0 1\n", "10.0 2\n", "DERCOM"),
+        ("5 5 1 2 2", "5 5 1 0 2", "NPRIOR is 0, but the file lists 2"),
+        ("5 5 1 2 2", "5 4 1 2 2", "NOBS is 4, but the file lists 5"),
+        ("5 5 1 2 2", "6 5 1 2 2", "NPAR is 6, but the file lists 5"),
     ],
 )
 def test_settings_that_are_not_honoured_are_named(case, old, new, named):
@@ -229,3 +233,14 @@ def test_a_final_ctrl_z_may_be_padded(case, ending):
     for file in (path.with_name("out.ins"), path.parent / "Files/IN.TPL"):
         file.write_text(f"{file.read_text()}\n{ending}")
     assert pest_problem(path).simulate({})["oa"] == 12
+
+
+def test_an_increment_that_grew_early_does_not_end_the_search_short(data, tmp_path):
+    folder = shutil.copytree(data / "pest/twofit", tmp_path / "a", copy_function=shutil.copyfile)
+    folder.chmod(0o755)
+    source = Path(__file__).with_name("two_lines.py").read_text()
+    (folder / "twoline").write_text(f"#!{sys.executable} -S\n{source}")
+    (folder / "twoline").chmod(0o755)
+    path = folder / "twofit.pst"
+    path.write_text(re.sub(r"s1 +none \S+ +\S+ +\S+", "s1 log factor 1 1e-10", path.read_text()))
+    assert calib.calibrate(pest_problem(path)).metrics.iloc[0, 0] <= 6.7106e-4
