@@ -102,6 +102,8 @@ class LeastSquares:
     def _why_stalled(self, jacobian: Jacobian) -> str:
         if np.logical_and(*jacobian.blocked).all():
             return "stuck: every small change of a parameter fails or breaks a constraint"
+        if not jacobian.matrix.any():
+            return "stuck: no parameter changes the output here. Check that the model reads them"
         return f"no step gains {self.min_gain:g} of the objective"
 
 

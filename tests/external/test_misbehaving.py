@@ -135,3 +135,9 @@ def test_no_process_outlives_the_controller(site, workers, blow):
                 kill_tree(controller.pid)
     assert site.soon(lambda: all(map(site.is_gone, pids())), 5)
     assert blow == "SIGKILL" or not list(site.root.glob("calib-*"))
+
+
+def test_a_program_that_ignores_its_input_has_not_converged(site):
+    site.program("a, b = 1, 1")
+    result = calib.calibrate(site.problem(), "least_squares", budget=60, seed=1)
+    assert result.stop_reason.startswith("stuck: no parameter changes the output")
