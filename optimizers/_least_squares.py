@@ -62,7 +62,8 @@ class LeastSquares:
             found = min(found, jacobian.best, key=lambda run: run.objective)
             least = self.min_gain if is_central else max(self.min_gain, _SLOW_GAIN)
             if _has_stalled(axes, here, found, least):
-                stages, radius = stages[1:], None
+                # Increments that were adapted to where the search has been may not suit it here.
+                stages, radius, differences = stages[1:], None, Differences(task, axes)
             if not stages:
                 return self._why_stalled(jacobian)
             here = found
@@ -101,6 +102,8 @@ class LeastSquares:
     def _why_stalled(self, jacobian: Jacobian) -> str:
         if np.logical_and(*jacobian.blocked).all():
             return "stuck: every small change of a parameter fails or breaks a constraint"
+        if not jacobian.matrix.any():
+            return "stuck: no parameter changes the output here. Check that the model reads them"
         return f"no step gains {self.min_gain:g} of the objective"
 
 

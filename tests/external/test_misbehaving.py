@@ -122,13 +122,12 @@ def test_what_a_finished_program_leaves_running_is_ended(site):
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("blow", ["SIGINT", "SIGKILL"])
 def test_no_process_outlives_the_controller(site, workers, blow):
-    has_daemon = (blow, workers) != ("SIGKILL", 1)
-    pids = start_a_family(site, daemon=has_daemon)
+    pids = start_a_family(site)
     command = [sys.executable, "-c", CONTROLLER, site.study(), str(workers)]
     environment = {"TMPDIR": str(site.root)}
     with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as controller:
         try:
-            assert site.soon(lambda: len(pids()) == (3 + has_daemon) * workers, 60)
+            assert site.soon(lambda: len(pids()) == 4 * workers, 60)
             controller.send_signal(signal.Signals[blow])
             controller.wait(20)
         finally:
@@ -136,3 +135,9 @@ def test_no_process_outlives_the_controller(site, workers, blow):
                 kill_tree(controller.pid)
     assert site.soon(lambda: all(map(site.is_gone, pids())), 5)
     assert blow == "SIGKILL" or not list(site.root.glob("calib-*"))
+
+
+def test_a_program_that_ignores_its_input_has_not_converged(site):
+    site.program("a, b = 1, 1")
+    result = calib.calibrate(site.problem(), "least_squares", budget=60, seed=1)
+    assert result.stop_reason.startswith("stuck: no parameter changes the output")
