@@ -50,6 +50,9 @@ class Model(Protocol):
     - `simulate_windows(values)`: like `simulate`, for the setup's windows only. Unless it is None,
       the search runs this. The series of results hold its values at the scored steps, and those
       of `simulate` elsewhere;
+    - `with_defaults(parameters)`: completes the user's parameters with units and defaults;
+    - `preferred_optimizer`: a name and its options, which "auto" then stands for;
+    - `write_results(folder, best, series)`: adds files of its own to the store after a search;
     - `pack()` and `unpack(packed)`: for workers on other machines. `pack` returns the files that
       the model needs, as any picklable object. Each worker's copy of the model is given that.
 

@@ -35,6 +35,11 @@ def test_readme():
     assert "Acceptable" in Path("site.html").read_text(encoding="utf-8")
 
 
+def test_sampling_page():
+    found = run("docs/sampling.md")["result"].diagnostics.loc["x", ["mean", "std"]]
+    assert found.tolist() == pytest.approx([0, 1], abs=0.05)
+
+
 def test_calibration_page():
     assert run("docs/calibration.md")["result"].best.tolist() == pytest.approx([3, 8], rel=1e-4)
 
