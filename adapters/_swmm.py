@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from calib import InputError, Parameter, Result, _checks
-from calib._errors import unknown_name
+from calib._errors import collected_warnings, unknown_name
 from calib._files import replacing
 from calib._parameter import ParameterLike, merge_parameters
 from calib._windows import _duration
@@ -112,6 +112,13 @@ class Swmm:
         if absent := self._copy.missing_from(target.parent):
             warn(f"{target.name} needs {listed(absent)} from {source.parent} beside it.")
         return target
+
+    def write_results(self, folder: Path, best: Mapping[str, float], series: object) -> None:
+        """Leave the calibrated input file in a run folder."""
+        if self._edits is not None:
+            with collected_warnings([], mute=True):
+                values = {name: best[name] for name in self._edits.selections}
+                self.write(folder / f"{self._file.path.stem}.calibrated.inp", values)
 
     def values(self, name: str) -> "pd.Series[float]":
         """Return the file's values of the elements that a parameter of this name would change."""

@@ -75,7 +75,7 @@ def run_problem(
         afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
         with open_executor(evaluator, session.workers) as executor:
             result = session.run(optimizer, archive, executor, afterwards, squares)
-    if result.store is not None and (write := getattr(problem.model, "write_results", None)):
+    if result.store is not None and (write := getattr(problem._prepared, "write_results", None)):
         write(result.store, result.best.to_dict(), archive.simulations.get(str(result._best_run)))
     return result._with_problem(lambda: problem)
 

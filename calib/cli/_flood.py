@@ -27,8 +27,8 @@ def flood(
     distribution: Annotated[str | None, Option(help="gev, or gpd with a threshold.")] = None,
     method: Annotated[str | None, Option(help="mle, bayes, lmom, mom or factor.")] = None,
     interval: Annotated[
-        str, Option(help="bootstrap, resample, delta, profile or credible.")
-    ] = "bootstrap",
+        str | None, Option(help="bootstrap, resample, delta, profile or credible.")
+    ] = None,
     level: Annotated[float, Option(help="Of the intervals.")] = 0.95,
     return_period: Annotated[
         list[float] | None, Option("--return-period", "-T", help="In years. May be repeated.")

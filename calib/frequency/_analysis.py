@@ -25,6 +25,7 @@ from calib.frequency._sampling import Sample, annual_sample, threshold_sample
 from calib.frequency._trends import flood_periods, mann_kendall, moving_trend
 
 _NEED_LIKELIHOOD = ("delta", "profile")
+_DEFAULT_INTERVALS = {"mle": "profile", "bayes": "credible"}
 _LOW_LIMIT = "for rare floods, this kind of interval tends to end too low: compare the profile"
 ADVICE = (
     "Below 50 values, prefer maximum likelihood, unless one flood stands far out: "
@@ -80,12 +81,12 @@ class Analysis:
             "Convention": fitted.convention,
             "Intervals": f"{100 * settings['level']:g} %, {settings['interval']}",
         }
-        if settings["interval"] not in _NEED_LIKELIHOOD:
+        if settings["interval"] in ("bootstrap", "resample"):
             failed = self.levels["failed_refits"].max()
             facts["Intervals"] += (
                 f", {settings['refits']} refits ({failed} failed), seed {settings['seed']}"
             )
-        facts["Caution"] = _LOW_LIMIT if settings["interval"] != "profile" else ""
+        facts["Caution"] = "" if settings["interval"] in _DEFAULT_INTERVALS.values() else _LOW_LIMIT
         return {name: text for name, text in facts.items() if text}
 
 
@@ -95,7 +96,7 @@ def analyze(
     method: str | None = None,
     *,
     return_periods: ArrayLike = RETURN_PERIODS,
-    interval: str = "bootstrap",
+    interval: str | None = None,
     level: float = 0.95,
     refits: int = 1000,
     seed: int = 0,
@@ -113,7 +114,8 @@ def analyze(
             Peaks are never cut into years again.
         distribution: By default "gev", and "gpd" with a threshold.
         method: By default "mle", and "lmom" with a warning where that gives no result.
-        interval, level, refits, seed: See `Fit.interval`.
+        interval, level, refits, seed: See `Fit.interval`. By default the profile for "mle", whose
+            coverage is best; the credible interval for "bayes"; and else the bootstrap.
         year_start, max_missing: See `maxima_table`.
         threshold: Fit the peaks above this number, or with "auto" 2.5 a year.
         years: The length of the record behind a list of peaks over a threshold.
@@ -140,6 +142,7 @@ def analyze(
         fitted, levels = _chosen(sample, name, method, periods, options)
         comparison = _comparison(sample, fitted, refits, seed)
         tests = _tests(sample, seed)
+    interval = interval or _DEFAULT_INTERVALS.get(fitted.method, "bootstrap")
     settings = {"distribution": name, **options, "method": fitted.method, "interval": interval}
     settings |= {
         "year_start": year_start,
@@ -164,7 +167,8 @@ def _chosen(
 ) -> tuple[Fit, pd.DataFrame]:
     def attempt(method: str) -> tuple[Fit, pd.DataFrame]:
         fitted = fit_sample(sample, name, method)
-        return fitted, fitted.table(periods, **options)
+        interval = options["method"] or _DEFAULT_INTERVALS.get(method, "bootstrap")
+        return fitted, fitted.table(periods, **options | {"method": interval})
 
     known = family_of(name, "upper", None).distribution.methods
     if method is not None or known[:2] != ("mle", "lmom") or options["method"] in _NEED_LIKELIHOOD:
