@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from datetime import timedelta
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -30,7 +31,10 @@ class Observations:
         times: Floats,
         uncertainty: Floats | None = None,
         variant: Variant = "none",
+        *,
+        step: timedelta | None = None,
     ) -> None:
+        self.step = step  # None for a series without a time index
         self.values, self.edges, self.times = values, edges, times
         self.uncertainty, self.variant = uncertainty, variant
         self.count = np.diff(edges)[:, None]

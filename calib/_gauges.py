@@ -51,20 +51,21 @@ class Gauge:
 
     def observations(self, rows_by_event: Sequence[Ints]) -> Observations:
         rows, index = np.concatenate(rows_by_event), self.observed.index
-        times = rows.astype(float)
+        times, step = rows.astype(float), None
         if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
-            times = np.asarray((index[rows] - index[0]) / step_of(index), dtype=float)
+            step = step_of(index)
+            times = np.asarray((index[rows] - index[0]) / step, dtype=float)
         edges = np.cumsum([0, *map(len, rows_by_event)])
         values = np.asarray(self.observed, dtype=float)[rows]
         if self.band is None:
-            return Observations(values, edges, times)
+            return Observations(values, edges, times, step=step)
         half_width = np.asarray(self.band.half_width, dtype=float)[rows]
         if (lacking := rows[np.isnan(half_width)]).size:
             raise InputError(
                 f"The uncertainty of {self.name!r} is missing at {lacking.size} scored steps, the "
                 f"first at {index[lacking[0]]}. Fill it, or make those observations gaps."
             )
-        return Observations(values, edges, times, half_width, self.band.variant)
+        return Observations(values, edges, times, half_width, self.band.variant, step=step)
 
     def align(self, output: Any, rows: Ints, *, partial: bool = False) -> Floats:
         """Return the output at these rows of the gauge: by stamp, or for an array by position.

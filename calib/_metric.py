@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from datetime import timedelta
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -15,7 +16,7 @@ from calib._observed_band import attach_bands
 from calib._types import Floats
 
 Direction: TypeAlias = Literal["minimize", "maximize", "target"]
-Need: TypeAlias = Literal["variation", "volume", "peak"]
+Need: TypeAlias = Literal["variation", "volume", "peak", "days"]
 
 _UNMET: dict[Need, tuple[Callable[[Floats], object], str]] = {
     "variation": (lambda o: o.min() == o.max(), "are constant"),
@@ -124,4 +125,9 @@ def why_undefined(metric: Metric, observations: Observations, event: int) -> str
     values = observations.transformed(metric.transform).values[observations.events[event]]
     if not np.isfinite(values).all():
         return "are negative or all zero"
-    return next((_UNMET[need][1] for need in metric.needs if _UNMET[need][0](values)), None)
+    if "days" in metric.needs and observations.step not in (None, timedelta(days=1)):
+        return "are not daily"
+    return next(
+        (why for need, (fails, why) in _UNMET.items() if need in metric.needs and fails(values)),
+        None,
+    )

@@ -15,16 +15,20 @@ def as_plain_prior(prior: Any) -> Any:
     """Return a frozen scipy distribution as {"distribution": name, **arguments}, if it has one."""
     if prior is None or (isinstance(prior, str) and prior == _UNNAMED):
         return prior
-    from scipy import stats
-
     family: Any = getattr(prior, "dist", None)
-    if family is not None and type(getattr(stats, family.name, None)) is type(family):
+    if isinstance(getattr(family, "name", None), str) and _is_in_scipy(family):
         names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
         arguments = dict(zip(names, prior.args, strict=False)) | prior.kwds
         prior = {"distribution": family.name, **{k: float(v) for k, v in arguments.items()}}
     if np.isnan(distribution_of(prior).median()):
         raise InputError(f"The prior {prior!r} has impossible arguments.")
     return prior
+
+
+def _is_in_scipy(family: Any) -> bool:
+    from scipy import stats
+
+    return type(getattr(stats, family.name, None)) is type(family)
 
 
 def describe_prior(prior: Any) -> Any:

@@ -76,7 +76,7 @@ def _layout(values: Floats, times: Floats) -> _Layout:
     return _Layout(rows, usual_threshold(values, values.min())[1])
 
 
-nm7q_error = Metric("nm7q_error", _nm7q_error, direction="minimize", best=0)
+nm7q_error = Metric("nm7q_error", _nm7q_error, direction="minimize", best=0, needs=("days",))
 deficit_error = Metric(
-    "deficit_error", _deficit_error, direction="minimize", best=0, needs=("variation",)
+    "deficit_error", _deficit_error, direction="minimize", best=0, needs=("variation", "days")
 )

@@ -11,7 +11,7 @@ from typer import Argument, Option
 import calib
 from calib._errors import InputError, collected_warnings
 from calib.cli._inspect import reader_options
-from calib.cli._output import JsonFlag, print_fields, print_json, print_table
+from calib.cli._output import JsonFlag, as_records, print_fields, print_json, print_table
 
 if TYPE_CHECKING:
     from calib.frequency import Analysis
@@ -102,17 +102,7 @@ def _print_document(found: "Analysis", report: Path | None) -> None:
         "warnings": found.warnings,
         "report": report,
     }
-    print_json(_as_records(document))
-
-
-def _as_records(value: Any) -> Any:
-    import pandas as pd
-
-    if isinstance(value, pd.DataFrame):
-        return value.reset_index(drop=value.index.name is None).to_dict("records")
-    if dataclasses.is_dataclass(value):
-        value = vars(value)
-    return {k: _as_records(v) for k, v in value.items()} if isinstance(value, dict) else value
+    print_json(as_records(document))
 
 
 def _print_tables(found: "Analysis", report: Path | None) -> None:

@@ -8,9 +8,15 @@ from typer import Argument, Option
 
 import calib
 from calib._errors import InputError, collected_warnings
-from calib.cli._flood import _as_records
 from calib.cli._inspect import reader_options
-from calib.cli._output import JsonFlag, print_fields, print_json, print_problem, print_table
+from calib.cli._output import (
+    JsonFlag,
+    as_records,
+    print_fields,
+    print_json,
+    print_problem,
+    print_table,
+)
 
 if TYPE_CHECKING:
     from calib.lowflow import Analysis, Model, Settings, Stations
@@ -159,7 +165,7 @@ def _print_stations(found: "Stations", targets: dict[str, Any], as_json: bool) -
             print_problem("Warning", f"{name}: {message}")
     if as_json:
         stations = {name: _document(each, targets[name]) for name, each in found.analyses.items()}
-        summary = _as_records(found.summary)
+        summary = as_records(found.summary)
         print_json({"summary": summary, "stations": stations, "errors": found.errors})
     else:
         table = found.summary.reset_index()
@@ -175,7 +181,7 @@ def _document(found: "Analysis", report: Path | None) -> Any:
     document = {key: value for key, value in vars(found).items() if key != "daily"}
     document["models"] = {name: _model(model) for name, model in found.models.items()}
     units = {"flow": "m3/s", "duration": "d", "deficit": "m3"}
-    return _as_records({"units": units, **document, "report": report})
+    return as_records({"units": units, **document, "report": report})
 
 
 def _model(model: "Model") -> dict[str, Any]:

@@ -19,6 +19,16 @@ def print_json(document: object) -> None:
     print(json.dumps(_plain(document), indent=2, allow_nan=False))
 
 
+def as_records(value: Any) -> Any:
+    import pandas as pd
+
+    if isinstance(value, pd.DataFrame):
+        return value.reset_index(drop=value.index.name is None).to_dict("records")
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    return {k: as_records(v) for k, v in value.items()} if isinstance(value, dict) else value
+
+
 def print_fields(fields: Mapping[str, object]) -> None:
     """Print a name and its value per line."""
     width = max(map(len, fields))

@@ -168,7 +168,8 @@ def _chosen(
     def attempt(method: str) -> tuple[Fit, pd.DataFrame]:
         fitted = fit_sample(sample, name, method)
         interval = options["method"] or _DEFAULT_INTERVALS.get(method, "bootstrap")
-        return fitted, fitted.table(periods, **options | {"method": interval})
+        settled: dict[str, Any] = options | {"method": interval}
+        return fitted, fitted.table(periods, **settled)
 
     known = family_of(name, "upper", None).distribution.methods
     if method is not None or known[:2] != ("mle", "lmom") or options["method"] in _NEED_LIKELIHOOD:

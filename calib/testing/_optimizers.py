@@ -63,7 +63,9 @@ def _search(
 ) -> pd.DataFrame:
     options = {"parameters": _BOUNDS, "metrics": "rmse", **options}
     problem = Problem(model or _line, _line({"a": 2, "b": -1}), **options)
-    return calibrate(problem, optimizer, budget=budget, seed=1, store=store, progress=False).history
+    result = calibrate(problem, optimizer, budget=budget, seed=1, store=store, progress=False)
+    # A sampler's objective is a likelihood, so the RMSE comes from the terms.
+    return result.history.assign(rmse=result.terms.xs("rmse", axis=1, level="metric").squeeze())
 
 
 def _check_form(optimizer: Any) -> None:
