@@ -1,5 +1,6 @@
 """How every command prints: tables or JSON on standard output, warnings on standard error."""
 
+import dataclasses
 import json
 import math
 import os

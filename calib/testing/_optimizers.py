@@ -65,7 +65,7 @@ def _search(
     problem = Problem(model or _line, _line({"a": 2, "b": -1}), **options)
     result = calibrate(problem, optimizer, budget=budget, seed=1, store=store, progress=False)
     # A sampler's objective is a likelihood, so the RMSE comes from the terms.
-    return result.history.assign(rmse=result.terms.xs("rmse", axis=1, level="metric").squeeze())
+    return result.history.assign(rmse=result.terms[("observed", "all", "rmse")])
 
 
 def _check_form(optimizer: Any) -> None:
