@@ -86,5 +86,5 @@ def main():
             ("two bare engines", functools.partial(engines_alone, path), None),
         ):
             call(2)  # starts the processes
-            two, one = zip(*((seconds(call, 2), seconds(call, 1)) for _ in range(3)), strict=True)
+            two, one = zip(*((seconds(call, 2), seconds(call, 1)) for _ in range(5)), strict=True)
             compare_times(label, two, one, least)
