@@ -76,3 +76,15 @@ def collected_warnings(messages: list[str], *, mute: bool = False) -> Iterator[N
     finally:
         _collectors.reset(collecting)
         _is_muted.reset(muting)
+
+
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Yield the block's warnings, which neither the user nor an enclosing collector gets."""
+    messages: list[str] = []
+    outer = _collectors.set(())
+    try:
+        with collected_warnings(messages, mute=True):
+            yield messages
+    finally:
+        _collectors.reset(outer)

@@ -1,5 +1,6 @@
-"""Writing a file so that it is whole or absent."""
+"""Files: writing one so that it is whole or absent, and naming one from another folder."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,3 +20,12 @@ def replacing(path: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as folder:
         yield (temporary := Path(folder, path.name))
         temporary.replace(path)
+
+
+def relative_path(file: Path, folder: Path) -> str:
+    """Return the way from a folder to a file, which holds when both are moved together."""
+    try:
+        located = file.absolute().parent.resolve() / file.name
+        return Path(os.path.relpath(located, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return file.absolute().as_posix()

@@ -8,6 +8,7 @@ from calib import _plan, _registry
 from calib._calibrate import run_problem
 from calib._errors import collected_warnings
 from calib._executors import Workers
+from calib._files import relative_path
 from calib._front import settle_compromise
 from calib._objectives import Mode
 from calib._problem import Problem
@@ -49,7 +50,7 @@ def run_study(
         folder = file.parent / "runs" / file.stem if store is None else Path(store).expanduser()
         processes = 1 if workers is None else workers
         request = Request("auto", budget, seed, processes, folder, None, progress)
-        kept = Study(_relative(file, folder), text, {}, [], None, {})
+        kept = Study(relative_path(file, folder), text, {}, [], None, {})
         return run_problem(_from_control_file(file), request, kept)
     with within(file):
         study = parse(text)
@@ -68,9 +69,9 @@ def run_study(
             _start(section.start, file.parent),
             progress,
         )
-        kept = _to_keep(study, problem, split, _relative(file, folder), text)
+        kept = _to_keep(study, problem, split, relative_path(file, folder), text)
         analyses = Analyses(study, problem)
-        others = [_relative(locate(file.parent, each), folder) for each in study.beside]
+        others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
         kept.beside = [*analyses.folders, *others]
     result = run_problem(problem, request, kept, cautions)
     analyses.run(result, request, kept)
@@ -145,13 +146,3 @@ def _to_keep(
 
 def _start(start: Any, folder: Path) -> Any:
     return Result(read_archive(locate(folder, start))) if isinstance(start, str) else start
-
-
-def _relative(file: Path, store: Path) -> str:
-    """Return the way from the store to the file, which holds when both are moved together."""
-    try:
-        return Path(
-            os.path.relpath(file.absolute().parent.resolve() / file.name, store.resolve())
-        ).as_posix()
-    except ValueError:  # on another drive
-        return file.absolute().as_posix()

@@ -1,6 +1,5 @@
 """`calib init`: write a study file to start from."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from calib._errors import InputError
+from calib._files import relative_path, replacing
 
 
 def init(
@@ -29,7 +29,7 @@ def init(
     study = target if target.suffix == ".toml" else target / "study.toml"
     if data and rain and flow and area_ha is not None:
         positive(area_ha, "--area-ha")
-        path = _seen_from(study.parent, existing_file(data))
+        path = relative_path(existing_file(data).resolve(), study.parent)
         files = {"study.toml": sewer_study(path, rain, flow, rain_unit, flow_unit, area_ha)}
     elif any((data, rain, flow, rain_unit, flow_unit, area_ha)):
         raise InputError("For your own record, give all of --data, --rain, --flow and --area-ha.")
@@ -45,17 +45,8 @@ def init(
 
 def write_missing(folder: Path, files: Mapping[str, str]) -> None:
     """Write the files that are not there yet. One that the user may have edited stays."""
-    from calib._files import replacing
-
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         if not (folder / name).exists():
             with replacing(folder / name) as temporary:
                 temporary.write_text(text, encoding="utf-8")
-
-
-def _seen_from(folder: Path, file: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return file.resolve().as_posix()

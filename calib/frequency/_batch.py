@@ -9,14 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calib import _checks
-from calib._errors import InputError, warn
+from calib._errors import InputError, held_back, warn
 from calib._types import Floats
 from calib.frequency._distribution import Distribution
 from calib.frequency._estimator import Estimator
 from calib.frequency._fit import Fit
 from calib.frequency._fitting import cautions, family_of, fit
 from calib.frequency._goodness import DISTANCES
-from calib.frequency._held_back import held_back
 from calib.frequency._periods import Clock, as_periods
 from calib.frequency._values import as_sample, require_variation
 

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, warn
-from calib.frequency._held_back import held_back
+from calib._errors import InputError, held_back, warn
 from calib.series import _usgs
 from calib.series._dialect import text_table
 from calib.series._numbers import is_number

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from calib._errors import InputError, warn
+from calib._errors import InputError, held_back, warn
 from calib._types import Floats
 from calib.frequency import Fit
-from calib.frequency._held_back import held_back
 from calib.lowflow._sample import Sample
 from calib.lowflow._settings import Settings
 

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calib._errors import InputError, warn
+from calib._errors import InputError, held_back, warn
 from calib._types import Floats
 from calib.frequency import Fit
 from calib.frequency._fitting import cautions
-from calib.frequency._held_back import held_back
 from calib.frequency._values import as_numbers, like
 from calib.lowflow._choice import Choice, choose
 from calib.lowflow._curve import Curve

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from calib import frequency
-from calib._errors import InputError
+from calib._errors import InputError, held_back
 from calib._types import Floats, Ints
 from calib.frequency import Fit
-from calib.frequency._held_back import held_back
 
 # The covariates of each variant, by parameter.
 TERMS: dict[str, tuple[tuple[str, str], ...]] = {

@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from calib import _checks
-from calib._errors import CalibError, InputError
-from calib.frequency._held_back import held_back
+from calib._errors import CalibError, InputError, held_back
 from calib.lowflow._analysis import Analysis, analyze, checked
 from calib.lowflow._daily import Daily
 from calib.lowflow._ratings import headline_period, level_and_limits

@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib._errors import InputError
+from calib._errors import InputError, held_back
 from calib._types import Floats
 from calib.frequency import Fit, plotting_positions
-from calib.frequency._held_back import held_back
 from calib.plots._figure import (
     BLUE,
     GUIDE,

@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from calib import _registry
-from calib._errors import InputError
+from calib._errors import InputError, held_back
 from calib._types import Floats
 from calib.frequency import fit, lmoments
-from calib.frequency._held_back import held_back
 from calib.frequency._values import as_sample
 from calib.plots._figure import (
     BLUE,

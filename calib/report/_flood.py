@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from calib import _registry
+from calib._errors import held_back
 from calib.frequency import Analysis, lmoments, peaks_over_threshold, risk
 from calib.frequency._analysis import ADVICE, fit_sample
 from calib.frequency._batch import SIGNIFICANCE
 from calib.frequency._estimator import METHODS
-from calib.frequency._held_back import held_back
 from calib.plots._frequency import fit_diagnostics, probability_paper
 from calib.plots._frequency_samples import lmoment_ratios, peaks_in_time, threshold_choice
 from calib.report import _flood_change

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from calib import _registry
-from calib.frequency._held_back import held_back
+from calib._errors import held_back
 from calib.lowflow import Analysis
 from calib.lowflow._daily import runs
 from calib.lowflow._models import TITLES
