@@ -1,17 +1,17 @@
 """Built-in models, and the ways to bring your own."""
 
-from calib._storage import Orifice, Throttle, Weir
+from calib._hydrology.storage import Orifice, Throttle, Weir
 
-from ._executable import Executable
-from ._fit import FrequencyCurve
-from ._hymod import Hymod
-from ._kosim import Kosim
-from ._network import Network
-from ._network_elements import Outfall, Overflow, Pollutant, Reach, Subcatchment, Tank
-from ._network_long_term import LongTerm
-from ._pest import pest_problem
-from ._spotpy import spotpy_problem
-from ._swmm import Swmm
+from ._catchment.kosim import Kosim
+from ._curve.model import FrequencyCurve
+from ._external.executable import Executable
+from ._hymod.model import Hymod
+from ._network.elements import Outfall, Overflow, Pollutant, Reach, Subcatchment, Tank
+from ._network.long_term import LongTerm
+from ._network.model import Network
+from ._pest.model import pest_problem
+from ._spotpy.model import spotpy_problem
+from ._swmm.model import Swmm
 
 __all__ = [
     "Executable",

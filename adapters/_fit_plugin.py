@@ -2,7 +2,7 @@
 
 from calib.plugin import hookimpl
 
-from ._fit import FrequencyCurve
+from ._curve.model import FrequencyCurve
 
 
 @hookimpl

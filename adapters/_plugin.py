@@ -2,11 +2,12 @@
 
 from calib.plugin import hookimpl
 
-from . import Executable, Hymod, Kosim, Swmm, _pest_plugin
-from ._tables import network_from_tables
+from . import Executable, Hymod, Kosim, Swmm
+from ._network.tables import network_from_tables
+from ._pest.model import ControlFile
 
 
 @hookimpl
 def calib_models() -> dict[str, object]:
     models = {"executable": Executable, "hymod": Hymod, "kosim": Kosim, "swmm": Swmm}
-    return {**models, "network": network_from_tables, **_pest_plugin.models()}
+    return {**models, "network": network_from_tables, "pest": ControlFile}

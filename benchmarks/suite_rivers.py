@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from calib import Parameter
-from calib._compile import kernel
-from calib._snow import degree_day
+from calib._base.compile import kernel
+from calib._hydrology.snow import degree_day
 from calib.adapters import Hymod
-from calib.adapters._hymod_kernel import river_flow
+from calib.adapters._hymod.kernel import river_flow
 
 ZONE_SPREAD = 3.0  # °C between the middle of a catchment and its top
 

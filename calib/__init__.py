@@ -19,18 +19,19 @@ if _typing.TYPE_CHECKING:
         sensitivity,
         series,
     )
-    from calib._band import Band
-    from calib._calibrate import calibrate
-    from calib._errors import CalibError, CalibWarning, InputError, ModelError, StoreError
-    from calib._event_count import compare_event_counts
-    from calib._glue import Glue, glue
-    from calib._load import load
-    from calib._metric import Metric
-    from calib._minimize import minimize
-    from calib._parameter import Parameter
-    from calib._problem import Problem
-    from calib._result import Result
-    from calib._sample import sample
+    from calib._api.calibrate import calibrate
+    from calib._api.event_count import compare_event_counts
+    from calib._api.glue import Glue, glue
+    from calib._api.load import load
+    from calib._api.minimize import minimize
+    from calib._api.sample import sample
+    from calib._base.errors import CalibError, InputError, ModelError, StoreError
+    from calib._base.notices import CalibWarning, Notice, ignoring
+    from calib._parameters.parameter import Parameter
+    from calib._problem.problem import Problem
+    from calib._results.band import Band
+    from calib._results.result import Result
+    from calib._scoring.metric import Metric
     from calib._study import run_study
     from calib.series import read_series
 
@@ -42,6 +43,7 @@ __all__ = [
     "InputError",
     "Metric",
     "ModelError",
+    "Notice",
     "Parameter",
     "Problem",
     "Result",
@@ -52,6 +54,7 @@ __all__ = [
     "events",
     "frequency",
     "glue",
+    "ignoring",
     "load",
     "lowflow",
     "measurement",
@@ -83,24 +86,26 @@ _SUBPACKAGES = (
     "testing",
 )
 _HOMES = {
-    "Band": "_band",
-    "CalibError": "_errors",
-    "CalibWarning": "_errors",
-    "Glue": "_glue",
-    "InputError": "_errors",
-    "Metric": "_metric",
-    "ModelError": "_errors",
-    "Parameter": "_parameter",
-    "Problem": "_problem",
-    "Result": "_result",
-    "StoreError": "_errors",
-    "calibrate": "_calibrate",
-    "compare_event_counts": "_event_count",
-    "glue": "_glue",
-    "load": "_load",
-    "minimize": "_minimize",
+    "Band": "_results.band",
+    "CalibError": "_base.errors",
+    "CalibWarning": "_base.notices",
+    "Glue": "_api.glue",
+    "InputError": "_base.errors",
+    "Metric": "_scoring.metric",
+    "ModelError": "_base.errors",
+    "Notice": "_base.notices",
+    "Parameter": "_parameters.parameter",
+    "Problem": "_problem.problem",
+    "Result": "_results.result",
+    "StoreError": "_base.errors",
+    "calibrate": "_api.calibrate",
+    "compare_event_counts": "_api.event_count",
+    "glue": "_api.glue",
+    "ignoring": "_base.notices",
+    "load": "_api.load",
+    "minimize": "_api.minimize",
     "read_series": "series",
-    "sample": "_sample",
+    "sample": "_api.sample",
     "run_study": "_study",
 }
 

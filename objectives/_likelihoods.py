@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib import Parameter
-from calib._coverage import COVERAGE_FACTOR
-from calib._types import Floats
+from calib._base.coverage import COVERAGE_FACTOR
+from calib._base.types import Floats
 from calib.plugin import Comparison, Observations
 
 _POSITIVE = (0, math.inf)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from calib import Metric
-from calib._comparison import Observations
-from calib._errors import InputError
-from calib._types import Floats, Ints
+from calib._base.errors import InputError
+from calib._base.types import Floats, Ints
+from calib._scoring.comparison import Observations
 from calib.plugin import Comparison
 
 _WINDOW = 7

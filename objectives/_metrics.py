@@ -9,10 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from calib import Metric
-from calib._comparison import drawn_nearer
-from calib._metric import Need
-from calib._short_residuals import Part, PartedMetric
-from calib._types import Floats
+from calib._base.types import Floats
+from calib._scoring.comparison import drawn_nearer
+from calib._scoring.metric import Need
+from calib._scoring.short_residuals import Part, PartedMetric
 from calib.plugin import Comparison
 
 _Formula: TypeAlias = Callable[[Comparison], Floats]

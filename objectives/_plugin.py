@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from calib import Metric
-from calib._types import Floats
+from calib._base.types import Floats
 from calib.plugin import hookimpl
 
 from ._aggregators import distance, weighted_sum

@@ -5,7 +5,7 @@ from typing import overload
 import numpy as np
 
 from calib import Metric
-from calib._types import Floats
+from calib._base.types import Floats
 from calib.plugin import Comparison
 
 from . import _metrics

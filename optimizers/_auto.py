@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from calib.plugin import Optimizer
 
-from ._amalgam import AMALGAM
-from ._hybrid import Hybrid
+from ._hybrid.hybrid import Hybrid
+from ._pareto.amalgam import AMALGAM
 
 
 @dataclass(frozen=True)

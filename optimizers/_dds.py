@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib import _checks
-from calib._types import Floats
+from calib._base import checks
+from calib._base.types import Floats
 from calib.plugin import Capabilities, Steps, Task
 
-from ._operators import reflect, some_coordinates
+from ._shared.operators import reflect, some_coordinates
 
 _LEAST_START, _START_SHARE = 5, 0.005
 
@@ -33,8 +33,8 @@ class DDS:
     batch: int = 1
 
     def __post_init__(self) -> None:
-        _checks.number(_checks.positive(self.step, "step"), "step", 0, 1)
-        _checks.whole_number(self.batch, "batch", 1)
+        checks.number(checks.positive(self.step, "step"), "step", 0, 1)
+        checks.whole_number(self.batch, "batch", 1)
 
     def minimum_budget(self, dimensions: int) -> int:
         return max(_LEAST_START, int(self.batch))

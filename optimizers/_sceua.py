@@ -7,16 +7,13 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from calib import _checks
-from calib._types import Floats
+from calib._base import checks
+from calib._base.types import Floats
 from calib.plugin import Capabilities, Steps, Task
 
-_Evolution: TypeAlias = Generator[Floats, float, None]
+from ._shared.gains import largest_size
 
-# A gain is judged against the objective's size, but an offset would make any gain look small.
-# So that size counts for no more than the first population's differences, and for no more than
-# this share of them where nothing is known of the objective's zero.
-_UNKNOWN_OFFSET = 1e-4
+_Evolution: TypeAlias = Generator[Floats, float, None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,10 +38,10 @@ class SCEUA:
 
     def __post_init__(self) -> None:
         if self.complexes is not None:
-            _checks.whole_number(self.complexes, "complexes", 1)
-        _checks.whole_number(self.patience, "patience", 1)
-        _checks.number(self.min_gain, "min_gain", 0, 1)
-        _checks.number(self.min_spread, "min_spread", 0, 1)
+            checks.whole_number(self.complexes, "complexes", 1)
+        checks.whole_number(self.patience, "patience", 1)
+        checks.number(self.min_gain, "min_gain", 0, 1)
+        checks.number(self.min_spread, "min_spread", 0, 1)
 
     def minimum_budget(self, dimensions: int) -> int:
         return self._count(dimensions) * (2 * dimensions + 1)
@@ -76,19 +73,6 @@ class SCEUA:
         small = self.min_gain * min(abs(trail[-1][0]), largest)
         pairs = zip(trail[-1 - self.patience], trail[-1], strict=True)
         return self.min_gain > 0 and all(before - now <= small for before, now in pairs)
-
-
-def largest_size(first_values: Floats, zero_is_perfect: bool) -> float:
-    """Return the most that the objective's size counts for when a gain is judged."""
-    return _differences(first_values) * (1 if zero_is_perfect else _UNKNOWN_OFFSET)
-
-
-def _differences(values: Floats) -> float:
-    """Return the range of the better quarter, which a few huge values leave untouched."""
-    finite = np.sort(values[np.isfinite(values)])
-    return (
-        float(finite[min(len(finite) // 4 + 1, len(finite) - 1)] - finite[0]) if finite.size else 0
-    )
 
 
 def _side_by_side(evolutions: Sequence[_Evolution]) -> Generator[Floats, Floats, None]:

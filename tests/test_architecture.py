@@ -1,75 +1,186 @@
-"""Imports run one way, and heavy libraries load on first use."""
+"""Imports run one way, data is not steered by text, and heavy libraries load on first use."""
 
 import ast
+import functools
+import graphlib
+import importlib
 import subprocess
 import sys
+import tomllib
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
 SIDES = ("adapters", "optimizers", "objectives")
-PRESENTATION = ("calib.cli", "calib.plots", "calib.report", "matplotlib", "typer", "jinja2")
-FILES = ("calib._store", "calib._study", "calib._files", "calib.series._read", "sqlite3", "pathlib")
-# These adapters exist to exchange files with other programs.
-FILE_BASED = ("_executable", "_pest", "_swmm")
-MATHEMATICS = [
-    "optimizers",
-    "objectives",
-    *(
-        f"adapters/{file.name}"
-        for file in sorted(ROOT.glob("adapters/*.py"))
-        if not file.name.startswith(FILE_BASED)
-    ),
-    *(f"calib/_{name}.py" for name in ("pareto", "sums", "metric", "scoring", "space", "search")),
-]
+# From the top down. A folder imports itself and lower rows.
+LAYERS = (
+    "adapters optimizers objectives",
+    "__main__",
+    "cli",
+    "report _study",
+    "plots",
+    "lowflow design",
+    "frequency",
+    "plugin sensitivity testing",
+    "_api",
+    "_results",
+    "_search",
+    "_problem _store",
+    "events measurement _scoring",
+    "_hydrology series _parameters _workers",
+    "_base",
+)
+ROW = {name: row for row, names in enumerate(LAYERS) for name in names.split()}
+# The only imports that go upward: the module, the function that holds the import, and its layer.
+UPWARD = {
+    ("calib._api.load", "load", "_study"),
+    ("calib._results.result", "report", "report"),
+    ("calib.design._reporting", "write_report", "report"),
+    ("calib.frequency._comparison.analysis", "report", "report"),
+    ("calib.frequency._comparison.methods", "report", "report"),
+    ("calib.lowflow._analysis", "report", "report"),
+}
+PRESENTATION = ("matplotlib", "typer", "jinja2", "rich")
+MATHEMATICS = ("optimizers", "objectives", "_scoring", "_parameters", "_hydrology", "_search")
 
 
-def imports(place):
-    """Yield each file below a place with each name that it imports absolutely."""
-    path = ROOT / place
-    files = [path] if path.is_file() else sorted(path.rglob("*.py"))
-    assert files
-    for file in files:
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((file, alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                assert node.level <= 1, f"{file} reaches out of its package"
-                if not node.level:
-                    yield from ((file, f"{node.module}.{alias.name}") for alias in node.names)
+@dataclass(frozen=True)
+class Import:
+    module: str
+    function: str | None
+    name: str  # the dotted name of what is imported
 
 
-def offences(place, forbidden):
-    return [
-        f"{file.relative_to(ROOT)} imports {name}"
-        for file, name in imports(place)
-        if any(f"{name}.".startswith(f"{prefix}.") for prefix in forbidden)
-    ]
+def files(*places):
+    return [file for place in places for file in sorted((ROOT / place).rglob("*.py"))]
 
 
-@pytest.mark.parametrize("place", ["calib", *SIDES])
-def test_nothing_imports_the_three_side_packages(place):
-    assert offences(place, [*SIDES, *(f"calib.{side}" for side in SIDES)]) == []
+def package_of(file):
+    parts = file.parent.relative_to(ROOT).parts
+    return ("calib", *parts) if parts[0] in SIDES else parts
 
 
-@pytest.mark.parametrize("place", ["tests", "benchmarks"])
-def test_the_side_packages_are_used_by_their_installed_names(place):
-    assert offences(place, SIDES) == []
+def module_of(file):
+    return ".".join((*package_of(file), file.stem)).removesuffix(".__init__")
 
 
-@pytest.mark.parametrize("place", MATHEMATICS)
-def test_mathematics_imports_no_files_plots_or_command_line(place):
-    assert offences(place, PRESENTATION + FILES) == []
+@functools.cache
+def tree(file):
+    return ast.parse(file.read_text(encoding="utf-8"))
 
 
-def test_adapters_import_no_store_plots_or_command_line():
-    assert offences("adapters", (*PRESENTATION, "calib._store", "calib._study", "sqlite3")) == []
+def imports_in(file, node=None, function=None):
+    """Yield every import, also inside functions and under TYPE_CHECKING."""
+    for child in ast.iter_child_nodes(node or tree(file)):
+        if isinstance(child, ast.Import):
+            yield from (Import(module_of(file), function, each.name) for each in child.names)
+        elif isinstance(child, ast.ImportFrom):
+            package = package_of(file)
+            base = package[: len(package) + 1 - child.level] if child.level else ()
+            for each in child.names:
+                name = ".".join(filter(None, (*base, child.module, each.name)))
+                yield Import(module_of(file), function, name)
+        else:
+            inner = child.name if isinstance(child, ast.FunctionDef) else None
+            yield from imports_in(file, child, function or inner)
 
 
-def test_only_the_command_line_imports_itself():
-    found = offences("calib", ["calib.cli"])
-    assert [each for each in found if not each.startswith(("calib/cli", "calib/__main__"))] == []
+SOURCES = files("calib", *SIDES)
+MODULES = {module_of(file) for file in SOURCES}
+IMPORTS = [each for file in SOURCES if module_of(file) != "calib" for each in imports_in(file)]
+OWN = [each for each in IMPORTS if each.name.startswith("calib.")]
+
+
+def home(name):
+    """Return the module that holds a dotted name, looking through the names of `calib` itself."""
+    if name in MODULES:
+        return name
+    module, _, last = name.rpartition(".")
+    return f"calib.{importlib.import_module(module)._HOMES[last]}" if module == "calib" else module
+
+
+def layer(module):
+    return module.split(".")[1]
+
+
+def test_every_folder_has_its_layer():
+    assert {layer(module) for module in MODULES - {"calib"}} == set(ROW)
+
+
+def test_imports_go_down_but_for_report_and_load():
+    found = {(each.module, each.function, layer(home(each.name))) for each in OWN}
+    upward = {
+        (module, function, other)
+        for module, function, other in found
+        if other != layer(module) and ROW[other] <= ROW[layer(module)]
+    }
+    assert upward == UPWARD
+
+
+def test_only_the_command_line_reaches_layers_through_the_package():
+    assert {layer(each.module) for each in IMPORTS if each.name == "calib"} <= {"cli"}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = defaultdict(set)
+    for each in OWN:
+        if (each.module, each.function, layer(home(each.name))) not in UPWARD:
+            graph[each.module].add(home(each.name))
+    graphlib.TopologicalSorter(graph).prepare()  # raises, and names the circle
+    assert len(graph) > 100
+
+
+def test_no_subfolders_import_each_other_in_a_circle():
+    packages = {module_of(file): ".".join(package_of(file)) for file in SOURCES}
+    graph = defaultdict(set)
+    for each in OWN:
+        ours, theirs = packages[each.module], packages[home(each.name)]
+        are_inner = min(ours.count("."), theirs.count(".")) > 1
+        if are_inner and ours != theirs and layer(ours) == layer(theirs):
+            graph[ours].add(theirs)
+    graphlib.TopologicalSorter(graph).prepare()
+    assert len(graph) > 10
+
+
+@pytest.mark.parametrize("side", SIDES)
+def test_built_ins_import_public_names_only(side):
+    def is_public(name):
+        module, _, last = name.rpartition(".")
+        return "._" not in name and last in importlib.import_module(module).__all__
+
+    foreign = [e for e in OWN if layer(e.module) == side and layer(home(e.name)) != side]
+    assert foreign
+    assert [f"{e.module}: {e.name}" for e in foreign if not is_public(e.name)] == []
+
+
+def test_the_side_packages_are_used_by_their_installed_names():
+    found = [each for file in files("tests", "benchmarks") for each in imports_in(file)]
+    assert [each for each in (*found, *IMPORTS) if each.name.split(".")[0] in SIDES] == []
+
+
+def test_only_presentation_imports_its_libraries():
+    layers = {layer(each.module) for each in IMPORTS if each.name.split(".")[0] in PRESENTATION}
+    assert layers <= {"cli", "plots", "report", "_base"}  # _base draws the progress bar
+
+
+def test_mathematics_opens_no_files():
+    names = ("sqlite3", "pathlib", "calib._base.files", "calib.read_series", "calib.series")
+    found = [each for each in IMPORTS if each.name.startswith(names)]
+    assert [each for each in found if layer(each.module) in MATHEMATICS] == []
+
+
+def test_no_folder_holds_more_than_25_files():
+    assert [item for item in Counter(map(package_of, SOURCES)).items() if item[1] > 25] == []
+
+
+def test_every_folder_says_its_job_and_is_installed():
+    folders = {file.parent / "__init__.py" for file in SOURCES}
+    assert [each for each in folders if not ast.get_docstring(tree(each))] == []
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    assert set(project["tool"]["setuptools"]["packages"]) == set(map(module_of, folders))
 
 
 @pytest.mark.parametrize(

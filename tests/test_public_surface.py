@@ -15,10 +15,10 @@ import pydantic
 import typer.main
 
 import calib
-from calib import _registry
-from calib._study._design_schema import DesignFile
-from calib._study._flood_schema import FloodFile
-from calib._study._schema import StudyFile
+from calib._base import registry
+from calib._study.calibration.schema import StudyFile
+from calib._study.floods.design_schema import DesignFile
+from calib._study.floods.schema import FloodFile
 from calib.cli._app import app
 
 PINNED = Path(__file__).with_name("public_surface.txt")
@@ -101,7 +101,7 @@ def _tables(annotation):
 
 
 def registered():
-    for plugin in _registry.discover()[1]:
+    for plugin in registry.discover()[1]:
         if plugin.entry.module.startswith("calib."):
             yield from (f"{kind}: {n}" for kind, names in plugin.added.items() for n in names)
 

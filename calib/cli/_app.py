@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import typer
 
-from calib._errors import CalibError
+from calib._base.errors import CalibError
 from calib.cli._demo import demo
 from calib.cli._design import design
 from calib.cli._events import events

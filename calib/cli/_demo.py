@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import calib
-from calib._errors import unknown_name
+from calib._base.errors import unknown_name
 from calib.cli._init import write_missing
 from calib.cli._output import JsonFlag
 from calib.cli._run import Workers, finish, read_workers

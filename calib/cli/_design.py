@@ -17,7 +17,7 @@ from calib.cli._output import (
 )
 
 if TYPE_CHECKING:
-    from calib._study._design import DesignStudy
+    from calib._study.floods.design import DesignStudy
     from calib.design import Estimate, SideBySide, SpillwayCheck
 
 
@@ -28,7 +28,7 @@ def design(
     as_json: JsonFlag = False,
 ) -> None:
     """Estimate floods without a long gauge record, check a spillway, and write a report."""
-    from calib._study._design import run_design
+    from calib._study.floods.design import run_design
 
     with prints_on_stderr():
         found, written = run_design(study), None
@@ -76,7 +76,7 @@ def _print_tables(found: "DesignStudy", report: Path | None) -> None:
 
 
 def _print_estimates(both: "SideBySide") -> None:
-    from calib._estimates import flood_name
+    from calib.frequency._comparison.estimates import flood_name
 
     ratios = both.ratios
     rows = (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib._errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name
 from calib.cli._inspect import reader_options
 from calib.cli._output import JsonFlag, print_fields, print_json, print_table
 from calib.cli._tables import write_events

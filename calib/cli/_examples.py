@@ -7,8 +7,8 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
-from calib import _registry
-from calib._types import Floats
+from calib._base import registry
+from calib._base.types import Floats
 
 SEWER_TRUTH = {
     "lag_time": 14.0,
@@ -73,7 +73,7 @@ def synthetic_sewer() -> pd.DataFrame:
     rain = pd.Series(depths, index)
     hours = np.arange(len(index)) * 24 / _STEPS_PER_DAY
     daily = pd.Series(0.012 - 0.005 * np.cos(2 * np.pi * (hours - 3) / 24), index)
-    model = _registry.lookup("model", "kosim")(rain, area_ha=_AREA_HA, dry_weather=daily)
+    model = registry.lookup("model", "kosim")(rain, area_ha=_AREA_HA, dry_weather=daily)
     flow = model.simulate(SEWER_TRUTH) * (1 + 0.05 * rng.standard_normal(len(index)))
     return pd.DataFrame({"rain_mm": rain, "flow_lps": 1000 * flow})
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 import calib
-from calib._errors import InputError, collected_warnings
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
 from calib.cli._flood_study import flood_study
 from calib.cli._inspect import reader_options
 from calib.cli._output import JsonFlag, as_records, print_fields, print_json, print_table
@@ -53,8 +54,8 @@ def flood(
     as_json: JsonFlag = False,
 ) -> None:
     """Estimate HQ2 to HQ1000 with intervals, or compare a study's methods, and write a report."""
-    from calib.frequency._curve import RETURN_PERIODS
-    from calib.frequency._reading import read_floods
+    from calib.frequency._fits.curve import RETURN_PERIODS
+    from calib.frequency._samples.reading import read_floods
 
     target = None if no_report else (report or Path(f"{file.stem}-flood.html")).expanduser()
     if file.suffix.lower() == ".toml":
@@ -123,7 +124,7 @@ def _print_document(found: "Analysis", report: Path | None) -> None:
 
 
 def _print_tables(found: "Analysis", report: Path | None) -> None:
-    from calib.frequency._analysis import ADVICE
+    from calib.frequency._comparison.analysis import ADVICE
 
     print_fields(found._facts())
     print()

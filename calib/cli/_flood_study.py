@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calib._errors import InputError, held_back
+from calib._base.errors import InputError
+from calib._base.notices import held_back
 from calib.cli._design import _level, _method, _ratio
 from calib.cli._output import (
     as_records,
@@ -15,7 +16,7 @@ from calib.cli._output import (
 )
 
 if TYPE_CHECKING:
-    from calib._study._flood import FloodStudy
+    from calib._study.floods.study import FloodStudy
     from calib.frequency import MethodComparison
 
 Files = dict[str, Path | None]
@@ -23,9 +24,9 @@ Files = dict[str, Path | None]
 
 def flood_study(file: Path, report: Path | None, *, as_json: bool) -> None:
     """Without a report, no file is written."""
-    from calib._study._flood import run_flood_study
-    from calib._study._flood_events_file import offer_events
-    from calib.frequency._joint_floods import joint_remarks
+    from calib._study.floods.events_file import offer_events
+    from calib._study.floods.study import run_flood_study
+    from calib.frequency._comparison.joint_floods import joint_remarks
 
     with prints_on_stderr():
         found = run_flood_study(file)
@@ -53,7 +54,7 @@ def _is_edited(found: "FloodStudy") -> bool:
 
 
 def _write_report(found: "FloodStudy", target: Path, file: Path, warnings: list[str]) -> Path:
-    from calib.report._flood_comparison import write_comparison_report
+    from calib.report._floods.comparison import write_comparison_report
 
     return write_comparison_report(
         found.comparison,
@@ -116,7 +117,7 @@ def _copula(found: "FloodStudy") -> dict[str, Any] | None:
 
 
 def _print_tables(both: "MethodComparison", files: Files) -> None:
-    from calib._estimates import flood_name
+    from calib.frequency._comparison.estimates import flood_name
 
     ratios, present = both.ratios, [each for each in both.estimates if not each.missing]
     rows: list[list[object]] = [

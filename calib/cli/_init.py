@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from calib._errors import InputError
-from calib._files import relative_path, replacing
+from calib._base.errors import InputError
+from calib._base.files import relative_path, replacing
 
 
 def init(
@@ -22,9 +22,9 @@ def init(
     area_ha: Annotated[float | None, Option(help="The paved area.")] = None,
 ) -> None:
     """Write a study file: for your own sewer record with --data, or else with synthetic data."""
-    from calib._checks import positive
+    from calib._base.checks import positive
     from calib.cli._examples import example_files, sewer_study
-    from calib.series._text import existing_file
+    from calib.series._source.text import existing_file
 
     study = target if target.suffix == ".toml" else target / "study.toml"
     if data and rain and flow and area_ha is not None:

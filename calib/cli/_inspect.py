@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from calib._errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name
 from calib.cli._output import JsonFlag, print_fields, print_json, print_table
 
 if TYPE_CHECKING:
-    from calib.series._options import Options
+    from calib.series._source.options import Options
 
 _SUSPECT_LABELS = {"negative": "negative values", "flat": "flat lines", "spikes": "spikes"}
 
@@ -45,7 +45,7 @@ def inspect(
 
 def reader_options(settings: Sequence[str], column: str | None) -> "Options":
     """Return the options for texts of the form NAME=VALUE."""
-    from calib.series._options import Options
+    from calib.series._source.options import Options
 
     types = {field.name: field.type for field in dataclasses.fields(Options)}
     values: dict[str, Any] = {"column": column}

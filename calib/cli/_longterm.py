@@ -28,10 +28,10 @@ def longterm(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a sewer network through its whole rain record, and report overflows and balances."""
-    from calib._errors import collected_warnings
-    from calib._study._long_term import simulate_study
-    from calib.report._long_term_page import page
-    from calib.report._page import write_page
+    from calib._base.notices import collected_warnings
+    from calib._study.calibration.long_term import simulate_study
+    from calib.report._calibration.long_term_page import page
+    from calib.report._pages.page import write_page
 
     cautions: list[str] = []
     with prints_on_stderr(), collected_warnings(cautions):

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib._errors import InputError, collected_warnings
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
 from calib.cli._inspect import reader_options
 from calib.cli._output import (
     JsonFlag,
@@ -20,7 +21,7 @@ from calib.cli._output import (
 
 if TYPE_CHECKING:
     from calib.lowflow import Analysis, Model, Settings, Stations
-    from calib.series._options import Options
+    from calib.series._source.options import Options
 
 _MODELS = "MODEL is minima, flow, duration or deficit. May be repeated."
 

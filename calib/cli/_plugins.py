@@ -8,7 +8,7 @@ from calib.cli._output import JsonFlag, print_json, print_problem, print_table
 
 def plugins(as_json: JsonFlag = False) -> None:
     """List the installed models, optimizers, metrics and readers, and report broken plug-ins."""
-    from calib import _registry
+    from calib._base import registry
 
     found = [
         {
@@ -18,7 +18,7 @@ def plugins(as_json: JsonFlag = False) -> None:
             "provides": {f"{kind}s": sorted(names) for kind, names in plugin.added.items()},
             "problems": plugin.problems,
         }
-        for plugin in _registry.discover()[1]
+        for plugin in registry.discover()[1]
     ]
     if as_json:
         print_json(found)

@@ -41,9 +41,9 @@ def read_workers(text: str | None) -> int | str | None:
 
 def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = None) -> None:
     """Print the result, and write the table of events and the report into its store."""
-    from calib._assessment import assess, event_table
     from calib.cli._summary import print_summary, summary
     from calib.cli._tables import write_events
+    from calib.report._calibration.assessment import assess, event_table
 
     folder = Path(result.store or ".")
     if result.stop_reason.startswith("interrupted"):

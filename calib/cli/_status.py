@@ -20,7 +20,7 @@ def status(
     as_json: JsonFlag = False,
 ) -> None:
     """Show how far a run has come, and its best parameters so far."""
-    from calib._checks import positive
+    from calib._base.checks import positive
     from calib.cli._summary import print_progress
 
     positive(interval, "--interval")

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
-from calib._assessment import Assessment
-from calib._behavioural import Behavioural
-from calib._errors import InputError
-from calib._result import Result
-from calib._sampling import DESIGNS
+from calib._base.errors import InputError
+from calib._results.behavioural import Behavioural
+from calib._results.result import Result
+from calib._results.sampling import DESIGNS
 from calib.cli._output import print_fields, print_table
+from calib.report._calibration.assessment import Assessment
 from calib.sensitivity import Sensitivity
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import calib
-from calib._files import replacing
+from calib._base.files import replacing
 from calib.cli._output import print_problem
 
 if TYPE_CHECKING:

@@ -3,8 +3,7 @@
 Times are in minutes, rain in mm, areas in km², levels in m, volumes in m³ and flows in m³/s.
 """
 
-from calib._estimates import Estimate, SideBySide
-from calib._storage_parts import Orifice, StorageCurve, Throttle, Weir
+from calib._hydrology.storage_parts import Orifice, StorageCurve, Throttle, Weir
 from calib.design._concentration import Channel, FlowPath
 from calib.design._continuous import SimulatedFloods, continuous_simulation
 from calib.design._formulas import alpine_formula, power_formula, swiss_formula
@@ -16,6 +15,7 @@ from calib.design._reservoir import Routing, route
 from calib.design._spillway import SpillwayCheck, spillway_check
 from calib.design._transfer import transfer
 from calib.design._unit_hydrograph import StormFloods, unit_hydrograph
+from calib.frequency._comparison.estimates import Estimate, SideBySide
 
 __all__ = [
     "Channel",

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from calib import _checks
-from calib._errors import InputError, warn
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.notices import warn
 
 
 def listed(values: object, name: str) -> list[Any]:
@@ -18,13 +19,13 @@ def listed(values: object, name: str) -> list[Any]:
 
 def ascending(values: object, name: str) -> list[float]:
     """Return positive numbers in rising order, each once."""
-    return sorted({_checks.positive(each, f"Each of {name}") for each in listed(values, name)})
+    return sorted({checks.positive(each, f"Each of {name}") for each in listed(values, name)})
 
 
 def share(value: object, name: str) -> float:
     """Return a number above 0 and up to 1."""
-    _checks.number(value, name, 0, 1)
-    return _checks.positive(value, name)
+    checks.number(value, name, 0, 1)
+    return checks.positive(value, name)
 
 
 def warned(messages: Iterable[str]) -> list[str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
 from calib.design._arguments import share
 from calib.design._rain import DesignRain, periods_of
 
@@ -26,7 +26,7 @@ class Channel:
 
     def __post_init__(self) -> None:
         for name in ("length", "strickler", "hydraulic_radius"):
-            _checks.positive(getattr(self, name), f"The channel's {name}")
+            checks.positive(getattr(self, name), f"The channel's {name}")
         share(self.slope, "The channel's slope, in m per m,")
 
     @property
@@ -49,10 +49,10 @@ class FlowPath:
     channels: Sequence[Channel] = ()
 
     def __post_init__(self) -> None:
-        _checks.positive(self.length, "The flow path's length")
+        checks.positive(self.length, "The flow path's length")
         share(self.slope, "The flow path's slope, in m per m,")
         if not isinstance(self.surface, str):
-            _checks.positive(self.surface, "The flow path's surface")
+            checks.positive(self.surface, "The flow path's surface")
         elif self.surface not in _RETARDANCE:
             raise unknown_name("surface", self.surface, _RETARDANCE)
         is_list = isinstance(self.channels, Sequence)

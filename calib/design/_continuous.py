@@ -7,19 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import CalibError, InputError, ModelError, collected_warnings, held_back, warn
-from calib._estimates import Estimate
-from calib._glue import Glue
-from calib._model import ModelLike
-from calib._result import Result
-from calib._timeaxis import describe_step, step_of
-from calib._types import Floats
+from calib._api.glue import Glue
+from calib._base import checks
+from calib._base.errors import CalibError, InputError, ModelError
+from calib._base.notices import collected_warnings, held_back, warn
+from calib._base.timeaxis import describe_step, step_of
+from calib._base.types import Floats
+from calib._problem.model import ModelLike
+from calib._results.result import Result
 from calib.design._arguments import ascending
 from calib.design._parameter_sets import ParameterSets, calibrated_sets, given_sets
 from calib.design._simulated_peaks import Peaks
-from calib.frequency import Fit, _bootstrap, fit
-from calib.frequency._curve import RETURN_PERIODS, RedrawnCurve
+from calib.frequency import Fit, fit
+from calib.frequency._comparison.estimates import Estimate
+from calib.frequency._estimation import bootstrap
+from calib.frequency._fits.curve import RETURN_PERIODS, RedrawnCurve
 
 _MEANINGS = {
     "parameters": "spread of the parameter sets, which is no confidence interval",
@@ -127,7 +129,7 @@ def continuous_simulation(
         members: The most sets to run of a result's Pareto set, posterior or GLUE sample.
     """
     sets, messages = _sets(source, model, parameters, output, members), list[str]()
-    peaks = Peaks(sets, output, _checks.number(warmup_days, "warmup_days", 0), year_start)
+    peaks = Peaks(sets, output, checks.number(warmup_days, "warmup_days", 0), year_start)
 
     def fitted(values: dict[str, Any]) -> Fit:
         return fit(peaks.of(peaks.flow(values)), distribution, method)
@@ -183,7 +185,7 @@ def _each_fitted(
 def _refitted(fitted: Fit, chances: Floats, count: int, rng: np.random.Generator) -> Floats:
     """Return the levels of fits to records drawn from this one. Those that fail are absent."""
     estimator, levels = fitted._estimator, []
-    for _, batch in _bootstrap.refits(estimator, fitted._coefficients, fitted._working, count, rng):
+    for _, batch in bootstrap.refits(estimator, fitted._coefficients, fitted._working, count, rng):
         refits = (Fit(estimator, fitted._sample, row, fitted._clock) for row in batch)
         levels += [each.quantile(1 - chances) for each in refits]
     return np.reshape(levels, (-1, len(chances)))

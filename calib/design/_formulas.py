@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
-from calib._estimates import Estimate, flood_name
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
 from calib.design._arguments import ascending, warned
+from calib.frequency._comparison.estimates import Estimate, flood_name
 
 _REGIONS = {
     "alps": "the Alps",
@@ -46,7 +46,7 @@ def alpine_formula(*, area_km2: float, region: str | None = None) -> Estimate:
 
     The `region` is the catchment's: "alps", "swiss_north" or "other".
     """
-    area, scope = _checks.positive(area_km2, "area_km2"), _Scope("Alpine formula", (0, 100), "alps")
+    area, scope = checks.positive(area_km2, "area_km2"), _Scope("Alpine formula", (0, 100), "alps")
     level = 2.8 * area**0.7
     return Estimate(
         scope.name,
@@ -63,7 +63,7 @@ def swiss_formula(*, area_km2: float, coefficient: float, region: str | None = N
 
     It is for Switzerland north of the Alps, where the `coefficient` K runs from 0.2 to 2.2.
     """
-    area, k = _checks.positive(area_km2, "area_km2"), _checks.positive(coefficient, "coefficient")
+    area, k = checks.positive(area_km2, "area_km2"), checks.positive(coefficient, "coefficient")
     scope, (low, high) = _Scope("Swiss formula", (1, 1000), "swiss_north"), _SWISS_COEFFICIENTS
     unusual = f"The coefficient {k:g} is outside the Swiss formula's range of {low} to {high}."
     return Estimate(
@@ -84,9 +84,9 @@ def power_formula(
     area_range: Sequence[float] | None = None,
 ) -> Estimate:
     """Return HQ = a·A^b with your region's numbers, which hold for `area_range` in km²."""
-    area, a = _checks.positive(area_km2, "area_km2"), _checks.positive(coefficient, "coefficient")
-    b = _checks.number(exponent, "exponent", 0, 2)
-    period = _checks.positive(return_period, "return_period")
+    area, a = checks.positive(area_km2, "area_km2"), checks.positive(coefficient, "coefficient")
+    b = checks.number(exponent, "exponent", 0, 2)
+    period = checks.positive(return_period, "return_period")
     areas = None if area_range is None else ascending(area_range, "area_range")
     if areas and len(areas) != 2:
         raise InputError(f"area_range is the smallest and the largest area, not {area_range!r}.")

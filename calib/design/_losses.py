@@ -4,8 +4,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from calib import _checks
-from calib._types import Floats
+from calib._base import checks
+from calib._base.types import Floats
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,8 @@ class CurveNumber:
     initial_ratio: float = 0.2
 
     def __post_init__(self) -> None:
-        _checks.number(self.number, "The curve number", 1, 100)
-        _checks.number(self.initial_ratio, "initial_ratio", 0, 1)
+        checks.number(self.number, "The curve number", 1, 100)
+        checks.number(self.initial_ratio, "initial_ratio", 0, 1)
 
     def __str__(self) -> str:
         return f"curve number {self.number:g}, initial ratio {self.initial_ratio:g}"
@@ -39,8 +39,8 @@ class ConstantLoss:
     initial: float = 0.0
 
     def __post_init__(self) -> None:
-        _checks.number(self.rate, "The loss rate", 0)
-        _checks.number(self.initial, "The initial loss", 0)
+        checks.number(self.rate, "The loss rate", 0)
+        checks.number(self.initial, "The initial loss", 0)
 
     def __str__(self) -> str:
         return f"{self.initial:g} mm at first, then {self.rate:g} mm/h"

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._band import Members
-from calib._band_kinds import kinds_of
-from calib._errors import InputError
-from calib._evaluators import Arguments
-from calib._likelihood import ErrorModel
-from calib._model import ModelLike, Setup, declared_parameters, prepared, simulate_function
-from calib._parameter import Parameter
-from calib._result import Result
-from calib._space import Space
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Floats
+from calib._parameters.parameter import Parameter
+from calib._parameters.space import Space
+from calib._problem.model import ModelLike, Setup, declared_parameters, prepared, simulate_function
+from calib._results.band import Members
+from calib._results.band_kinds import kinds_of
+from calib._results.result import Result
+from calib._scoring.likelihood import ErrorModel
+from calib._workers.evaluators import Arguments
 
 
 class ParameterSets(NamedTuple):
@@ -58,7 +58,7 @@ def calibrated_sets(
     model = result._simulations.problem().model if model is None else model
     simulate_function(model)
     space = _space(result, model)
-    runs, weights, origin = _band(result, _checks.whole_number(members, "members", 2))
+    runs, weights, origin = _band(result, checks.whole_number(members, "members", 2))
     free = pd.DataFrame(
         result._archive.free_values([result._best_run, *runs]),
         columns=result._archive.problem["free"],

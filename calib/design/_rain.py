@@ -7,13 +7,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, warned
 from calib.design._rain_record import fitted_depths
-from calib.frequency._curve import RETURN_PERIODS
-from calib.frequency._values import as_numbers
+from calib.frequency._fits.curve import RETURN_PERIODS
+from calib.frequency._samples.values import as_numbers
 
 # Shares of the duration, and the shares of the rain that have fallen by then.
 _MASS_CURVES = {
@@ -110,7 +110,7 @@ class DesignRain:
 
         The `shape` is "block", or "front", "centre" or "end" for where half of the rain falls.
         """
-        depth, minutes = self.depth(duration, return_period), _checks.positive(step, "step")
+        depth, minutes = self.depth(duration, return_period), checks.positive(step, "step")
         if shape not in list(_MASS_CURVES):
             raise unknown_name("storm shape", shape, _MASS_CURVES)
         edges = np.arange(math.ceil(duration / minutes * (1 - 1e-12)) + 1) * minutes
@@ -155,7 +155,7 @@ def _labels(given: object, values: object, axis: str, name: str) -> Floats:
         if not isinstance(values, pd.DataFrame):
             raise InputError(f"The rain table needs its {name}.")
         given = [_from_header(label) for label in getattr(values, axis)]
-    labels = np.array([_checks.positive(each, f"Each of {name}") for each in listed(given, name)])
+    labels = np.array([checks.positive(each, f"Each of {name}") for each in listed(given, name)])
     if (np.diff(labels) <= 0).any():
         raise InputError(f"The rain table's {name} must rise.")
     return labels
@@ -170,7 +170,7 @@ def _from_header(label: Any) -> object:
 
 
 def _inside(value: object, labels: Floats, name: str, unit: str) -> float:
-    number = _checks.number(value, f"The {name}")
+    number = checks.number(value, f"The {name}")
     if not labels[0] <= number <= labels[-1]:
         raise InputError(
             f"The {name} of {number:g} {unit} is outside the rain table, which covers "

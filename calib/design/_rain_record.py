@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, held_back, warn
-from calib._timeaxis import describe_step, on_regular_grid, step_of
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.notices import held_back, warn
+from calib._base.timeaxis import describe_step, on_regular_grid, step_of
+from calib._base.types import Floats
 from calib.frequency import fit
 
 _LEAST_COVER = 0.9

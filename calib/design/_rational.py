@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from calib import _checks
-from calib._estimates import Estimate
+from calib._base import checks
 from calib.design._arguments import share, warned
 from calib.design._concentration import FlowPath
 from calib.design._rain import DesignRain, periods_of
+from calib.frequency._comparison.estimates import Estimate
 
 _LARGEST_AREA = 10.0
 _USUAL = (0.2, 0.6)
@@ -26,7 +26,7 @@ def rational(
 
     The time of concentration is given in minutes, or found for each period from a `FlowPath`.
     """
-    periods, area = periods_of(rain, return_periods), _checks.positive(area_km2, "area_km2")
+    periods, area = periods_of(rain, return_periods), checks.positive(area_km2, "area_km2")
     coefficient, path = share(runoff_coefficient, "runoff_coefficient"), concentration_time
     times = [_minutes(path, rain, period, coefficient) for period in periods]
     effective = coefficient * pd.Series(list(map(rain.intensity, times, periods)), periods)
@@ -46,7 +46,7 @@ def rational(
 def _minutes(given: float | FlowPath, rain: DesignRain, period: float, coefficient: float) -> float:
     if isinstance(given, FlowPath):
         return given.concentration_time(rain, period, runoff_coefficient=coefficient)
-    return _checks.positive(given, "concentration_time")
+    return checks.positive(given, "concentration_time")
 
 
 def _cautions(area: float, coefficient: float) -> Iterator[str]:

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from calib._errors import InputError
-from calib._estimates import SideBySide
+from calib._base.errors import InputError
 from calib.design._rain import DesignRain
 from calib.design._spillway import SpillwayCheck
+from calib.frequency._comparison.estimates import SideBySide
 
 
 def write_report(
@@ -18,7 +18,7 @@ def write_report(
     title: str = "",
 ) -> Path:
     """Write one self-contained HTML report, and return its path."""
-    from calib.report._design import write_design_report
+    from calib.report._floods.design import write_design_report
 
     if not isinstance(estimates, SideBySide) and (estimates is not None or spillway is None):
         raise InputError("A report needs SideBySide([...]) of the estimates, or a spillway check.")

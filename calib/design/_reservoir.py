@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, within
-from calib._storage import Outlet, Storage, StorageCurve
-from calib._timeaxis import as_float_series
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError, within
+from calib._base.timeaxis import as_float_series
+from calib._base.types import Floats
+from calib._hydrology.storage import Outlet, Storage, StorageCurve
 from calib.design._arguments import warned
 
 _STILL = 1e-4  # m in the last step
@@ -78,7 +78,7 @@ def routed(inflow: "pd.Series[float]", storage: Storage, start: float) -> Routin
 
 
 def on_curve(level: object, name: str, curve: StorageCurve) -> float:
-    return _checks.number(level, f"{name}, on the curve,", curve.levels[0], curve.levels[-1])
+    return checks.number(level, f"{name}, on the curve,", curve.levels[0], curve.levels[-1])
 
 
 def as_list(items: Sequence[Outlet], name: str) -> list[Outlet]:

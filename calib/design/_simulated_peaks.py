@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._errors import CalibError, InputError, ModelError, unknown_name, warn
-from calib._timeaxis import step_of
+from calib._base.errors import CalibError, InputError, ModelError, unknown_name
+from calib._base.notices import warn
+from calib._base.timeaxis import step_of
 from calib.design._parameter_sets import ParameterSets
 from calib.frequency import maxima_table
 

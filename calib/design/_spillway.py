@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, unknown_name, within
-from calib._storage import Outlet, Storage, StorageCurve, Throttle
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name, within
+from calib._hydrology.storage import Outlet, Storage, StorageCurve, Throttle
 from calib.design._arguments import warned
 from calib.design._reservoir import Routing, as_list, on_curve, routed
 
@@ -95,7 +95,7 @@ def spillway_check(
     """
     if dam not in list(_FREEBOARDS):
         raise unknown_name("kind of dam", dam, _FREEBOARDS)
-    needed = _FREEBOARDS[dam] if freeboard is None else _checks.number(freeboard, "freeboard", 0)
+    needed = _FREEBOARDS[dam] if freeboard is None else checks.number(freeboard, "freeboard", 0)
     floods: dict[str, Any] = (
         dict(inflow) if isinstance(inflow, Mapping) and inflow else {"as given": inflow}
     )
@@ -103,7 +103,7 @@ def spillway_check(
         free, gates = as_list(outlets, "outlets") + _running(turbines), as_list(gated, "gated")
         Storage(curve, free + gates)  # checks the gate too that is never open
         full = on_curve(full_level, "full_level", curve)
-        crest = _checks.number(crest_level, "crest_level, at or above full_level,", full)
+        crest = checks.number(crest_level, "crest_level, at or above full_level,", full)
     cases = (
         (routed(series, storage, full), str(name), blocked)
         for blocked, storage in _failures(curve, free, gates, full)
@@ -125,7 +125,7 @@ def _cautions(worst: Routing, floods: Mapping[str, Any]) -> Iterator[str]:
 def _running(turbines: Any) -> list[Outlet]:
     if not isinstance(turbines, Sequence):
         raise InputError(f"turbines must be a list of their flows in m³/s, not {turbines!r}.")
-    flows = sorted(_checks.positive(flow, "Each of turbines") for flow in turbines)
+    flows = sorted(checks.positive(flow, "Each of turbines") for flow in turbines)
     return [Throttle(flow) for flow in flows[:-1]]
 
 

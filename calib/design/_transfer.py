@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, collected_warnings
-from calib._estimates import Estimate, as_levels, flood_name
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
 from calib.design._arguments import ascending, warned
 from calib.frequency import Fit
-from calib.frequency._curve import RETURN_PERIODS, Curve
+from calib.frequency._comparison.estimates import Estimate, as_levels, flood_name
+from calib.frequency._fits.curve import RETURN_PERIODS, Curve
 
 _EXPONENTS = (1 / 2, 3 / 4)
 _FARTHEST = 2.0  # ratio of the areas
@@ -28,9 +29,9 @@ def transfer(
 
     The gauge's `floods` are `{return period: m³/s}`, a fit, or a fit's table.
     """
-    area = _checks.positive(area_km2, "area_km2")
-    ratio = area / _checks.positive(gauge_area_km2, "gauge_area_km2")
-    b, notes = _checks.number(exponent, "exponent", 0, 2), list[str]()
+    area = checks.positive(area_km2, "area_km2")
+    ratio = area / checks.positive(gauge_area_km2, "gauge_area_km2")
+    b, notes = checks.number(exponent, "exponent", 0, 2), list[str]()
     with collected_warnings(notes):
         gauge = _at_gauge(floods, return_periods)
     factors = [ratio**each for each in (b, *_EXPONENTS)]

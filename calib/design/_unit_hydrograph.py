@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError
-from calib._estimates import Estimate, flood_name
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, share, warned
 from calib.design._losses import ConstantLoss, CurveNumber
 from calib.design._rain import DesignRain, in_time, periods_of
+from calib.frequency._comparison.estimates import Estimate, flood_name
 
 _STEPS = 50  # at least, in the storm and in the triangle's rise
 _WIDEST_RATIO = 1.5  # of two durations that are tried in turn
@@ -109,11 +109,11 @@ def unit_hydrograph(
         area_reduction: The catchment's rain over the point rain, or a function of the duration.
         base_flow: In m³/s, added to every hydrograph.
     """
-    periods, area = periods_of(rain, return_periods), _checks.positive(area_km2, "area_km2")
+    periods, area = periods_of(rain, return_periods), checks.positive(area_km2, "area_km2")
     lengths = ascending(_filled(rain._durations) if durations is None else durations, "durations")
     if not isinstance(losses, CurveNumber | ConstantLoss):
         raise InputError(f"losses must be a CurveNumber or a ConstantLoss, not {losses!r}.")
-    triangle, base = _triangle(time_to_peak, base_time), _checks.number(base_flow, "base_flow", 0)
+    triangle, base = _triangle(time_to_peak, base_time), checks.number(base_flow, "base_flow", 0)
     catchment = _Catchment(rain, area, *triangle, losses, area_reduction, base)
     forms = dict.fromkeys(map(str, listed(shapes, "shapes")))
     storms = _storms(catchment, list(itertools.product(periods, lengths, forms)))
@@ -140,8 +140,8 @@ def _filled(durations: Iterable[float]) -> list[float]:
 
 
 def _triangle(time_to_peak: float, base_time: float | None) -> tuple[float, float]:
-    rise = _checks.number(time_to_peak, "time_to_peak, in minutes,", 1)
-    base = 2.67 * rise if base_time is None else _checks.positive(base_time, "base_time")
+    rise = checks.number(time_to_peak, "time_to_peak, in minutes,", 1)
+    base = 2.67 * rise if base_time is None else checks.positive(base_time, "base_time")
     if base <= rise:
         raise InputError(f"base_time, {base:g} min, must exceed time_to_peak, {rise:g} min.")
     return rise, base

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import warn
-from calib._types import Floats
+from calib._base import checks
+from calib._base.notices import warn
+from calib._base.types import Floats
 from calib.events._record import Record
 from calib.events._statistics import event_coefficients
 from calib.events._storms import Span, greatest_hourly_depth
@@ -20,7 +20,7 @@ def tabulate(
     record: Record, dry_weather: Floats, events: list[Span], area_ha: float | None
 ) -> pd.DataFrame:
     """Return a row per event."""
-    m3_per_mm = np.nan if area_ha is None else _M3_PER_MM_HA * _checks.positive(area_ha, "area_ha")
+    m3_per_mm = np.nan if area_ha is None else _M3_PER_MM_HA * checks.positive(area_ha, "area_ha")
     table = pd.DataFrame(
         {
             "duration": (event.last - event.first + 1) * record.step_min,

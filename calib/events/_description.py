@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from calib._errors import InputError
-from calib._windows import Events, Window, as_windows
+from calib._base.errors import InputError
+from calib._base.windows import Events, Window, as_windows
 from calib.events._attributes import tabulate
 from calib.events._dry_weather import DryWeather, dry_weather_curve
 from calib.events._record import Rain, align

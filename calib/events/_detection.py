@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError
+from calib._base import checks
+from calib._base.errors import InputError
 from calib.events._attributes import tabulate
 from calib.events._dry_weather import DryWeather, dry_weather_curve
 from calib.events._hydrographs import Hydrographs
@@ -48,14 +48,14 @@ def detect(
         max_tail_time: The limit, in minutes, of those recessions and of the tail time found.
     """
     threshold = _Threshold(
-        _checks.number(min_depth, "min_depth", 0), _checks.number(min_intensity, "min_intensity", 0)
+        checks.number(min_depth, "min_depth", 0), checks.number(min_intensity, "min_intensity", 0)
     )
-    limit_min = _checks.positive(max_tail_time, "max_tail_time")
+    limit_min = checks.positive(max_tail_time, "max_tail_time")
     if tail_time is not None:
-        limit_min = _checks.positive(tail_time, "tail_time")
+        limit_min = checks.positive(tail_time, "tail_time")
     record = align(rain, flow)
     curve = dry_weather_curve(record, dry_weather)
-    least_peak = curve.max() if min_peak is None else _checks.number(min_peak, "min_peak", 0)
+    least_peak = curve.max() if min_peak is None else checks.number(min_peak, "min_peak", 0)
     hydrographs, longest = Hydrographs(record, curve, least_peak), record.steps(limit_min)
     tail = _iterated_tail(hydrographs, longest) if tail_time is None else longest
     events = _while_flow_is_measured(

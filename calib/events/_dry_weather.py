@@ -6,9 +6,10 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, warn
-from calib._types import Bools, Floats, Ints
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.notices import warn
+from calib._base.types import Bools, Floats, Ints
 from calib.events._record import ROUNDING_MM, Rain, Record, align
 
 _DRY_DAY_MM = 0.1
@@ -65,12 +66,12 @@ def dry_weather_curve(record: Record, given: DryWeather | float | None) -> Float
         given = _estimate(record)
     if isinstance(given, DryWeather):
         return np.asarray(given.on(record.index), dtype=np.float64)
-    if not _checks.is_number(given):
+    if not checks.is_number(given):
         raise InputError(
             "dry_weather must be a constant in m³/s or a pattern from calib.events.dry_weather, "
             f"not a {type(given).__name__}."
         )
-    return np.full(len(record.index), _checks.number(given, "dry_weather", 0))
+    return np.full(len(record.index), checks.number(given, "dry_weather", 0))
 
 
 def _estimate(record: Record) -> DryWeather:

@@ -4,13 +4,13 @@ import itertools
 
 import pandas as pd
 
-from calib._errors import InputError
-from calib._timeaxis import as_time_series, on_clock
+from calib._base.errors import InputError
+from calib._base.timeaxis import as_time_series, on_clock
 from calib.events._description import describe
 from calib.events._dry_weather import DryWeather
 from calib.events._record import Rain
 from calib.events._table import require_table
-from calib.series._text import FilePath
+from calib.series._source.text import FilePath
 from calib.series._windows import read_windows
 from calib.series._write import write_table
 

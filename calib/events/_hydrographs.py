@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from calib._types import Bools, Floats
+from calib._base.types import Bools, Floats
 from calib.events._record import Record
 from calib.events._storms import Span
 

@@ -8,9 +8,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, warn
-from calib._timeaxis import on_regular_grid, require_comparable
-from calib._types import Bools, Floats
+from calib._base.errors import InputError
+from calib._base.notices import warn
+from calib._base.timeaxis import on_regular_grid, require_comparable
+from calib._base.types import Bools, Floats
 
 Rain: TypeAlias = "pd.Series[float] | pd.DataFrame | Mapping[str, pd.Series[float]]"
 

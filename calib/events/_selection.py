@@ -7,10 +7,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, unknown_name, warn
-from calib._types import Floats
-from calib._windows import as_windows
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib._base.notices import warn
+from calib._base.types import Floats
+from calib._base.windows import as_windows
 from calib.events._spreading import at_random, by_grid, by_quantile, by_rank
 from calib.events._table import attribute_values, require_table, why_unusable
 
@@ -50,14 +51,14 @@ def select(
         if count is not None or method != "auto":
             raise InputError("by_hand names the events itself. Leave out count and method.")
         return table.iloc[_named_rows(table, by_hand)]
-    count = None if count is None else _checks.whole_number(count, "count", 1)
+    count = None if count is None else checks.whole_number(count, "count", 1)
     usable = _usable(table, count)
     if method == "auto":
         method = "rank" if len(usable) <= _MOST_EVENTS_FOR_RANK else "grid"
     values = _known_values(usable, attributes)
     count = count or _default_count(method, values)
     if method == "random":
-        return usable.iloc[at_random(values, count, _checks.whole_number(seed, "seed", 0))]
+        return usable.iloc[at_random(values, count, checks.whole_number(seed, "seed", 0))]
     spread = {"rank": by_rank, "grid": by_grid, "quantile": by_quantile}[method]
     return usable.iloc[spread(values, count)]
 

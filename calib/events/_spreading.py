@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calib._types import Floats, Ints
+from calib._base.types import Floats, Ints
 
 
 def by_rank(values: Floats, count: int) -> list[int]:

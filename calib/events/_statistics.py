@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError
-from calib._types import Bools, Floats
+from calib._base.errors import InputError
+from calib._base.types import Bools, Floats
 from calib.events._table import attribute_values, optional_column, require_table
 
 _FEWEST_EVENTS = 3

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib._types import Floats
+from calib._base.types import Floats
 from calib.events._record import ROUNDING_MM
 
 _REMAINDER_MM = 0.5

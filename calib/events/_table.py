@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, unknown_name
-from calib._types import Floats
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats
 
 _MOSTLY = 0.5
 

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib._hooks import hookimpl
-from calib.frequency import _standard as standard
-from calib.frequency import _standard_moments as moments
-from calib.frequency import _wakeby
-from calib.frequency._distribution import Distribution
+from calib._base.hooks import hookimpl
+from calib.frequency._distributions import standard, wakeby
+from calib.frequency._distributions import standard_moments as moments
+from calib.frequency._distributions.distribution import Distribution
 
 _BELOW_ONE = 0.9999
 _APERY = 1.2020569031595942
@@ -124,14 +123,14 @@ CAUCHY = Distribution(
 )
 WAKEBY = Distribution(
     name="wakeby",
-    quantile=_wakeby.quantile,
-    cdf=_wakeby.cdf,
-    log_density=_wakeby.log_density,
+    quantile=wakeby.quantile,
+    cdf=wakeby.cdf,
+    log_density=wakeby.log_density,
     shapes={"share": (0, 2), "beta": (0, 50), "delta": (-1, 1)},
-    from_lmoments=_wakeby.from_lmoments,
+    from_lmoments=wakeby.from_lmoments,
     regular=None,
     origin="bound",
-    remark=_wakeby.remark,
+    remark=wakeby.remark,
 )
 GUMBEL = replace(
     GEV,

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, collected_warnings, warn
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings, warn
 from calib.frequency import bai_perron
-from calib.frequency._maxima import water_years
+from calib.frequency._samples.maxima import water_years
 from calib.lowflow import _indices
 from calib.lowflow._daily import DAYS_A_YEAR, Daily, as_daily
 from calib.lowflow._droughts import droughts
@@ -58,7 +59,7 @@ class Analysis:
 
     def report(self, path: str | os.PathLike[str], *, title: str = "") -> Path:
         """Write the station report as one HTML file."""
-        from calib.report._lowflow import write_lowflow_report
+        from calib.report._lowflow.page import write_lowflow_report
 
         return write_lowflow_report(self, path, title)
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import scipy
 
-from calib._errors import InputError
+from calib._base.errors import InputError
 from calib.frequency import Fit, FitError
 from calib.lowflow._sample import TERMS, Sample, is_step
 from calib.lowflow._settings import Settings

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from calib._errors import InputError, held_back, warn
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.notices import held_back, warn
+from calib._base.types import Floats
 from calib.frequency import Fit
 from calib.lowflow._sample import Sample
 from calib.lowflow._settings import Settings

@@ -5,13 +5,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, warn
-from calib._timeaxis import as_time_series
-from calib._types import Bools, Ints
-from calib.frequency._flow import median_spacing
-from calib.series._options import Options
-from calib.series._prepare import prepare
-from calib.series._record import Record
+from calib._base.errors import InputError
+from calib._base.notices import warn
+from calib._base.timeaxis import as_time_series
+from calib._base.types import Bools, Ints
+from calib.frequency._samples.flow import median_spacing
+from calib.series._preparing.prepare import prepare
+from calib.series._source.options import Options
+from calib.series._source.record import Record
 
 Daily: TypeAlias = "pd.Series[float]"
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats
 from calib.lowflow._daily import Daily, as_daily, runs
 
 _SECONDS_A_DAY = 86400
@@ -39,7 +39,7 @@ def droughts(
         area_km2: The catchment's area, which adds `deficit_mm`.
     """
     flow = as_daily(daily)
-    if _checks.number(threshold, "threshold", 0) == 0:
+    if checks.number(threshold, "threshold", 0) == 0:
         raise InputError(
             "The threshold is zero, and no flow can fall short of that. Choose one above 0, such "
             "as Q70 or Q50 for a river that is often dry."
@@ -53,7 +53,7 @@ def droughts(
     table = pd.DataFrame({"start": flow.index[first], "end": flow.index[last]})
     table = table.assign(duration=duration, deficit=events[:, 3] * _SECONDS_A_DAY)
     if area_km2 is not None:
-        table["deficit_mm"] = in_millimetres(_checks.positive(area_km2, "area_km2")) * table.deficit
+        table["deficit_mm"] = in_millimetres(checks.positive(area_km2, "area_km2")) * table.deficit
     return table.assign(is_cut=is_unknown[first] | is_unknown[last + 2])
 
 

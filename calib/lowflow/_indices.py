@@ -5,10 +5,10 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from calib import _checks
-from calib._errors import InputError
-from calib._types import Floats
-from calib.frequency._values import as_numbers
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Floats
+from calib.frequency._samples.values import as_numbers
 from calib.lowflow._daily import Daily, as_daily
 
 Q347 = 100 * 347 / 365  # percent of days
@@ -33,7 +33,7 @@ def moving_mean(daily: Daily, days: int = 7) -> Daily:
 
     An even window reaches one day further ahead than back.
     """
-    flow, width = as_daily(daily), _checks.whole_number(days, "days", 1)
+    flow, width = as_daily(daily), checks.whole_number(days, "days", 1)
     return pd.Series(centred_means(np.asarray(flow), width), flow.index, name=flow.name)
 
 

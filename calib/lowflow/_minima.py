@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._errors import unknown_name, warn
-from calib._types import Bools, Ints
-from calib.frequency._maxima import month, water_years
+from calib._base.errors import unknown_name
+from calib._base.notices import warn
+from calib._base.types import Bools, Ints
+from calib.frequency._samples.maxima import month, water_years
 from calib.lowflow._daily import Daily, as_daily, runs
 from calib.lowflow._droughts import droughts
 from calib.lowflow._indices import centred_means, moving_mean, usual_threshold

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calib._errors import InputError, held_back, warn
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.notices import held_back, warn
+from calib._base.types import Floats
 from calib.frequency import Fit
-from calib.frequency._fitting import cautions
-from calib.frequency._values import as_numbers, like
+from calib.frequency._fits.fitting import cautions
+from calib.frequency._samples.values import as_numbers, like
 from calib.lowflow._choice import Choice, choose
 from calib.lowflow._curve import Curve
 from calib.lowflow._ratings import rate_fit, rate_interval

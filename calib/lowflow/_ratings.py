@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from calib._types import Floats
+from calib._base.types import Floats
 
 RULE = (
     "The sample is cut into thirds, from its lowest values on the left to its highest on the "

@@ -1,13 +1,14 @@
 """Reads a station's file as flow in m³/s."""
 
-from calib._errors import InputError, warn
+from calib._base.errors import InputError
+from calib._base.notices import warn
 from calib.lowflow._daily import Daily
 from calib.lowflow._droughts import in_millimetres
-from calib.series._options import Options
-from calib.series._prepare import in_unit
+from calib.series._preparing.prepare import in_unit
 from calib.series._read import read_record
-from calib.series._text import FilePath
-from calib.series._units import known_unit
+from calib.series._source.options import Options
+from calib.series._source.text import FilePath
+from calib.series._source.units import known_unit
 
 
 def read_flow(path: FilePath, options: Options, area_km2: float | None) -> Daily:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from calib import frequency
-from calib._errors import InputError, held_back
-from calib._types import Floats, Ints
+from calib._base.errors import InputError
+from calib._base.notices import held_back
+from calib._base.types import Floats, Ints
 from calib.frequency import Fit
 
 # The covariates of each variant, by parameter.

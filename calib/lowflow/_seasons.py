@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calib._types import Floats, Ints
+from calib._base.types import Floats, Ints
 from calib.lowflow._daily import Daily, as_daily
 from calib.lowflow._indices import usual_threshold
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
-from calib.frequency._maxima import month
-from calib.frequency._values import confidence
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib.frequency._samples.maxima import month
+from calib.frequency._samples.values import confidence
 from calib.lowflow._droughts import POOLINGS
 from calib.lowflow._minima import INCOMPLETE
 
@@ -85,17 +85,17 @@ class Settings:
         optional = ("year_start", "first_year", "last_year", "break_year")
         least |= {name: 1 for name in optional if getattr(self, name) is not None}
         for name, low in least.items():
-            object.__setattr__(self, name, _checks.whole_number(getattr(self, name), name, low))
+            object.__setattr__(self, name, checks.whole_number(getattr(self, name), name, low))
         if self.year_start is not None:
             month(self.year_start, "year_start")
         if self.area_km2 is not None:
-            _checks.positive(self.area_km2, "area_km2")
+            checks.positive(self.area_km2, "area_km2")
         for name, value in self.peak_thresholds.items():
-            _checks.number(value, f"The threshold of {name}", 0)
+            checks.number(value, f"The threshold of {name}", 0)
         confidence(self.level)
-        if _checks.is_number(self.return_periods) or not len(self.return_periods):
+        if checks.is_number(self.return_periods) or not len(self.return_periods):
             raise InputError("Give return_periods as a list, such as [10, 100].")
-        periods = {_checks.number(t, "A return period", 1.01, 1e4) for t in self.return_periods}
+        periods = {checks.number(t, "A return period", 1.01, 1e4) for t in self.return_periods}
         object.__setattr__(self, "return_periods", tuple(sorted(periods)))
 
     def _check_threshold(self) -> None:
@@ -105,4 +105,4 @@ class Settings:
                     f"threshold is a flow in m³/s, Q1 to Q99, or Q347, not {self.threshold!r}."
                 )
         elif self.threshold is not None:
-            _checks.number(self.threshold, "threshold", 0)
+            checks.number(self.threshold, "threshold", 0)

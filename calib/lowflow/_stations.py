@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from calib import _checks
-from calib._errors import CalibError, InputError, held_back
+from calib._base import checks
+from calib._base.errors import CalibError, InputError
+from calib._base.notices import held_back
 from calib.lowflow._analysis import Analysis, analyze, checked
 from calib.lowflow._daily import Daily
 from calib.lowflow._ratings import headline_period, level_and_limits
@@ -42,7 +43,7 @@ def analyze_many(
 def run_stations(jobs: Mapping[str, Callable[[], Analysis]], workers: int) -> Stations:
     import joblib
 
-    count = min(_checks.whole_number(workers, "workers", 1), len(jobs))
+    count = min(checks.whole_number(workers, "workers", 1), len(jobs))
     outcomes = joblib.Parallel(count)(joblib.delayed(_outcome)(job) for job in jobs.values())
     named = dict(zip(jobs, outcomes, strict=True))
     return Stations(

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib._types import Floats, Ints
-from calib.frequency import Fit, _bootstrap
-from calib.frequency._covariates import Term
-from calib.frequency._estimator import Estimator
+from calib._base.types import Floats, Ints
+from calib.frequency import Fit
+from calib.frequency._estimation import bootstrap
+from calib.frequency._estimation.covariates import Term
+from calib.frequency._estimation.estimator import Estimator
 
 _LEAST_SHARE = 0.15  # on each side, as in `bai_perron`
 LEAST_ON_A_SIDE = 3
@@ -30,7 +31,7 @@ def searched_p_value(stationary: Fit, stepped: Fit, years: Ints, refits: int, se
     """Return how often a stationary record gains as much likelihood from its own best step."""
     family, rng = stationary._family, np.random.default_rng(seed)
     parameter, gains = stepped._family.terms[0].parameter, []
-    for samples, coefficients in _bootstrap.refits(
+    for samples, coefficients in bootstrap.refits(
         stationary._estimator, stationary._coefficients, stationary._working, refits, rng
     ):
         flat = family.loglik(coefficients, samples)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from calib import frequency
-from calib._errors import InputError, held_back
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.notices import held_back
+from calib._base.types import Floats
 
 LEAST_EVENTS = 10
 _RATES = (2.5, 2, 1.75, 1.5, 1.25, 1)  # events a year

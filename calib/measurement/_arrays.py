@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.types import Floats
 
 
 def floats(values: Any, name: str) -> Floats:

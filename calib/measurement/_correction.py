@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calib._errors import InputError, unknown_name, warn
-from calib._types import Floats
+from calib._base.errors import InputError, unknown_name
+from calib._base.notices import warn
+from calib._base.types import Floats
 from calib.measurement._arrays import column, floats, like, sizes
 from calib.measurement._inputs import Correlation, Inputs, root_of
 

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 from scipy import optimize, special
 
-from calib._errors import InputError
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.types import Floats
 from calib.measurement._inputs import ROUNDING, Inputs, root_of
 from calib.measurement._quantities import Quantity
 

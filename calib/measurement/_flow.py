@@ -6,11 +6,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._coverage import COVERAGE_FACTOR, coverage_factor
-from calib._errors import InputError, warn
-from calib._timeaxis import on_regular_grid, require_comparable
-from calib._types import Floats
+from calib._base import checks
+from calib._base.coverage import COVERAGE_FACTOR, coverage_factor
+from calib._base.errors import InputError
+from calib._base.notices import warn
+from calib._base.timeaxis import on_regular_grid, require_comparable
+from calib._base.types import Floats
 from calib.measurement._correction import Correction
 from calib.measurement._flow_band import FlowBand, Steps
 from calib.measurement._quantities import as_quantity, combine
@@ -86,7 +87,7 @@ def _as_correction(given: object) -> Correction:
 
 def _combined(sources: Sources, name: str) -> float:
     listed = sources if isinstance(sources, list | tuple) else [sources]
-    return combine(*(_checks.number(each, f"The uncertainty {name}", 0) for each in listed))
+    return combine(*(checks.number(each, f"The uncertainty {name}", 0) for each in listed))
 
 
 def _wetted(section: Section, h: Floats) -> Floats:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError
-from calib._timeaxis import step_of
-from calib._types import Floats, Ints
-from calib._windows import Events, Window, as_windows
-from calib.series._options import Options
-from calib.series._record import Record
-from calib.series._resample import resample
-from calib.series._steps import moved, ticks
+from calib._base.errors import InputError
+from calib._base.timeaxis import step_of
+from calib._base.types import Floats, Ints
+from calib._base.windows import Events, Window, as_windows
+from calib.series._preparing.resample import resample
+from calib.series._source.options import Options
+from calib.series._source.record import Record
+from calib.series._source.steps import moved, ticks
 
 _SECONDS_PER_TICK = 1e-6
 

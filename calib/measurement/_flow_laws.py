@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calib._errors import warn
-from calib._types import Floats
+from calib._base.notices import warn
+from calib._base.types import Floats
 from calib.measurement._arrays import floats, like, sizes
 from calib.measurement._sections import Section
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from calib import _checks
-from calib._errors import InputError
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Floats
 
 _DRAWS_COMPARED = 5
 
@@ -39,7 +39,7 @@ class Function:
             raise _undefined(arguments, f"fails ({error})") from error
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
-        if not (_checks.is_number(value) or isinstance(value, complex)):
+        if not (checks.is_number(value) or isinstance(value, complex)):
             raise InputError(f"The function must return one number, not {value!r}.")
         if isinstance(value, complex) or not math.isfinite(value):
             raise _undefined(arguments, f"is {value}")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
-from calib._types import Floats
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats
 from calib.measurement._arrays import floats
 from calib.measurement._quantities import as_quantity
 
@@ -65,7 +65,7 @@ def _from_pairs(pairs: Mapping[Any, Any], names: list[str]) -> Floats:
             if name not in names:
                 raise unknown_name("input in correlation:", name, names)
         i, j = map(names.index, pair)
-        matrix[i, j] = _checks.number(value, f"The correlation of {pair}")
+        matrix[i, j] = checks.number(value, f"The correlation of {pair}")
         if pair[::-1] not in pairs:
             matrix[j, i] = matrix[i, j]
     return matrix

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from scipy import special
 
-from calib._errors import InputError, warn
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.notices import warn
+from calib._base.types import Floats
 from calib.measurement._drawing import Drawing
 from calib.measurement._function import Function
 from calib.measurement._inputs import Inputs

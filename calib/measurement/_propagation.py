@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from calib import _checks
-from calib._coverage import COVERAGE_FACTOR, coverage_factor
-from calib._errors import unknown_name, warn
+from calib._base import checks
+from calib._base.coverage import COVERAGE_FACTOR, coverage_factor
+from calib._base.errors import unknown_name
+from calib._base.notices import warn
 from calib.measurement._function import Function, UndefinedError
 from calib.measurement._inputs import Correlation, Inputs
 from calib.measurement._linear import linear
@@ -85,9 +86,9 @@ def propagate(
     given, k = Inputs(inputs, correlation), coverage_factor(k)
     function = Function(f, given.names)
     if method == "mc":
-        digits = _checks.whole_number(digits, "digits", 1)
-        max_draws = _checks.whole_number(max_draws, "max_draws", 1)
-        seed = secrets.randbits(32) if seed is None else _checks.whole_number(seed, "seed", 0)
+        digits = checks.whole_number(digits, "digits", 1)
+        max_draws = checks.whole_number(max_draws, "max_draws", 1)
+        seed = secrets.randbits(32) if seed is None else checks.whole_number(seed, "seed", 0)
         return _by_monte_carlo(function, given, k, digits, max_draws, seed)
     estimate = _by_slopes(function, given, k)
     if given.uncertainties.any() and not estimate.uncertainty:

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from calib import _checks
-from calib._coverage import COVERAGE_FACTOR
-from calib._errors import InputError, unknown_name
+from calib._base import checks
+from calib._base.coverage import COVERAGE_FACTOR
+from calib._base.errors import InputError, unknown_name
 from calib.measurement._arrays import column
 
 _TOP_OF_SHAPE = {"rectangular": 1.0, "triangular": 0.0}
@@ -51,7 +51,7 @@ def type_b(
     """
     from scipy import stats
 
-    value, half = _checks.number(value, "value"), _checks.number(half_width, "half_width", 0)
+    value, half = checks.number(value, "value"), checks.number(half_width, "half_width", 0)
     if str(shape) == "uniform":  # the nearest spelling, "normal", would be the wrong advice
         raise InputError("A uniform distribution is shape='rectangular'.")
     if shape not in (shapes := (*_TOP_OF_SHAPE, "trapezoidal", "normal")):
@@ -60,20 +60,20 @@ def type_b(
         if option is not None and shape != owner:
             raise InputError(f"{name} belongs to shape={owner!r}, not {shape!r}. Leave it out.")
     if shape == "normal":
-        return Quantity(value, half / _checks.positive(COVERAGE_FACTOR if k is None else k, "k"))
-    top = _checks.number(_TOP_OF_SHAPE.get(shape, beta), "beta", 0, 1)
+        return Quantity(value, half / checks.positive(COVERAGE_FACTOR if k is None else k, "k"))
+    top = checks.number(_TOP_OF_SHAPE.get(shape, beta), "beta", 0, 1)
     trapezoid = stats.trapezoid((1 - top) / 2, (1 + top) / 2, value - half, 2 * half)
     return Quantity(value, half * math.sqrt((1 + top**2) / 6), trapezoid if half else None)
 
 
 def combine(*uncertainties: float) -> float:
     """Return the root of the sum of squares of independent standard uncertainties."""
-    return math.hypot(*(_checks.number(each, "An uncertainty", 0) for each in uncertainties))
+    return math.hypot(*(checks.number(each, "An uncertainty", 0) for each in uncertainties))
 
 
 def as_quantity(given: Any, name: str) -> Quantity:
     """Read a pair, an exact number, a frozen scipy distribution or an earlier result."""
-    if _checks.is_number(given):
+    if checks.is_number(given):
         parts = given, 0.0, None
     elif isinstance(given, tuple | list) and len(given) == 2:
         parts = given[0], given[1], None
@@ -87,7 +87,7 @@ def as_quantity(given: Any, name: str) -> Quantity:
             "number, the result of type_a or type_b, or a frozen scipy distribution."
         )
     return Quantity(
-        _checks.number(parts[0], f"The value of {name!r}"),
-        _checks.number(parts[1], f"The uncertainty of {name!r}", 0),
+        checks.number(parts[0], f"The value of {name!r}"),
+        checks.number(parts[1], f"The uncertainty of {name!r}", 0),
         parts[2],
     )

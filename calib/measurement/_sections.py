@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calib._errors import InputError
-from calib._types import Floats
+from calib._base.errors import InputError
+from calib._base.types import Floats
 from calib.measurement._arrays import column, floats, like, sizes
 
 

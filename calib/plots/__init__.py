@@ -1,22 +1,36 @@
 """Plots of results and events. Each returns a matplotlib Figure that pyplot knows nothing of."""
 
-from calib.plots._bands import bands
-from calib.plots._copulas import joint_return_periods
-from calib.plots._estimates import estimates
-from calib.plots._events import event_counts, runoff_regression, selection
-from calib.plots._fit import peaks_and_volumes, qq
-from calib.plots._flood_types import design_hydrographs, flood_events, flood_types, type_mixture
-from calib.plots._frequency import fit_diagnostics, probability_paper
-from calib.plots._frequency_curves import burn_diagram, neighbour_correction, seasonal_mixture
-from calib.plots._frequency_samples import lmoment_ratios, threshold_choice
-from calib.plots._hydrographs import hydrographs
-from calib.plots._network import network
-from calib.plots._parameters import parameter_histograms, parameter_scatter
-from calib.plots._pareto import parallel_coordinates, pareto_front
-from calib.plots._posterior import pairs, traces
-from calib.plots._regions import leave_one_out, longitudinal_section, region_ratios, site_curve
-from calib.plots._search import convergence, operator_shares
-from calib.plots._sensitivity import contours, sensitivity, sweeps
+from calib.plots._calibration.bands import bands
+from calib.plots._calibration.events import event_counts, runoff_regression, selection
+from calib.plots._calibration.fit import peaks_and_volumes, qq
+from calib.plots._calibration.hydrographs import hydrographs
+from calib.plots._calibration.network import network
+from calib.plots._calibration.parameters import parameter_histograms, parameter_scatter
+from calib.plots._calibration.pareto import parallel_coordinates, pareto_front
+from calib.plots._calibration.posterior import pairs, traces
+from calib.plots._calibration.search import convergence, operator_shares
+from calib.plots._calibration.sensitivity import contours, sensitivity, sweeps
+from calib.plots._floods.copulas import joint_return_periods
+from calib.plots._floods.estimates import estimates
+from calib.plots._floods.flood_types import (
+    design_hydrographs,
+    flood_events,
+    flood_types,
+    type_mixture,
+)
+from calib.plots._floods.frequency import fit_diagnostics, probability_paper
+from calib.plots._floods.frequency_curves import (
+    burn_diagram,
+    neighbour_correction,
+    seasonal_mixture,
+)
+from calib.plots._floods.frequency_samples import lmoment_ratios, threshold_choice
+from calib.plots._floods.regions import (
+    leave_one_out,
+    longitudinal_section,
+    region_ratios,
+    site_curve,
+)
 
 __all__ = [
     "bands",

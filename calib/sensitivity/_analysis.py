@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, ModelError
-from calib._findings import findings
-from calib._parameter import Parameter
-from calib._result import Result
-from calib._types import Floats, Ints
+from calib._base.errors import InputError, ModelError
+from calib._base.types import Floats, Ints
+from calib._parameters.parameter import Parameter
+from calib._results.findings import findings
+from calib._results.result import Result
 from calib.sensitivity._methods import METHODS, design_of
 from calib.sensitivity._samples import Sample
 

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from calib import _load
-from calib._calibrate import calibrate
-from calib._constraints import Constraint
-from calib._errors import InputError, collected_warnings, unknown_name, warn
-from calib._executors import Workers
-from calib._minimize import minimize
-from calib._parameter import ParameterLike
-from calib._problem import Problem
-from calib._search import Task
-from calib._space import Space
+from calib._api import load as _load
+from calib._api.calibrate import calibrate
+from calib._api.minimize import minimize
+from calib._base.errors import InputError, unknown_name
+from calib._base.notices import collected_warnings, warn
+from calib._parameters.constraints import Constraint
+from calib._parameters.parameter import ParameterLike
+from calib._parameters.space import Space
+from calib._problem.problem import Problem
+from calib._search.protocol import Task
+from calib._workers.executors import Workers
 from calib.sensitivity._analysis import Sensitivity
 from calib.sensitivity._design import Design
 from calib.sensitivity._lattices import Lattice

@@ -6,11 +6,11 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from calib._errors import InputError
-from calib._parameter import Parameter
-from calib._scale import Scale
-from calib._search import Capabilities, Steps, Task
-from calib._types import Bools, Floats, Ints
+from calib._base.errors import InputError
+from calib._base.types import Bools, Floats, Ints
+from calib._parameters.parameter import Parameter
+from calib._parameters.scale import Scale
+from calib._search.protocol import Capabilities, Steps, Task
 
 Free: TypeAlias = Mapping[str, Parameter]
 Indices: TypeAlias = dict[str, Floats]  # each as (output, parameter); the first one ranks

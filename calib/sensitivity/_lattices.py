@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError, unknown_name
-from calib._search import Task
-from calib._types import Floats, Ints
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats, Ints
+from calib._search.protocol import Task
 from calib.sensitivity._design import Design, Free, Indices, scale_of
 
 
@@ -22,7 +22,7 @@ class Lattice(Design):
     around: "Mapping[str, float] | pd.Series[float] | None" = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "steps", _checks.whole_number(self.steps, "steps", 2))
+        object.__setattr__(self, "steps", checks.whole_number(self.steps, "steps", 2))
         if self.vary is not None:
             names = [self.vary] if isinstance(self.vary, str) else self.vary
             if not isinstance(names, list | tuple) or not names:
@@ -31,7 +31,7 @@ class Lattice(Design):
         if self.around is not None:
             if not isinstance(self.around, Mapping | pd.Series):
                 raise InputError("around maps parameters to values, as result.best does.")
-            around = {n: _checks.number(v, f"around {n}") for n, v in self.around.items()}
+            around = {n: checks.number(v, f"around {n}") for n, v in self.around.items()}
             object.__setattr__(self, "around", around)
 
     def _varied(self, free: Free) -> list[str]:
@@ -57,7 +57,7 @@ class Lattice(Design):
         for place, (name, each) in enumerate(free.items()):
             if (value := given.get(name, each.default)) is not None:
                 low, high = scale.low[place], scale.high[place]
-                base[place] = _checks.number(value, f"around {name}", low, high)
+                base[place] = checks.number(value, f"around {name}", low, high)
         return np.tile(base, (self._shape(free)[0], 1))
 
 

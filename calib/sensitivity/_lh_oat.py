@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib import _checks
-from calib._search import Task
-from calib._types import Floats, Ints
+from calib._base import checks
+from calib._base.types import Floats, Ints
+from calib._search.protocol import Task
 from calib.sensitivity._design import LEVEL, Design, Free, Indices, scale_of, with_interval
 
 
@@ -33,8 +33,8 @@ class LHOAT(Design):
     )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "samples", _checks.whole_number(self.samples, "samples", 2))
-        _checks.number(self.change, "change", 1e-9, 0.5)
+        object.__setattr__(self, "samples", checks.whole_number(self.samples, "samples", 2))
+        checks.number(self.change, "change", 1e-9, 0.5)
 
     def _shape(self, free: Free) -> tuple[int, int]:
         return self.samples, len(free) + 1

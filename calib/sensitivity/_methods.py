@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from calib._errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name
 from calib.sensitivity._design import Design
 from calib.sensitivity._lattices import Grid, Sweep
 from calib.sensitivity._lh_oat import LHOAT

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from calib import _checks
-from calib._errors import InputError
-from calib._search import Task
-from calib._types import Bools, Floats, Ints
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Bools, Floats, Ints
+from calib._search.protocol import Task
 from calib.sensitivity._design import (
     LEVEL,
     RESAMPLES,
@@ -46,7 +46,7 @@ class Morris(Design):
 
     def __post_init__(self) -> None:
         for name in ("samples", "levels"):
-            object.__setattr__(self, name, _checks.whole_number(getattr(self, name), name, 2))
+            object.__setattr__(self, name, checks.whole_number(getattr(self, name), name, 2))
         if self.levels % 2:
             raise InputError(f"levels must be even, such as 4, not {self.levels}.")
 
@@ -97,7 +97,7 @@ class Sobol(Design):
     )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "samples", _checks.whole_number(self.samples, "samples", 2))
+        object.__setattr__(self, "samples", checks.whole_number(self.samples, "samples", 2))
         if self.samples.bit_count() != 1:
             raise InputError(
                 f"A Sobol sequence is even only for a power of 2. Give samples="

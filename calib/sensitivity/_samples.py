@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from calib import _checks
-from calib._errors import InputError
-from calib._search import Task
-from calib._types import Floats, Ints
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Floats, Ints
+from calib._search.protocol import Task
 from calib.sensitivity._design import RESAMPLES, Design, Free, Indices, Z, scale_of, with_interval
 
 _MOST_CLASSES = 20
@@ -29,7 +29,7 @@ class Sample(Design):
     )
 
     def __post_init__(self) -> None:
-        samples = _checks.whole_number(self.samples, "samples", self._fewest)
+        samples = checks.whole_number(self.samples, "samples", self._fewest)
         object.__setattr__(self, "samples", samples)
 
     def _shape(self, free: Free) -> tuple[int, int]:

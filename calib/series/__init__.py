@@ -5,7 +5,7 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from calib.series._read import read_series
-    from calib.series._record import Reader, Record, Source
+    from calib.series._source.record import Reader, Record, Source
 
 __all__ = ["Reader", "Record", "Source", "read_series"]
 
@@ -14,7 +14,7 @@ def __getattr__(name: str) -> object:
     # Names load on first use, so that listing the plug-ins does not import pandas.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "_read" if name == "read_series" else "_record"
+    home = "_read" if name == "read_series" else "_source.record"
     return getattr(_importlib.import_module(f"{__name__}.{home}"), name)
 
 

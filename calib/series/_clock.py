@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calib._errors import warn
-from calib._timeaxis import describe_step, step_of
-from calib._types import Bools, Floats, Ints
-from calib.series._steps import in_ticks, ticks
+from calib._base.notices import warn
+from calib._base.timeaxis import describe_step, step_of
+from calib._base.types import Bools, Floats, Ints
+from calib.series._source.steps import in_ticks, ticks
 
 # Daylight saving time shifts only a part of the year, so each stretch is judged alone.
 _STRETCH = pd.Timedelta(days=30)

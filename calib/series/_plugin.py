@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from calib._hooks import hookimpl
+from calib._base.hooks import hookimpl
 
 if TYPE_CHECKING:
-    from calib.series._record import Reader, Record, Source
+    from calib.series._source.record import Reader, Record, Source
 
 
 @dataclass(frozen=True)
@@ -25,30 +25,31 @@ class _BuiltIn:
         return re.search(self.pattern, source.head, re.IGNORECASE | re.MULTILINE) is not None
 
     def read(self, source: "Source") -> "Record":
-        record: Record = importlib.import_module(f"calib.series.{self.module}").read(source)
+        module = importlib.import_module(f"calib.series._formats.{self.module}")
+        record: Record = module.read(source)
         return record
 
 
 _READERS: dict[str, "Reader"] = {
-    "xlsx": _BuiltIn("_workbook", first_bytes=(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
-    "netcdf": _BuiltIn("_netcdf", first_bytes=(b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")),
-    "usgs": _BuiltIn("_usgs", r"^agency_cd\tsite_no\t"),
-    "grdc": _BuiltIn("_grdc", r"^#.{0,40}GRDC STATION DATA FILE"),
-    "bafu": _BuiltIn("_bafu", r"^Stationsname;.*;Zeitstempel;"),
-    "ehyd": _BuiltIn("_ehyd", r"^HZB-Nummer:"),
-    "gkd": _BuiltIn("_gkd", r'^"?Quelle:"?;.*gkd\.bayern\.de'),
-    "dwd": _BuiltIn("_dwd", r"^ *STATIONS_ID *; *MESS_DATUM"),
-    "nrfa": _BuiltIn("_nrfa", r"^database,id,nrfa|^\[STATION NUMBER\]"),
-    "zrxp": _BuiltIn("_zrxp", r"^#.*(\|\*\||;\*;)|^#(ZRXPVERSION|REXCHANGE)"),
-    "uvf": _BuiltIn("_uvf", r"^\*Z *$"),
-    "md": _BuiltIn("_md", r"\A.{5}[ 0]{8}[ 0]1[ 0]{4}.*\n.{5}[ 0]{8}[ 0]2[ 0]{4}"),
+    "xlsx": _BuiltIn("workbook", first_bytes=(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
+    "netcdf": _BuiltIn("netcdf", first_bytes=(b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")),
+    "usgs": _BuiltIn("usgs", r"^agency_cd\tsite_no\t"),
+    "grdc": _BuiltIn("grdc", r"^#.{0,40}GRDC STATION DATA FILE"),
+    "bafu": _BuiltIn("bafu", r"^Stationsname;.*;Zeitstempel;"),
+    "ehyd": _BuiltIn("ehyd", r"^HZB-Nummer:"),
+    "gkd": _BuiltIn("gkd", r'^"?Quelle:"?;.*gkd\.bayern\.de'),
+    "dwd": _BuiltIn("dwd", r"^ *STATIONS_ID *; *MESS_DATUM"),
+    "nrfa": _BuiltIn("nrfa", r"^database,id,nrfa|^\[STATION NUMBER\]"),
+    "zrxp": _BuiltIn("zrxp", r"^#.*(\|\*\||;\*;)|^#(ZRXPVERSION|REXCHANGE)"),
+    "uvf": _BuiltIn("uvf", r"^\*Z *$"),
+    "md": _BuiltIn("md", r"\A.{5}[ 0]{8}[ 0]1[ 0]{4}.*\n.{5}[ 0]{8}[ 0]2[ 0]{4}"),
     "swmm_rain": _BuiltIn(
-        "_swmm_rain",
+        "swmm_rain",
         # A station that looks like a date is the first column of a plain table.
         r"\A(?:[ \t]*(?:;.*)?\n)*[ \t]*(?!\d+[-/.]\d+[-/.])[^\s,;]+"
         r"[ \t]+\d{4}(?:[ \t]+\d\d?){4}[ \t]+[-+.\de]+[ \t]*$",
     ),
-    "table": _BuiltIn("_plain"),  # has no mark: it gets the files that no reader claims
+    "table": _BuiltIn("plain"),  # has no mark: it gets the files that no reader claims
 }
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from calib._errors import InputError
-from calib._registry import lookup, registered
-from calib.series._options import Absent, Decimal, Duplicates, Kind, Missing, Options, Stamps
-from calib.series._prepare import in_unit, prepare
-from calib.series._record import Record, Source
-from calib.series._rows import in_order, join
-from calib.series._text import FilePath
+from calib._base.errors import InputError
+from calib._base.registry import lookup, registered
+from calib.series._preparing.prepare import in_unit, prepare
+from calib.series._preparing.rows import in_order, join
+from calib.series._source.options import Absent, Decimal, Duplicates, Kind, Missing, Options, Stamps
+from calib.series._source.record import Record, Source
+from calib.series._source.text import FilePath
 
 
 def read_series(

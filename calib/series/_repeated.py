@@ -10,19 +10,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError, collected_warnings
-from calib._types import Floats
-from calib.series._dialect import _SEPARATORS, text_table
-from calib.series._numbers import evident_mark
-from calib.series._options import Options, as_list
-from calib.series._plain import _value_column
-from calib.series._prepare import prepare
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
+from calib._base.types import Floats
+from calib.series._formats.plain import _value_column
+from calib.series._preparing.prepare import prepare
 from calib.series._read import _read, read_record
-from calib.series._record import Record, Source
-from calib.series._table import Column
-from calib.series._text import FilePath, read_bytes
-from calib.series._time_columns import find_time
-from calib.series._values import blank_out_codes
+from calib.series._source.options import Options, as_list
+from calib.series._source.record import Record, Source
+from calib.series._source.text import FilePath, read_bytes
+from calib.series._tables.dialect import _SEPARATORS, text_table
+from calib.series._tables.numbers import evident_mark
+from calib.series._tables.table import Column
+from calib.series._tables.time_columns import find_time
+from calib.series._tables.values import blank_out_codes
 
 _PLAIN = b"-+0123456789eE. \r"
 _MOST_LESSONS = 5  # a header with the time of the run would make each one useless

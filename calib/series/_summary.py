@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._timeaxis import describe_step
-from calib._types import Bools, Floats, Ints
-from calib.series._options import Options
-from calib.series._prepare import own_step
+from calib._base.timeaxis import describe_step
+from calib._base.types import Bools, Floats, Ints
+from calib.series._preparing.prepare import own_step
 from calib.series._read import read_record
-from calib.series._record import Record, SeveralColumnsError
-from calib.series._steps import in_ticks, months_per_step, ticks
-from calib.series._text import FilePath
+from calib.series._source.options import Options
+from calib.series._source.record import Record, SeveralColumnsError
+from calib.series._source.steps import in_ticks, months_per_step, ticks
+from calib.series._source.text import FilePath
 
 _MOST_COLUMNS = 12
 _MOST_EXAMPLES = 5

@@ -5,19 +5,19 @@ import re
 import numpy as np
 import pandas as pd
 
-from calib._registry import lookup
-from calib.series._dates import parse_dates
-from calib.series._dialect import text_table
-from calib.series._numbers import GAP_WORDS, is_number, parse_numbers
-from calib.series._options import Decimal, Options
-from calib.series._record import Source
-from calib.series._table import Column, Table
-from calib.series._text import FilePath
-from calib.series._time_columns import with_serials
-from calib.series._values import decimal_of
-from calib.series._workbook import sheet_table
+from calib._base.registry import lookup
+from calib.series._formats.workbook import sheet_table
+from calib.series._source.options import Decimal, Options
+from calib.series._source.record import Source
+from calib.series._source.text import FilePath
+from calib.series._source.zones import localize, parse_zone
+from calib.series._tables.dates import parse_dates
+from calib.series._tables.dialect import text_table
+from calib.series._tables.numbers import GAP_WORDS, is_number, parse_numbers
+from calib.series._tables.table import Column, Table
+from calib.series._tables.time_columns import with_serials
+from calib.series._tables.values import decimal_of
 from calib.series._write import unguard
-from calib.series._zones import localize, parse_zone
 
 _TRUTH = {"true": True, "wahr": True, "false": False, "falsch": False}
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._errors import InputError
-from calib._files import replacing
-from calib.series._text import FilePath
+from calib._base.errors import InputError
+from calib._base.files import replacing
+from calib.series._source.text import FilePath
 
 # A spreadsheet set to semicolons splits a cell there, so what follows one starts a cell too.
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=['\"\s]*[=+\-@])")

@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
-from calib import _registry
-from calib._comparison import Comparison, Observations
-from calib._metric import Metric
-from calib._types import Floats
+from calib._base import registry
+from calib._base.types import Floats
+from calib._scoring.comparison import Comparison, Observations
+from calib._scoring.metric import Metric
 from calib.testing._rules import as_on_a_worker, require, rule
 
 _EDGES = (0, 40, 100)
@@ -15,7 +15,7 @@ _EDGES = (0, 40, 100)
 
 def check_metric(metric: Metric | str) -> None:
     """Check a metric, or the registered one of this name, on two synthetic storms."""
-    found = _registry.lookup("metric", metric) if isinstance(metric, str) else metric
+    found = registry.lookup("metric", metric) if isinstance(metric, str) else metric
     with rule(repr(found), "be a calib.Metric"):
         require(isinstance(found, Metric), "it is not. See Metric.from_function")
     subject, (simulated, observed) = f"The metric {found.name!r}", _storms()

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._evaluators import Arguments
-from calib._model import BatchModel, ModelLike, declared_parameters, simulate_function
-from calib._parameter import Parameter, ParameterLike
-from calib._problem import Problem
-from calib._space import Space
-from calib._types import Floats
+from calib._base.types import Floats
+from calib._parameters.parameter import Parameter, ParameterLike
+from calib._parameters.space import Space
+from calib._problem.model import BatchModel, ModelLike, declared_parameters, simulate_function
+from calib._problem.problem import Problem
+from calib._workers.evaluators import Arguments
 from calib.testing._rules import as_on_a_worker, global_streams_untouched, require, rule
 
 

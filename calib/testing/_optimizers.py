@@ -11,24 +11,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib import _plan
-from calib._calibrate import calibrate
-from calib._problem import Problem
-from calib._search import Capabilities, Chooser, Optimizer
-from calib._types import Floats
+from calib._api.calibrate import calibrate
+from calib._base.types import Floats
+from calib._problem.problem import Problem
+from calib._search import plan
+from calib._search.protocol import Capabilities, Chooser, Optimizer
 from calib.testing._rules import global_streams_untouched, require, rule
 
 _TIMES = np.linspace(0, 1, 12)
 _BOUNDS = {"a": (-1, 4), "b": (-3, 3)}
 
 
-def check_optimizer(optimizer: _plan.OptimizerLike | type, *, budget: int = 1000) -> None:
+def check_optimizer(optimizer: plan.OptimizerLike | type, *, budget: int = 1000) -> None:
     """Check an optimizer, its class, or the registered one of this name, by fitting a line.
 
     Args:
         budget: The runs of each of the small searches.
     """
-    found = _plan.configure(optimizer, {}) if isinstance(optimizer, str) else optimizer
+    found = plan.configure(optimizer, {}) if isinstance(optimizer, str) else optimizer
     subject = f"The optimizer {getattr(found, 'name', found)!r}"
     with rule(subject, "be a frozen dataclass with name, capabilities, minimum_budget and search"):
         found = found() if isinstance(found, type) else found

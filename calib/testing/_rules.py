@@ -9,7 +9,7 @@ from typing import TypeVar
 import cloudpickle
 import numpy as np
 
-from calib._errors import collected_warnings
+from calib._base.notices import collected_warnings
 
 _T = TypeVar("_T")
 

@@ -6,8 +6,8 @@ import pytest
 
 import calib
 from calib import CalibWarning, InputError, design
-from calib._errors import warn
-from calib._estimates import attempt
+from calib._base.notices import warn
+from calib.frequency._comparison.estimates import attempt
 
 
 def steady(intensity):

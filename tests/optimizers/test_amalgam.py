@@ -7,7 +7,7 @@ import pytest
 
 import calib
 from calib.optimizers import AMALGAM
-from calib.optimizers._amalgam_kernels import slopes
+from calib.optimizers._pareto.amalgam_kernels import slopes
 
 DAYS = pd.date_range("2024-03-20", periods=20, tz="Europe/Berlin")
 

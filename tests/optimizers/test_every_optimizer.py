@@ -7,7 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import calib
-from calib._registry import registered
+from calib._base.registry import registered
 from calib.plugin import Capabilities
 
 # Samplers, and those that need residuals, have these tests in files of their own.

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from calib import Metric
-from calib._registry import registered
+from calib._base.registry import registered
 from calib.adapters import Executable, Hymod
 from calib.plugin import Capabilities
 from calib.testing import check_metric, check_model, check_optimizer

@@ -4,8 +4,8 @@ import pytest
 
 import calib
 from calib import InputError, plots
-from calib._assessment import assess
 from calib.cli._examples import example_files
+from calib.report._calibration.assessment import assess
 
 SECTIONS = """
 [glue]

@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import calib
-from calib._assessment import assess, event_table
 from calib.objectives import rating
+from calib.report._calibration.assessment import assess, event_table
 
 STUDY = """\
 [data.rain]

@@ -6,7 +6,7 @@ import pytest
 
 import calib
 from calib import CalibWarning, InputError
-from calib.report._text import fixed, number, percent, without_folders
+from calib.report._pages.text import fixed, number, percent, without_folders
 
 
 def fit(decay, model=None, observed=None, budget=30, store=None, **options):
@@ -114,9 +114,10 @@ def test_objectives_of_any_size_are_drawn(report):
 
 def test_of_many_events_the_best_and_worst_are_drawn(decay, report, monkeypatch):
     monkeypatch.setattr("calib.report._hydrographs._MOST_PANELS", 2)
-    groups, draw = [], calib.plots._hydrographs.Curves.figure
+    groups, draw = [], calib.plots._calibration.hydrographs.Curves.figure
     monkeypatch.setattr(
-        "calib.plots._hydrographs.Curves.figure", lambda c, w: groups.append(w) or draw(c, w)
+        "calib.plots._calibration.hydrographs.Curves.figure",
+        lambda c, w: groups.append(w) or draw(c, w),
     )
     events = [(decay.index[first], decay.index[first + 7]) for first in range(0, 40, 8)]
     with pytest.warns(CalibWarning, match="decides the result"):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import calib
-from calib import _registry
+from calib._base import registry
 from calib.series import Record
 
 USGS_INSTANT = """# synthetic
@@ -223,7 +223,7 @@ def test_a_third_party_reader_gets_units_order_and_checks(monkeypatch, rows):
         return Record(pd.Series(days, index=pd.to_datetime(days, unit="D")), unit="cm")
 
     reader = SimpleNamespace(recognises=lambda source: source.head.startswith("MINE"), read=read)
-    monkeypatch.setitem(_registry.registered("reader"), "mine", reader)
+    monkeypatch.setitem(registry.registered("reader"), "mine", reader)
     assert rows("MINE 2 1", to="mm") == {"1970-01-02": 10, "1970-01-03": 20}
 
 

@@ -9,7 +9,7 @@ import pytest
 import xarray
 
 import calib
-from calib.series import _workbook
+from calib.series._formats import workbook as _workbook
 
 DAY = datetime.datetime(2024, 1, 30)
 DAYS = pd.date_range(DAY, periods=3)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import calib
-from calib.series._options import Options
+from calib.series._source.options import Options
 
 
 @pytest.fixture

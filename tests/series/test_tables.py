@@ -3,7 +3,8 @@ import re
 import pytest
 
 import calib
-from calib.series import _table, _text
+from calib.series._source import text as _text
+from calib.series._tables import table
 
 TWO_DAYS = {"2024-01-30": 1.5, "2024-01-31": 2.0}
 
@@ -234,7 +235,7 @@ def test_limits(read, tmp_path):
         sparse.truncate(_text.MOST_BYTES + 1)
     with pytest.raises(calib.InputError, match="limit of 2 GiB"):
         calib.read_series(tmp_path / "huge.csv")
-    with pytest.raises(calib.InputError, match=f"limit of {_table.MOST_CELLS:,} cells"):
+    with pytest.raises(calib.InputError, match=f"limit of {table.MOST_CELLS:,} cells"):
         read("2024-01-30,1\n" * 50_000 + "," * 16_000)
     with pytest.raises(calib.InputError, match="16,384 columns"):
         read("1," * 100_000)

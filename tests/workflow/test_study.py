@@ -5,8 +5,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import calib
-from calib._assessment import assess, event_table
 from calib.adapters import Kosim
+from calib.report._calibration.assessment import assess, event_table
 
 STUDY = """
 [data.rain]

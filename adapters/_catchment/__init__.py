@@ -1,0 +1,1 @@
+"""One sewer catchment: `Kosim` and its surfaces."""

@@ -1,0 +1,146 @@
+"""A KOSIM-like sewer catchment: paved and pervious ground, slow inflow, dry-weather flow."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from calib import InputError, Parameter
+from calib._base import checks
+from calib._base.types import Floats, Ints
+
+from .._shared.compiled import CompiledModel
+from .._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
+from .parameters import HORTON, PAVED, PERVIOUS, SEWAGE, SLOW, horton_values
+from .sewage import Clock, DryWeatherLike, checked_profile, constant_flow, mean_sewage, varying_flow
+
+
+class Kosim(CompiledModel):
+    """Flow in m³/s from one catchment, as each step's mean under the stamp of its rain.
+
+    It follows the published concepts of KOSIM, and has not been compared with that program.
+    Areas, inhabitants and flows given here are fixed parameters too: bounds calibrate them.
+
+    Args:
+        rain: mm per step.
+        area_ha: The paved area.
+        pervious_ha, soil: The pervious area, and "sand", "sandy_loam", "loam" or "clay".
+        slow_ha: The area of whose rain a share seeps slowly into the sewer.
+        evaporation: A constant in mm/day, or a Series in mm per its own step. By default, a
+            smooth annual curve.
+        annual_evaporation, southern: That curve's total in mm (650), and whether its summer is
+            that of the southern hemisphere.
+        dry_weather: A constant in m³/s, which becomes the value of the parameter `dry_weather`;
+            or a Series or pattern, to which that parameter is added.
+        inhabitants, water_use, profile: Add sewage: so many people, the litres that each uses
+            in a day (130), and 24 hourly weights from midnight on (by default even).
+        infiltration_water: Adds a constant in m³/s.
+    """
+
+    def __init__(
+        self,
+        rain: "pd.Series[float]",
+        area_ha: float,
+        *,
+        pervious_ha: float = 0.0,
+        soil: str | None = None,
+        slow_ha: float = 0.0,
+        evaporation: "pd.Series[float] | float | None" = None,
+        annual_evaporation: float | None = None,
+        southern: bool = False,
+        dry_weather: DryWeatherLike = 0.0,
+        inhabitants: float | None = None,
+        water_use: float | None = None,
+        profile: Sequence[float] | None = None,
+        infiltration_water: float = 0.0,
+    ) -> None:
+        checked = Rain(rain)
+        extras = _ground(pervious_ha, soil, slow_ha)
+        area = (
+            checks.number(area_ha, "area_ha", 0) if extras else checks.positive(area_ha, "area_ha")
+        )
+        extras |= _sewage(inhabitants, water_use, infiltration_water)
+        hourly = checked_profile(profile, inhabitants)
+        dried = sewer_evaporation(checked, evaporation, annual_evaporation, southern)
+        constant, varying = constant_flow(dry_weather), varying_flow(dry_weather, checked)
+        is_series = isinstance(evaporation, pd.Series)
+        # Options that are not used stay out of the settings, which identify a stored run.
+        given = {
+            "unit": "m3/s",
+            "area_ha": area,
+            "evaporation": pd.Series(dried, checked.index) if is_series else evaporation,
+            "annual_evaporation": annual_evaporation,
+            "southern": southern,
+            "dry_weather": constant if varying is None else pd.Series(varying, checked.index),
+            **{name: each.default for name, each in extras.items() if each.fixed},
+            **({"profile": list(hourly)} if hourly else {}),
+        }
+        paved = _with_defaults(PAVED, {"dry_weather": constant, "area_ha": area})
+        super().__init__(checked, paved | extras, given)
+        self._minutes, self._showers = checked.minutes, Showers.of(checked, dried)
+        self._base_flow = np.zeros(len(checked.index)) if varying is None else varying
+        self._profile = Clock(checked).factors(hourly) if hourly else None
+
+    def _flow(self, table: Floats, steps: Ints) -> Floats:
+        flow = self._paved_flow(table, steps)
+        values = dict(zip(self.parameters, table, strict=True))
+        if "inhabitants" in values:
+            factors = 1.0 if self._profile is None else self._profile[steps, None]
+            flow += factors * mean_sewage(values) + values["infiltration_water"]
+        if "pervious_ha" in values or "slow_ha" in values:
+            for j, column in enumerate(table.T.tolist()):
+                one_set = dict(zip(self.parameters, column, strict=True))
+                flow[:, j] += self._unpaved_flow(one_set, int(steps[-1]) + 1)[steps]
+        return flow
+
+    def _paved_flow(self, table: Floats, steps: Ints) -> Floats:
+        from .kernel import LANES, paved_flow
+
+        areas = table[list(PAVED).index("area_ha")]
+        flow_per_mm = areas * CUBIC_METRES_PER_MM_AND_HECTARE / (60 * self._minutes)
+        record = (*self._showers[:3], self._base_flow, self._minutes)
+        blocks = [
+            paved_flow(table[:, j : j + LANES].copy(), steps, *record, flow_per_mm[j : j + LANES])
+            for j in range(0, table.shape[1], LANES)
+        ]
+        return blocks[0] if len(blocks) == 1 else np.hstack(blocks)
+
+    def _unpaved_flow(self, values: Mapping[str, float], length: int) -> Floats:
+        from .surface import Pervious, Slow
+
+        flow, showers = np.zeros(length), self._showers.during(slice(0, length))
+        for area, kind in (("pervious_ha", Pervious), ("slow_ha", Slow)):
+            if area in values:
+                kind(values, self._minutes).add_flow(showers, flow[None])
+        return flow
+
+
+def _ground(pervious_ha: float, soil: str | None, slow_ha: float) -> dict[str, Parameter]:
+    """Return the parameters of the areas that are given, beside the paved one."""
+    found: dict[str, Parameter] = {}
+    if checks.number(pervious_ha, "pervious_ha", 0):
+        found |= _with_defaults(PERVIOUS, {"pervious_ha": pervious_ha})
+        found |= _with_defaults(HORTON, horton_values(soil))
+    elif soil is not None:
+        horton_values(soil)
+    if checks.number(slow_ha, "slow_ha", 0):
+        found |= _with_defaults(SLOW, {"slow_ha": slow_ha})
+    return found
+
+
+def _sewage(people: float | None, use: float | None, infiltration: float) -> dict[str, Parameter]:
+    if use is not None and people is None:
+        raise InputError("water_use is the litres of one inhabitant in a day. Give inhabitants.")
+    given = {"inhabitants": people, "water_use": use, "infiltration_water": infiltration}
+    values = {k: checks.number(v, k, 0) for k, v in given.items() if v is not None}
+    return _with_defaults(SEWAGE, values) if people is not None or infiltration else {}
+
+
+def _with_defaults(
+    parameters: Mapping[str, Parameter], values: Mapping[str, float]
+) -> dict[str, Parameter]:
+    return {
+        name: dataclasses.replace(each, default=values.get(name, each.default))
+        for name, each in parameters.items()
+    }

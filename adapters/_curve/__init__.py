@@ -1,0 +1,1 @@
+"""A frequency curve as a model."""

@@ -1,0 +1,137 @@
+"""Runs one program so that nothing of it is left afterwards."""
+
+import atexit
+import functools
+import os
+import secrets
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+import psutil
+
+from calib._base.process_trees import MARK, kill_all, kill_group, kill_marked
+
+# It is told each process group that begins (+) and ends (-). Its input closes when we die.
+# If runs were under way, it then becomes the command in its arguments, which needs psutil.
+_WATCHDOG = """
+import os, signal, sys
+groups = set()
+for group in map(int, sys.stdin):
+    groups.add(group) if group > 0 else groups.discard(-group)
+for group in groups:
+    try:
+        os.killpg(group, signal.SIGKILL)
+    except OSError:
+        pass
+if groups:
+    os.execv(sys.executable, [sys.executable, *sys.argv[1:]])
+"""
+_SWEEP = """
+import sys
+sys.path[:] = sys.argv[3:]
+from calib._process_trees import kill_marked
+kill_marked(sys.argv[1], float(sys.argv[2]))
+"""
+
+
+def run_program(
+    arguments: Sequence[str],
+    folder: Path,
+    streams: tuple[IO[bytes], IO[bytes], IO[bytes]],
+    seconds: float | None,
+) -> int | None:
+    """Return the exit code, or None if the time ran out. `streams` are stdin, stdout and stderr."""
+    mark, has_expired = f"{os.getpid()}-{secrets.token_hex(4)}-", threading.Event()
+    process = None
+
+    def expire() -> None:
+        has_expired.set()
+        _end(process, mark)
+
+    timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), expire)
+    try:
+        process = subprocess.Popen(
+            arguments,
+            cwd=folder,
+            env={**os.environ, MARK: mark, "PWD": str(folder)},
+            stdin=streams[0],
+            stdout=streams[1],
+            stderr=streams[2],
+            start_new_session=True,
+        )
+        with _watched(process.pid):
+            if seconds is not None:
+                timer.start()
+            code = _wait(process)
+            kill_group(process.pid)  # what it has left running in the background
+    except BaseException:
+        _end(process, mark)
+        raise
+    finally:
+        timer.cancel()
+        if timer.is_alive():
+            timer.join()
+    return None if has_expired.is_set() else code
+
+
+def _wait(process: "subprocess.Popen[bytes]") -> int:
+    # On Windows an endless wait is deaf to Ctrl-C. Elsewhere a limited one polls, which is slow.
+    while True:
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(0.2 if sys.platform == "win32" else None)
+
+
+def _end(process: "subprocess.Popen[bytes] | None", mark: str) -> None:
+    if process is not None and process.returncode is None:
+        with suppress(psutil.Error):
+            root = psutil.Process(process.pid)
+            kill_all([root, *root.children(recursive=True)])
+    kill_marked(mark, psutil.Process().create_time())
+    if process is not None:
+        kill_group(process.pid)
+        process.wait()
+
+
+@contextmanager
+def _watched(group: int) -> Iterator[None]:
+    """Have a process group ended if this process is killed, which no `finally` can see to."""
+    _tell_watchdog(group)
+    try:
+        yield
+    finally:
+        _tell_watchdog(-group)
+
+
+def _tell_watchdog(group: int) -> None:
+    if sys.platform != "win32":
+        try:
+            _watchdog(os.getpid()).stdin.write(b"%d\n" % group)
+        except OSError:
+            _watchdog.cache_clear()
+
+
+@functools.cache
+def _watchdog(owner: int) -> Any:
+    since, paths = psutil.Process().create_time(), map(str, sys.path)
+    sweep = ["-c", _SWEEP, f"{owner}-", str(since), *map(os.path.abspath, paths)]
+    process = subprocess.Popen(
+        [sys.executable, "-I", "-S", "-c", _WATCHDOG, *sweep],
+        bufsize=0,
+        cwd="/",
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    atexit.register(_dismiss, process)
+    return process
+
+
+def _dismiss(watchdog: "subprocess.Popen[bytes]") -> None:
+    with suppress(subprocess.TimeoutExpired):  # a forked child of ours may keep its input open
+        watchdog.communicate(timeout=0.5)

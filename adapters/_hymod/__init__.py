@@ -1,0 +1,1 @@
+"""The river model HYMOD."""

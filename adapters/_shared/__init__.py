@@ -1,0 +1,1 @@
+"""What several models need: rain input, a batch base class and element addresses."""

@@ -1,0 +1,1 @@
+"""SPOTPY setups as problems."""

@@ -1,0 +1,1 @@
+"""EPA SWMM as a model."""

@@ -1,0 +1,101 @@
+"""`calibrate`: search the parameters of a problem."""
+
+import functools
+import os
+from collections.abc import Sequence
+
+from calib._api.session import Request, open_session
+from calib._api.start import Start
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
+from calib._problem.model import output_units
+from calib._problem.problem import Problem
+from calib._results.band_kinds import band_runs
+from calib._results.findings import check_replay
+from calib._results.long_term import has_long_term, keep_spills
+from calib._results.result import Result
+from calib._results.simulations import DEFAULT, Simulations
+from calib._search.plan import OptimizerLike, is_sampler
+from calib._search.residuals import squares_for
+from calib._store.runs import Study
+from calib._workers.executors import Executor, Workers, open_executor
+
+
+def calibrate(
+    problem: Problem,
+    optimizer: OptimizerLike = "auto",
+    *,
+    budget: int | None = None,
+    seed: int | None = None,
+    workers: Workers = 1,
+    store: str | os.PathLike[str] | None = None,
+    start: "Start | None" = None,
+    progress: bool | None = None,
+) -> Result:
+    """Search for the parameters that fit the observations best.
+
+    Ctrl-C ends the search and returns the runs so far, with a warning.
+
+    Args:
+        optimizer: A name, or a configured object from `calib.optimizers`.
+        budget: The most model runs that the search may spend: 5,100 by default, or the store's.
+        seed: Makes the search repeatable. Without one, a seed is drawn and recorded.
+        workers: The number of processes, or a dask client or its scheduler's address.
+            It never changes the result.
+        store: A folder that keeps every run. Calling again with it continues the search.
+        start: Parameter sets, or an earlier result, that join the first population.
+        progress: Whether to show a progress bar. By default, only on a terminal.
+    """
+    return run_problem(problem, Request(optimizer, budget, seed, workers, store, start, progress))
+
+
+def run_problem(
+    problem: Problem, request: Request, study: Study | None = None, cautions: Sequence[str] = ()
+) -> Result:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            "calibrate takes a calib.Problem(model, observed, ...). For a function that returns "
+            "its objective itself, use calib.minimize."
+        )
+    if is_sampler(request.optimizer):
+        problem = problem._for_sampling()
+    with open_session(request, problem._space) as session:
+        optimizer = session.optimizer(len(problem.objectives), problem.model)
+        archive = session.archive(
+            optimizer,
+            problem.model,
+            problem._describe(),
+            problem._objectives,
+            record=problem._scoring.record,
+            inputs=dict(getattr(problem.model, "inputs", {})),
+            study=study,
+            cautions=list(dict.fromkeys([*cautions, *problem._cautions])),
+        )
+        archive.origin |= {
+            "units": output_units(problem.model),
+            "is_network": has_long_term(problem.model),
+        }
+        evaluator, dimensions = problem._evaluator, len(problem._space.free)
+        if squares := squares_for(optimizer, problem._scoring, archive.objectives, dimensions):
+            evaluator = evaluator.with_residuals(squares.residuals)
+        afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
+        with open_executor(evaluator, session.workers) as executor:
+            result = session.run(optimizer, archive, executor, afterwards, squares)
+    if result.store is not None and (write := getattr(problem._prepared, "write_results", None)):
+        write(result.store, result.best.to_dict(), archive.simulations.get(str(result._best_run)))
+    return result._with_problem(lambda: problem)
+
+
+def _extra_runs(problem: Problem, result: Result, executor: Executor, with_band: bool) -> list[str]:
+    """Keep the series of the best, the defaults and the band, so that reports need no model."""
+    archive, best = result._archive, result._best_run
+    simulations = Simulations(archive, lambda: problem, executor)
+    archive.simulations = {k: v for k, v in archive.simulations.items() if k == DEFAULT}
+    replay = simulations.repeat(best, with_default=True)
+    found = [*check_replay(result, replay), *replay.warnings]
+    if with_band and (members := band_runs(result._front)):
+        with collected_warnings(found, mute=True):
+            simulations.keep_ensemble(members)
+    if with_band and has_long_term(problem.model):
+        found += [each for each in keep_spills(result, simulations) if each not in found]
+    return found

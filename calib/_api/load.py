@@ -1,0 +1,71 @@
+"""`load`: open a stored run."""
+
+import os
+from pathlib import Path
+
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
+from calib._parameters.constraints import FUNCTION
+from calib._parameters.parameter import Parameter
+from calib._problem.model import ModelLike
+from calib._problem.problem import Problem
+from calib._results.result import Result
+from calib._results.simulations import Simulations
+from calib._search.resume import require_same_problem
+from calib._store import read_archive
+from calib._store.runs import Archive
+
+
+def load(store: str | os.PathLike[str], *, model: ModelLike | Problem | None = None) -> Result:
+    """Open a run folder, also while its search is running. This runs no code of the model.
+
+    New simulations need the `model`, or the whole problem if it has metrics of your own.
+    A run that came from a study file rebuilds its model from that file when first needed.
+    """
+    folder = Path(store).expanduser().absolute()
+    archive = read_archive(folder)
+    result = Result(archive)
+    if model is not None:
+        problem = model if isinstance(model, Problem) else _with_model(archive, model)
+        problem = _as_stored(archive, problem)
+        return result._with_problem(lambda: problem)
+    if (study := archive.study) is not None:
+
+        def rebuild() -> Problem:
+            from calib._study import problem_of
+
+            return _as_stored(archive, problem_of(study, folder))
+
+        return result._with_problem(rebuild)
+    return result
+
+
+def _with_model(archive: Archive, model: ModelLike) -> Problem:
+    if archive.record is None:
+        raise InputError("This store is from minimize, which simulates nothing. Leave out model.")
+    description, record = archive.problem, archive.record
+    if description["own_metrics"]:
+        raise InputError("This run has metrics of your own. Pass its whole Problem as model=.")
+    bands = {gauge.name: gauge.band for gauge in record.gauges if gauge.band}
+    with collected_warnings([], mute=True):
+        return Problem(
+            model,
+            {gauge.name: gauge.observed for gauge in record.gauges},
+            parameters={n: Parameter(**description["parameters"][n]) for n in description["given"]},
+            metrics=[
+                goal.name for goal in archive.objectives.goals[bool(description["likelihood"]) :]
+            ],
+            likelihood=description["likelihood"],
+            events=Simulations(archive, None).calibration_events,
+            warmup=record.first,
+            uncertainty={n: b.half_width if b.share is None else b.share for n, b in bands.items()},
+            variant=next((band.variant for band in bands.values()), None),
+            constraints=[each for each in description["constraints"] if each != FUNCTION],
+        )
+
+
+def _as_stored(archive: Archive, problem: Problem) -> Problem:
+    if archive.problem.get("likelihood"):
+        problem = problem._for_sampling()
+    require_same_problem(archive, problem._describe())
+    return problem

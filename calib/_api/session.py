@@ -1,0 +1,167 @@
+"""One call of `calibrate` or `minimize`, from opening the store to the result."""
+
+import dataclasses
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from calib._api.start import Start, start_points
+from calib._base import checks, registry
+from calib._base.notices import warn
+from calib._base.progress import progress_bar
+from calib._parameters.space import Space
+from calib._results.findings import findings
+from calib._results.result import Result
+from calib._scoring.objectives import Objectives
+from calib._search import plan as _plan
+from calib._search import resume
+from calib._search.controller import Controller, start_search
+from calib._search.protocol import Optimizer
+from calib._search.residuals import Squares
+from calib._store import NoStore, Writer, open_store
+from calib._store.runs import Archive, Plan, State
+from calib._workers.executors import Executor, Workers, checked_workers
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments that `calibrate` and `minimize` share."""
+
+    optimizer: _plan.OptimizerLike
+    budget: int | None
+    seed: int | None
+    workers: Workers
+    store: str | os.PathLike[str] | None
+    start: "Start | None"
+    progress: bool | None
+
+
+class Session:
+    """Settles the plan, joins it with what the store holds, and runs the search."""
+
+    def __init__(self, request: Request, space: Space, store: Writer | NoStore) -> None:
+        self._request, self._space, self._store = request, space, store
+        self.workers = checked_workers(request.workers)
+        self.stored = stored = store.read()
+        seed, budget = request.seed, request.budget
+        if stored is not None:
+            seed = stored.plan.seed if seed is None else seed
+            budget = stored.state.budget if budget is None else budget
+        self._seed = _plan.draw_seed(seed)
+        self._budget = checks.whole_number(
+            _plan.DEFAULT_BUDGET if budget is None else budget, "budget", 1
+        )
+
+    def optimizer(self, objectives: int, model: object = None) -> Optimizer:
+        """Return the optimizer for this many objectives, if the budget is enough for it."""
+        requested, dimensions = self._request.optimizer, len(self._space.free)
+        stored = None if self.stored is None else self.stored.plan
+        if preferred := _plan.preferred_by(model, requested, stored):
+            requested = preferred
+        elif stored is not None and _plan.means_stored(requested, stored):
+            requested = _plan.configure(stored.optimizer, stored.options)
+        optimizer = _plan.resolve(requested, dimensions, objectives)
+        if former := _plan.former_options(optimizer, stored):
+            optimizer = dataclasses.replace(optimizer, **former)  # type: ignore[type-var]
+        _plan.check_budget(self._budget, optimizer, dimensions)
+        return optimizer
+
+    def plan(self, optimizer: Optimizer) -> Plan:
+        requested, options = _plan.name_of(self._request.optimizer), _plan.options_of(optimizer)
+        start = start_points(self._request.start, self._space, optimizer)
+        if self.stored is not None and self._request.start is None:
+            start = self.stored.plan.start
+        for name in _plan.former_options(optimizer, self.stored.plan if self.stored else None):
+            del options[name]  # the store goes on saying that the run is older than this option
+        return Plan(requested, optimizer.name, options, self._seed, self._budget, start)
+
+    def archive(
+        self,
+        optimizer: Optimizer,
+        model: object,
+        problem: dict[str, Any],
+        objectives: Objectives,
+        **more: Any,
+    ) -> Archive:
+        """Return an empty archive, or the stored one if it is of the same problem and search."""
+        if not optimizer.capabilities.several_objectives:
+            objectives = dataclasses.replace(objectives, mode="single")
+        wanted = Archive(
+            _plan.as_plain(problem), objectives, self.plan(optimizer), State(self._budget), **more
+        )
+        if self.stored is None:
+            wanted.origin = {"model": _name_of(model), "software": registry.software()}
+            return wanted
+        resume.require_same(self.stored, wanted)
+        self.stored.study = wanted.study or self.stored.study
+        self.stored.cautions = wanted.cautions
+        self.stored.plan = dataclasses.replace(self.stored.plan, options=wanted.plan.options)
+        return self.stored
+
+    def run(
+        self,
+        optimizer: Optimizer,
+        archive: Archive,
+        executor: Executor,
+        afterwards: Callable[[Result, Executor], list[str]],
+        squares: Squares | None = None,
+    ) -> Result:
+        """Search, then make the extra runs of `afterwards`, which returns its warnings."""
+        plan, state = archive.plan, archive.state
+        search = start_search(optimizer, self._space, plan, archive.objectives)
+        if self.stored is not None:
+            resume.require_same_model(archive, self._space, executor)
+        previous = dataclasses.replace(state)
+        state.budget, state.stop_reason, state.warnings = self._budget, None, []
+        self._store.begin(archive, is_new=self.stored is None)
+        result, done = Result(archive), len(archive.runs.finished)
+        with self._keeping_runs(archive, previous):
+            with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
+                scale = _plan.scale_of(optimizer, self._space)
+                controller = Controller(
+                    archive, self._space, executor, self._store, count, scale, squares
+                )
+                state.stop_reason = controller.run(search)
+            state.warnings += afterwards(result, executor) + findings(result)
+        for message in state.warnings:
+            warn(message)
+        return result
+
+    @contextmanager
+    def _keeping_runs(self, archive: Archive, previous: State) -> Iterator[None]:
+        """Save in any case. Ctrl-C ends the search with the result so far, if there is one."""
+        state, began, done = archive.state, time.monotonic(), len(archive.runs.finished)
+        try:
+            yield
+        except KeyboardInterrupt:
+            count = len(archive.runs.finished)
+            state.stop_reason = f"interrupted: stopped by Ctrl-C after {count} runs"
+            if not archive.runs.succeeded.size:
+                raise
+            state.warnings.append(
+                f"Interrupted after {count} of {state.budget} runs. The result is the best so far."
+            )
+        except Exception as error:
+            state.stop_reason = state.stop_reason or f"failed: {error}"
+            if self.stored is not None and len(archive.runs.finished) == done:
+                archive.state = previous  # a refused continuation leaves the store as it was
+            raise
+        finally:
+            state.seconds += time.monotonic() - began
+            self._store.save()
+
+
+@contextmanager
+def open_session(request: Request, space: Space) -> Iterator[Session]:
+    folder = None if request.store is None else Path(request.store).expanduser()
+    with open_store(folder) as store:
+        yield Session(request, space, store)
+
+
+def _name_of(model: object) -> str:
+    inner = getattr(model, "func", model)  # of a functools.partial
+    return str(getattr(inner, "__name__", type(inner).__name__))

@@ -1,0 +1,1 @@
+"""Errors, argument checks, time axes, files, compiling and the registry."""

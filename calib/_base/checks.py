@@ -1,0 +1,44 @@
+"""Checks of single arguments."""
+
+import math
+import numbers
+
+import numpy as np
+
+from calib._base.errors import InputError
+
+
+def is_number(value: object) -> bool:
+    """Whether `value` is a real number. True and False are not."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool | np.bool_)
+
+
+def number(value: object, name: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return `value` as a finite float from `low` to `high`."""
+    result = float(value) if is_number(value) else math.nan  # type: ignore[arg-type]
+    if not (math.isfinite(result) and low <= result <= high):
+        raise InputError(f"{name} must be a finite number{_range(low, high)}, not {value!r}.")
+    return result
+
+
+def positive(value: object, name: str) -> float:
+    """Return `value` as a finite float above zero."""
+    result = number(value, name)
+    if result <= 0:
+        raise InputError(f"{name} must be above 0, not {value!r}.")
+    return result
+
+
+def whole_number(value: object, name: str, low: int) -> int:
+    """Return `value` as an int of `low` or more."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not (is_number(value) and isinstance(value, numbers.Integral)) or int(value) < low:
+        raise InputError(f"{name} must be a whole number of {low} or more, not {value!r}.")
+    return int(value)
+
+
+def _range(low: float, high: float) -> str:
+    if math.isfinite(high):
+        return f" from {low:g} to {high:g}"
+    return f" of {low:g} or more" if math.isfinite(low) else ""

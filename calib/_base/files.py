@@ -1,0 +1,31 @@
+"""Files: writing one so that it is whole or absent, and naming one from another folder."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from calib._base.errors import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, which takes the place of `path` once the block has succeeded."""
+    path = path.expanduser()
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as folder:
+        yield (temporary := Path(folder, path.name))
+        temporary.replace(path)
+
+
+def relative_path(file: Path, folder: Path) -> str:
+    """Return the way from a folder to a file, which holds when both are moved together."""
+    try:
+        located = file.absolute().parent.resolve() / file.name
+        return Path(os.path.relpath(located, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return file.absolute().as_posix()

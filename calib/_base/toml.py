@@ -1,0 +1,32 @@
+"""TOML as people write it, with either kind of slash in its paths."""
+
+import re
+import tomllib
+from typing import Any
+
+from calib._base.errors import InputError
+
+_TEXT = r'"[^"\n]*"'
+_KEYS = "file|store|function|start|path|directory|shared|output|scratch|read"
+_PATH_VALUE = re.compile(
+    rf"(?m)((?:^|[{{,.])\s*(?:{_KEYS})\s*=\s*)({_TEXT}|\[(?:\s*{_TEXT}\s*,?)*\s*\])"
+)
+_BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
+
+
+def read_tables(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_with_literal_paths(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+
+
+def _with_literal_paths(text: str) -> str:
+    r"""Keep TOML from reading the \r and \n of "data\rain\new.csv" as control characters."""
+
+    def keep_backslashes(match: re.Match[str]) -> str:
+        # A leading pair is a network share, unless all backslashes are doubled.
+        value = re.sub(r'"\\\\(?=[^\\"]+\\[^\\])', '"//', match[2])
+        return match[1] + _BACKSLASH.sub("/", value)
+
+    return _PATH_VALUE.sub(keep_backslashes, text)

@@ -1,0 +1,128 @@
+"""The periods that are scored: events and the end of the warm-up."""
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.timeaxis import on_clock, require_same_zone, step_of
+
+Events: TypeAlias = pd.DataFrame | Iterable[Sequence[Any]]
+Span: TypeAlias = tuple[Any, Any]
+Warmup: TypeAlias = int | str | timedelta | date
+
+WHOLE_RECORD = "all"
+_ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
+
+
+class Window(NamedTuple):
+    """An event. Both ends are included; they are stamps, or positions on an axis without time."""
+
+    label: str
+    start: Any
+    end: Any
+
+
+def as_windows(events: Events, axis: "pd.Index[Any]") -> list[Window]:
+    """Return the events of a table with start and end, or of pairs, in the order given."""
+    pairs = [(_moment(start, axis), _moment(end, axis)) for start, end in _pairs(events)]
+    if not pairs:
+        raise InputError("The list of events is empty. Leave events out to score the whole record.")
+    for start, end in pairs:
+        if end < start:
+            raise InputError(f"The event from {start} to {end} ends before it starts. Swap them.")
+    for (start, end), (following, _) in itertools.pairwise(sorted(pairs)):
+        if following <= end:
+            raise InputError(
+                f"The events that start at {start} and {following} overlap (ends are included), "
+                "so steps would count twice. Merge them or end the first one earlier."
+            )
+    labels = _labels([start for start, _ in pairs])
+    return [Window(label, *pair) for label, pair in zip(labels, pairs, strict=True)]
+
+
+def end_of_warmup(warmup: Warmup | None, axis: "pd.Index[Any]") -> Any:
+    """Return the first moment that is scored, for a warm-up that begins with `axis`."""
+    if warmup is None:
+        return axis[0]
+    if not isinstance(axis, pd.DatetimeIndex):
+        return checks.whole_number(warmup, "warmup, for series without a time index,", 0)
+    if checks.is_number(warmup) and not isinstance(warmup, np.timedelta64):
+        steps = checks.whole_number(warmup, "warmup, in steps,", 0)
+        return _after(axis[0], steps * step_of(axis))
+    if isinstance(warmup, date | np.datetime64) or _ISO_DATE.match(str(warmup)):
+        return _moment(warmup, axis)
+    return _after(axis[0], _duration(warmup))
+
+
+def restore_moment(text: str, axis: "pd.Index[Any]") -> Any:
+    """Return the stamp or position that `str` turned into text."""
+    if not isinstance(axis, pd.DatetimeIndex):
+        return int(text)
+    return pd.Timestamp(text) if axis.tz is None else pd.Timestamp(text).tz_convert(axis.tz)
+
+
+def restore_spans(pairs: Iterable[Sequence[str]], axis: "pd.Index[Any]") -> list[Span]:
+    return [(restore_moment(start, axis), restore_moment(end, axis)) for start, end in pairs]
+
+
+def _after(start: pd.Timestamp, duration: pd.Timedelta) -> pd.Timestamp:
+    """Add a duration. Whole days follow the clock, as daily records do across daylight saving."""
+    if duration == pd.Timedelta(days=duration.days):
+        return start + pd.DateOffset(days=duration.days)
+    return start + duration
+
+
+def _duration(warmup: Any) -> pd.Timedelta:
+    text = re.sub(r"(?<=[\d ])d$", "D", warmup) if isinstance(warmup, str) else None
+    try:
+        # pandas would read bare digits as nanoseconds.
+        duration = (
+            None if text and not re.search("[A-Za-z]", text) else pd.Timedelta(text or warmup)
+        )
+    except (TypeError, ValueError):
+        duration = None
+    if duration is None or not duration >= pd.Timedelta(0):
+        raise InputError(
+            f"Cannot read warmup={warmup!r}. Give a number of steps, a duration such as "
+            "'365 days', or the first scored date such as '2013-01-01'."
+        )
+    return duration
+
+
+def _pairs(events: Events) -> list[Sequence[Any]]:
+    if isinstance(events, pd.DataFrame):
+        if not {"start", "end"} <= set(events.columns):
+            raise InputError(f"events needs the columns start and end, not {list(events.columns)}.")
+        return list(zip(events["start"], events["end"], strict=True))
+    pairs = list(events) if isinstance(events, Iterable) else [events]
+    if not all(isinstance(p, tuple | list | np.ndarray) and len(p) == 2 for p in pairs):
+        raise InputError("events must be a table with start and end, or a list of (start, end).")
+    return pairs
+
+
+def _moment(value: Any, axis: "pd.Index[Any]") -> Any:
+    if not isinstance(axis, pd.DatetimeIndex):
+        return checks.whole_number(value, "An event's end, for series without a time index,", 0)
+    is_readable = isinstance(value, date | np.datetime64) or _ISO_DATE.match(str(value))
+    stamp = pd.to_datetime(value, errors="coerce") if is_readable else pd.NaT
+    if not isinstance(stamp, pd.Timestamp):
+        raise InputError(f"Cannot read {value!r} as a time. Write it as '2024-05-31 14:05'.")
+    if axis.tz is None:
+        require_same_zone(pd.DatetimeIndex([stamp]), axis, (f"the time {stamp}", "the record"))
+        return stamp
+    return on_clock(pd.DatetimeIndex([stamp]), axis.tz)[0].tz_convert(axis.tz)
+
+
+def _labels(starts: Sequence[Any]) -> list[str]:
+    """Name events after their start, to the minute where that tells them apart."""
+    if isinstance(starts[0], pd.Timestamp):
+        short = [start.strftime("%Y-%m-%d %H:%M") for start in starts]
+        return short if len(set(short)) == len(short) else [str(start) for start in starts]
+    return [f"step {start}" for start in starts]

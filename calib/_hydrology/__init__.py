@@ -1,0 +1,1 @@
+"""Level-pool routing and snow, which models and design floods share."""

@@ -1,0 +1,1 @@
+"""From the optimizer's point to the values that a model gets."""

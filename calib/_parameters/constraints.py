@@ -1,0 +1,99 @@
+"""Inequalities between parameters, written as text or as functions."""
+
+import ast
+import itertools
+import operator
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from calib._base import checks
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Bools, Floats
+
+Constraint: TypeAlias = str | Callable[[dict[str, float]], bool]
+_Columns: TypeAlias = Mapping[str, Floats]
+
+_OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+FUNCTION = "<function>"
+_FORM = "Write an inequality such as 'a + 2 * b <= c', with + - * / ** and < <= > >=."
+
+
+def describe_constraint(constraint: Constraint) -> str:
+    """Return the text of a constraint. A function has none that would last."""
+    return constraint if isinstance(constraint, str) else FUNCTION
+
+
+def compile_constraint(
+    constraint: Constraint, names: Collection[str]
+) -> Callable[[_Columns], Bools]:
+    """Return a test that tells, for columns of parameter values, which rows satisfy it."""
+    if callable(constraint):
+        return lambda columns: _ask_function(constraint, columns)
+    try:
+        tree = ast.parse(constraint.strip(), mode="eval").body
+    except (SyntaxError, ValueError, AttributeError):
+        tree = None
+    if not isinstance(tree, ast.Compare):
+        raise InputError(f"Cannot read the constraint {constraint!r}. {_FORM}")
+    try:
+        _compare(tree, {name: np.ones(1) for name in names})
+    except InputError as error:
+        raise InputError(f"Constraint {constraint!r}: {error}") from None
+    return lambda columns: _compare(tree, columns)
+
+
+def _ask_function(function: Callable[[dict[str, float]], bool], columns: _Columns) -> Bools:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    try:
+        answers = [function(dict(zip(columns, row, strict=True))) for row in rows]
+    except Exception as error:
+        raise InputError(f"A constraint raised {type(error).__name__}: {error}") from error
+    for answer in answers:
+        # Other packages take g(x) <= 0 or g(x) >= 0; read as truth, either would always pass.
+        if not isinstance(answer, bool | np.bool_):
+            raise InputError(f"A constraint must return True or False, not {answer!r}.")
+    return np.array(answers, dtype=bool)
+
+
+def _compare(tree: ast.Compare, columns: _Columns) -> Bools:
+    holds = np.ones(len(next(iter(columns.values()))), dtype=bool)
+    with np.errstate(all="ignore"):
+        sides = [_value(node, columns) for node in (tree.left, *tree.comparators)]
+    for sign, (left, right) in zip(tree.ops, itertools.pairwise(sides), strict=True):
+        holds &= _operator(sign)(left, right)
+    return holds
+
+
+def _value(node: ast.expr, columns: _Columns) -> Any:
+    match node:
+        case ast.Constant(value) if checks.is_number(value):
+            return np.asarray(value, dtype=float)
+        case ast.Name(name):
+            if name not in columns:
+                raise unknown_name("parameter", name, columns)
+            return columns[name]
+        case ast.UnaryOp(sign, operand):
+            return _operator(sign)(_value(operand, columns))
+        case ast.BinOp(left, sign, right):
+            return _operator(sign)(_value(left, columns), _value(right, columns))
+    raise InputError(_FORM)
+
+
+def _operator(sign: ast.AST) -> Callable[..., Any]:
+    if type(sign) not in _OPERATORS:
+        raise InputError(_FORM)
+    return _OPERATORS[type(sign)]

@@ -1,0 +1,299 @@
+"""A calibration problem: model, observations, parameters and objectives."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib._base import registry
+from calib._base.errors import InputError
+from calib._base.notices import collected_warnings
+from calib._base.timeaxis import instants, require_comparable, require_same_zone
+from calib._base.windows import Events, Warmup, end_of_warmup
+from calib._parameters.constraints import Constraint
+from calib._parameters.parameter import Parameter, ParameterLike
+from calib._parameters.space import Space
+from calib._problem.model import (
+    BatchModel,
+    ModelLike,
+    Setup,
+    declared_parameters,
+    prepared,
+    simulate_function,
+)
+from calib._problem.model_evaluators import BatchEvaluator, ModelEvaluator
+from calib._scoring.comparison import Variant
+from calib._scoring.gauges import Gauge, as_gauges
+from calib._scoring.likelihood import ErrorModel
+from calib._scoring.metric import Metric
+from calib._scoring.objectives import Goal, Mode, Objectives
+from calib._scoring.observed_band import attach_bands
+from calib._scoring.scoring import Record, Scoring, as_metrics
+from calib._workers.evaluators import Arguments
+from calib.series._clock import warn_if_flow_leads_rain
+
+
+class Problem:
+    """Everything that defines a calibration, checked before any run is spent.
+
+    Args:
+        model: A function from a dict of parameter values to series, or a model object.
+        observed: A Series or array; for several gauges, a DataFrame or dict whose names are
+            those of the model's outputs. NaN marks a gap.
+        parameters: Merged over the model's own. A range or `Parameter` changes or adds one,
+            and a number fixes one.
+        metrics: Names or `Metric` objects.
+        events: A table with `start` and `end`, or pairs of them. Both ends are included.
+            By default the whole record is one event.
+        warmup: The start of the record that is simulated but not scored: a number of steps,
+            a duration such as "365 days", or the first scored date.
+        weights: By the name of a metric or gauge, or the start of an event. The default is 1.
+        constraints: Inequalities such as "a + b <= 1", or functions of the parameter dict that
+            return True where a set is allowed.
+        objectives: Which terms stay apart. "auto" is "per_event" with several events, and
+            otherwise "separate". A single-objective optimizer gets everything merged.
+        aggregator: How terms merge: "distance" from the best values (the default where all
+            metrics have one), or "weighted_sum".
+        uncertainty: The half-width of the observations' 95 % band: a share of each value, a
+            series in their unit, or a dict of those by gauge.
+        variant: How the metrics reduce residuals by that band: "distribution_free" (the
+            default), "normal", "triangular" or "none".
+        likelihood: The name of an error model, such as "gaussian". Its parameters join the
+            model's, and "loglik" becomes the one objective. The metrics are still recorded.
+    """
+
+    def __init__(
+        self,
+        model: ModelLike,
+        observed: Any,
+        *,
+        parameters: Mapping[str, ParameterLike] | None = None,
+        metrics: str | Metric | Sequence[str | Metric] = ("nse",),
+        events: Events | None = None,
+        warmup: Warmup | None = None,
+        weights: Mapping[Any, float] | None = None,
+        constraints: Sequence[Constraint] = (),
+        objectives: Mode = "auto",
+        aggregator: str | None = None,
+        uncertainty: Any = None,
+        variant: Variant | None = None,
+        likelihood: str | None = None,
+    ) -> None:
+        simulate_function(model)
+        self._model, self._observed = model, observed
+        self._options: dict[str, Any] = {
+            "parameters": parameters,
+            "metrics": metrics,
+            "warmup": warmup,
+            "constraints": constraints,
+            "objectives": objectives,
+            "aggregator": aggregator,
+            "uncertainty": uncertainty,
+            "variant": variant,
+            "likelihood": likelihood,
+        }
+        record = _record(model, as_gauges(observed), warmup)
+        attach_bands(record.gauges, uncertainty, variant)
+        errors = None if likelihood is None else ErrorModel(likelihood, record.gauges)
+        if parameters and hasattr(model, "with_defaults"):
+            own = {
+                k: v for k, v in parameters.items() if not errors or k not in errors.parameters()
+            }
+            parameters = {**parameters, **model.with_defaults(own)}
+        self._space = Space(
+            declared_parameters(model),
+            {} if parameters is None else parameters,
+            constraints,
+            strict=getattr(model, "strict_parameters", False),
+            passes_factors=getattr(model, "applies_factors", False),
+            errors=errors.parameters() if errors else None,
+        )
+        found, error_names = as_metrics(metrics), []
+        if errors:
+            if weights:
+                raise InputError(
+                    "A likelihood weighs all steps by their errors. Leave out weights."
+                )
+            weights = {metric.name: 0 for metric in found}
+            objectives, aggregator = "single", "weighted_sum"
+            found = as_metrics([errors.metric(), *found])
+            error_names = list(errors.parameters_of(record.gauges[0]))
+        self._scoring = Scoring(record, events, found, error_names)
+        self._objectives = Objectives(
+            *self._scoring.labels[:2],
+            [Goal(metric.name, metric.direction, metric.best) for metric in self._scoring.metrics],
+            objectives,
+            {} if weights is None else weights,
+            aggregator,
+        )
+        registry.lookup("aggregator", str(self._objectives.aggregator))
+        refuse_name_collisions(self._space, self._objectives)
+        self._prepared = model = prepared(model, _setup(self._space, self._scoring))
+        self._simulate = simulate_function(model)
+        self._cautions = _cautions(model, record)
+        self._arguments = Arguments(self._space.model_names, self._space.integer_names)
+        self._evaluator = (
+            BatchEvaluator(model, self._arguments, self._scoring)
+            if isinstance(model, BatchModel)
+            else ModelEvaluator(model, self._arguments, self._scoring)
+        )
+
+    @property
+    def model(self) -> ModelLike:
+        """The model, as given."""
+        return self._model
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The model's parameters with yours merged over them."""
+        return dict(self._space.parameters)
+
+    @property
+    def objectives(self) -> list[str]:
+        """The names of the objectives."""
+        return list(self._objectives.names)
+
+    def simulate(self, values: "Mapping[str, float] | pd.Series[float] | None" = None) -> Any:
+        """Run the model once, with fixed, tied and factor parameters applied.
+
+        Free parameters that `values` does not name take their default.
+        """
+        free = self._space.free_values({} if values is None else dict(values))
+        return self._simulate(self._arguments(self._space.model_values(free)[0]))
+
+    def __repr__(self) -> str:
+        gauges, events, metrics = self._objectives.labels
+        return (
+            f"<Problem: parameters {self._space.free}, gauges {gauges}, {len(events)} event(s), "
+            f"metrics {metrics}, {len(self.objectives)} objective(s)>"
+        )
+
+    def _with_events(self, events: Events) -> "Problem":
+        """Return the same problem on other events, without the weights of the present ones."""
+        weights = self._objectives.weights.items()
+        kept = {name: weight for name, weight in weights if name not in self._objectives.events}
+        return self._changed(events=events, weights=None if self._options["likelihood"] else kept)
+
+    def _for_sampling(self) -> "Problem":
+        """Return a problem whose objective is minus a log likelihood: by default a Gaussian one."""
+        goals = self._objectives.goals
+        if self._options["likelihood"] or [goal[1:] for goal in goals] == [("maximize", None)]:
+            return self
+        if own := self._describe()["own_metrics"]:
+            raise InputError(
+                f"A sampler cannot tell what errors the metric {own[0]!r} stands for. Give the "
+                "problem a likelihood=, or as its only metric a log likelihood to maximize."
+            )
+        events = [window[1:] for window in self._scoring.windows]
+        return self._changed(
+            events=events if self._scoring.has_events else None,
+            weights=self._objectives.weights,
+            likelihood="gaussian",
+        )
+
+    def _changed(self, **options: Any) -> "Problem":
+        return Problem(self._model, self._observed, **{**self._options, **options})
+
+    def _describe(self) -> dict[str, Any]:
+        """Return what a stored run must agree with to be continued."""
+        record, scoring = self._scoring.record, self._scoring
+        inputs = getattr(self._prepared, "inputs", {})
+        return {
+            **self._space.describe(),
+            "model": {
+                "settings": dict(getattr(self._prepared, "settings", {})),
+                "inputs": {name: _digest(series) for name, series in inputs.items()},
+            },
+            "observed": {gauge.name: _digest(gauge.observed) for gauge in record.gauges},
+            "events": {w.label: [str(w.start), str(w.end)] for w in scoring.windows}
+            if scoring.has_events
+            else None,
+            "uncertainty": _describe_bands(record) or None,
+            "warmup": str(record.first),
+            "likelihood": (likelihood := self._options["likelihood"]),
+            "own_metrics": [
+                metric.name
+                for metric in scoring.metrics[bool(likelihood) :]
+                if metric != registry.registered("metric").get(metric.name)
+            ],
+        }
+
+
+def refuse_name_collisions(space: Space, objectives: Objectives) -> None:
+    """Refuse parameters that are named like another column of the results."""
+    taken = {"status", "message", "objective", *objectives.names}
+    for name in space.reported:
+        if name in taken:
+            raise InputError(f"The parameter {name!r} is named like a result column. Rename it.")
+
+
+def _setup(space: Space, scoring: Scoring) -> Setup:
+    return Setup(
+        parameters={name: space.parameters[name] for name in space.model_names},
+        ranges=space.model_ranges(),
+        gauges=tuple(gauge.name for gauge in scoring.record.gauges),
+        windows=tuple(sorted((window.start, window.end) for window in scoring.windows)),
+    )
+
+
+def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) -> Record:
+    axes = [gauge.observed.index for gauge in gauges]
+    index = getattr(model, "index", None)
+    if isinstance(index, pd.DatetimeIndex):
+        for gauge in gauges:
+            _require_simulated(gauge, index)
+        first = max(index[0], end_of_warmup(warmup, index))
+        return Record(gauges, first, index[-1], getattr(model, "gaps", index[:0]))
+    for gauge, axis in zip(gauges, axes, strict=True):
+        if isinstance(axis, pd.DatetimeIndex):
+            names = (repr(gauges[0].name), repr(gauge.name))
+            require_same_zone(pd.DatetimeIndex(axes[0]), axis, names)
+    earliest = min(axes, key=lambda axis: axis[0])
+    last = max(axis[-1] for axis in axes)
+    return Record(gauges, end_of_warmup(warmup, earliest), last, earliest[:0])
+
+
+def _cautions(model: ModelLike, record: Record) -> list[str]:
+    """Warn of a flow that leads its rain, and return that with what the model has warned of."""
+    found = list(getattr(model, "warnings", ()))
+    rain = getattr(model, "inputs", {}).get("rain")
+    if rain is not None and record.gauges[0].is_timed:
+        with collected_warnings(found):
+            for gauge in record.gauges:
+                warn_if_flow_leads_rain(rain, gauge.observed)
+    return found
+
+
+def _require_simulated(gauge: Gauge, index: pd.DatetimeIndex) -> None:
+    stamps = gauge.observed.index
+    if not isinstance(stamps, pd.DatetimeIndex):
+        raise InputError(
+            f"The observed series {gauge.name!r} needs a time index, since the model has one."
+        )
+    require_comparable(index, stamps, ("the model's input", f"the observed {gauge.name!r}"))
+    inside = stamps[(stamps >= index[0]) & (stamps <= index[-1]) & gauge.observed.notna()]
+    if len(stray := inside[~inside.isin(index)]):
+        raise InputError(
+            f"The observed {gauge.name!r} has a value at {stray[0]}, between the model's steps. "
+            "Resample it to the model's stamps."
+        )
+
+
+def _describe_bands(record: Record) -> dict[str, Any]:
+    return {
+        g.name: {"variant": band.variant, "share": band.share, "band": _digest(band.half_width)}
+        for g in record.gauges
+        if (band := g.band)
+    }
+
+
+def _digest(series: "pd.Series[float]") -> str:
+    """Return a fingerprint of the stamps and values, whatever the index's resolution."""
+    known = series.dropna()
+    stamps = instants(known.index)
+    if isinstance(known.index, pd.DatetimeIndex):
+        stamps = stamps.astype("datetime64[us]")
+    content = stamps.astype(np.int64).tobytes() + known.to_numpy(dtype=float).tobytes()
+    return f"{len(known)} values, sha256 {hashlib.sha256(content).hexdigest()[:16]}"

@@ -1,0 +1,273 @@
+"""The outcome of a search."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from calib._base.notices import warn
+from calib._base.windows import Events
+from calib._problem.problem import Problem
+from calib._results import tables
+from calib._results.band import Band
+from calib._results.band_kinds import kind_named
+from calib._results.chains import Chains, has_chains
+from calib._results.front import Front
+from calib._results.simulations import DEFAULT, Simulations
+from calib._store.runs import Archive
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Result:
+    """All runs of a search, and what follows from them. `calibrate`, `minimize` and `load` make it.
+
+    Objectives are always minimised. Metrics have their natural sign. Tables are fresh copies.
+    """
+
+    def __init__(
+        self,
+        archive: Archive,
+        front: Front | None = None,
+        problem: Callable[[], Problem] | None = None,
+    ) -> None:
+        self._archive, self._problem = archive, problem
+        self._front = front or Front.of(
+            archive, **(archive.study.compromise if archive.study else {})
+        )
+        self._simulations = Simulations(archive, problem)
+
+    @property
+    def best(self) -> "pd.Series[float]":
+        """The best parameter values: with several objectives, the compromise."""
+        values = self._archive.runs.values[self._best_run]
+        return pd.Series(values, index=self._archive.parameter_names, name="best", copy=True)
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """The metrics at `best`, with a row per event, or per gauge and event."""
+        terms = self._archive.runs.terms[self._best_run]
+        return tables.metrics_table(terms, *self._archive.objectives.labels)
+
+    @property
+    def pareto(self) -> pd.DataFrame:
+        """The non-dominated among all runs: a column per parameter, then one per objective."""
+        return tables.runs_table(self._archive, *self._front.members, self._front.objectives.names)
+
+    @property
+    def extremes(self) -> pd.DataFrame:
+        """For each objective, the member of the Pareto set that is best in it."""
+        names, objectives = self._front.objectives.names, self._front.members[1]
+        rows: list[int] = objectives.argmin(axis=0).tolist()
+        return self.pareto.iloc[rows].set_axis(pd.Index(names, name="best in"))
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """A row per model run of the search: parameters, objectives, status and message."""
+        return tables.history_table(self._archive)
+
+    @property
+    def terms(self) -> pd.DataFrame:
+        """A row per run, and a column for every gauge, event and metric."""
+        return tables.terms_table(self._archive)
+
+    @property
+    def search_log(self) -> pd.DataFrame:
+        """What the optimizer noted of each run, such as its generation, rank and operator."""
+        return tables.notes_table(self._archive)
+
+    @property
+    def posterior(self) -> "xarray.Dataset":
+        """A sampler's draws by chain and draw, without burn-in. It warns if unconverged."""
+        dataset = self._chains.dataset()
+        for message in self._chains.warnings():
+            warn(message)
+        return dataset
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """Each free parameter's posterior mean and quantiles, R-hat and effective sample sizes."""
+        return self._chains.diagnostics.copy()
+
+    @property
+    def acceptance(self) -> float:
+        """The share of a sampler's steps after burn-in that moved."""
+        return self._chains.acceptance
+
+    @property
+    def _chains(self) -> Chains:
+        return self._front.chains
+
+    @property
+    def stop_reason(self) -> str:
+        """Why the search ended: a word such as "budget" or "converged", a colon, and the detail."""
+        return self._archive.state.stop_reason or "unfinished: still running, or killed"
+
+    @property
+    def optimizer(self) -> str:
+        """The name of the optimizer that ran, also where "auto" chose it."""
+        return self._archive.plan.optimizer
+
+    @property
+    def seed(self) -> int:
+        """The seed, given or drawn."""
+        return self._archive.plan.seed
+
+    @property
+    def store(self) -> Path | None:
+        """The run folder, if there is one."""
+        return self._archive.folder
+
+    @property
+    def extra_runs(self) -> int:
+        """The model runs outside the budget: the defaults, a band's members, and checks."""
+        return self._archive.state.extra_runs
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings that the data and the search drew."""
+        found = [*self._archive.cautions, *self._archive.state.warnings]
+        if has_chains(self._archive):  # also while it runs, and after Ctrl-C
+            found += self._chains.warnings()
+        return list(dict.fromkeys(found))
+
+    @property
+    def simulated(self) -> pd.DataFrame:
+        """The simulation at `best`, on the observations' stamps, with a column per gauge."""
+        return self._simulations.table(self._best_run)
+
+    def simulate(self, values: "Mapping[str, float] | pd.Series[float] | None" = None) -> Any:
+        """Run the model and return all of its output. What `values` leaves out is at `best`.
+
+        `values` may be a row of `pareto` or `history`.
+        """
+        best = {name: self.best[name] for name in self._archive.problem["free"]}
+        others = {
+            "status",
+            "message",
+            *self._archive.objectives.names,
+            *self._front.objectives.names,
+        }
+        given = {} if values is None else {k: v for k, v in dict(values).items() if k not in others}
+        return self._simulations.problem().simulate(best | given)
+
+    def validate(
+        self, events: Events | None = None, *, by_rain: bool = False, defaults: bool = False
+    ) -> pd.DataFrame:
+        """Return `metrics` for other events, with a "score" column from 1 (perfect) to 5.
+
+        Args:
+            events: By default those of the calibration.
+            by_rain: Set even and uneven rain apart, as the outer level of the index.
+                `events` must then be a table with the column `uneven_rain`.
+            defaults: Score the model's default parameters instead of `best`.
+        """
+        table = self._simulations.validate(DEFAULT if defaults else self._best_run, events)
+        return tables.split_by_rain(table, events) if by_rain else table
+
+    def compromise(
+        self,
+        *,
+        norm: float = 2,
+        weights: Mapping[Any, float] | None = None,
+        exclude: Iterable[Any] = (),
+        scaled: bool = True,
+    ) -> "Result":
+        """Return the same runs with another `best`. No model runs.
+
+        Args:
+            norm: The p of the distance from the ideal point: 1 or more, or infinity.
+            weights: By metric, gauge or event, laid over the problem's own.
+            exclude: Events to leave out, by their start.
+            scaled: Whether each objective is first scaled to 0..1 over the Pareto set.
+        """
+        front = Front.of(self._archive, norm=norm, weights=weights, exclude=exclude, scaled=scaled)
+        return Result(self._archive, front, self._problem)
+
+    def band(
+        self,
+        events: Events | None = None,
+        *,
+        kind: str | None = None,
+        gauge: str | None = None,
+        level: float = 0.9,
+        members: int | None = None,
+    ) -> Band:
+        """Return the range of many simulations. That of the Pareto set is no confidence interval.
+
+        Args:
+            events: Where to compare it with the observations. By default, as calibrated.
+            kind: Whose simulations, such as "pareto" or "glue". By default the result's own.
+            gauge: Which one, if there are several.
+            level: The share of simulations inside: 0.9 is the range from 5 to 95 %.
+            members: The most parameter sets to simulate. For the Pareto set, 100 by default.
+        """
+        chosen = kind_named(kind, self._front)
+        return chosen.band(self._front, self._simulations, events, gauge, level, members)
+
+    def parameter_spread(self) -> pd.DataFrame:
+        """Return each free parameter's mean, variation and quantiles over the Pareto set."""
+        return tables.spread_table(self.pareto[self._archive.problem["free"]])
+
+    def parameter_correlation(self) -> pd.DataFrame:
+        """Return the correlation of the free parameters over the Pareto set."""
+        return self.pareto[self._archive.problem["free"]].corr()  # type: ignore[no-any-return]
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        validation: Events | None = None,
+        *,
+        beside: Sequence[object] = (),
+    ) -> Path:
+        """Write one self-contained HTML report, and return its path.
+
+        `validation` holds the events to validate on. A study file has named its own.
+        `beside` holds other results, and GLUE and sensitivity analyses, of the same data.
+        """
+        from calib.report import write_report
+
+        return write_report(self, path, validation, beside=beside)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """Return all runs, the observations and the best simulation as one Dataset."""
+        from calib._results.export import to_dataset
+
+        return to_dataset(self._front, self.stop_reason)
+
+    def to_netcdf(self, path: str | os.PathLike[str]) -> None:
+        """Write `to_xarray()` to a file, which appears only when it is whole."""
+        from calib._results.export import write_netcdf
+
+        write_netcdf(self.to_xarray(), path)
+
+    def __repr__(self) -> str:
+        runs = self._archive.runs
+        head = f"Result of {self.optimizer}, {len(runs.finished)} runs ({self.stop_reason})"
+        return f"{head}\n{self.best.to_string()}" if runs.succeeded.size else head
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the data only. The model may not be picklable, and its results stand alone."""
+        return {**vars(self), "_problem": None, "_simulations": Simulations(self._archive, None)}
+
+    @property
+    def _best_run(self) -> int:
+        return self._front.best
+
+    def _with_problem(self, problem: Callable[[], Problem]) -> "Result":
+        return Result(self._archive, self._front, functools.cache(problem))
+
+    def _ranked(self) -> pd.DataFrame:
+        """Return the parameter sets from the best down: the Pareto set, then the others."""
+        numbers, objectives = self._front.candidates
+        order = [
+            self._front.members[0][np.argsort(self._front.distances, kind="stable")],
+            numbers[np.argsort(objectives.sum(axis=1), kind="stable")],
+        ]
+        values = self._archive.runs.values[np.concatenate(order)]
+        return pd.DataFrame(values, columns=self._archive.parameter_names).drop_duplicates()

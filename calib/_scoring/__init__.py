@@ -1,0 +1,1 @@
+"""From a simulated series to terms, objectives and dominance."""

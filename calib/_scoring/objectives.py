@@ -1,0 +1,193 @@
+"""From terms to objectives, which are always minimised."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from calib._base import checks, registry
+from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats
+
+Mode: TypeAlias = Literal["auto", "per_event", "per_metric", "per_gauge", "separate", "single"]
+
+GAUGE, EVENT, METRIC = range(3)
+_APART: dict[str, tuple[int, ...]] = {
+    "per_event": (EVENT,),
+    "per_metric": (METRIC,),
+    "per_gauge": (GAUGE,),
+    "separate": (GAUGE, EVENT, METRIC),
+    "single": (),
+}
+
+
+class Goal(NamedTuple):
+    """What aggregation needs to know of a metric."""
+
+    name: str
+    direction: str
+    best: float | None
+
+    @property
+    def loss_name(self) -> str:
+        """The name of what is minimised: 'rmse', '1-nse', 'abs(vol)'."""
+        if self.direction == "maximize":
+            return f"{self.best:g}-{self.name}" if self.best else f"-{self.name}"
+        shifted = f"{self.name}{-self.best:+g}" if self.best else self.name
+        return f"abs({shifted})" if self.direction == "target" else shifted
+
+
+@dataclass(frozen=True)
+class Objectives:
+    """Says which of gauges, events and metrics stay apart, and merges the terms over the rest.
+
+    A term's weight is the product of its gauge's, event's and metric's. What is merged is
+    weighted inside the objective; what stays apart is weighted in the compromise.
+    """
+
+    gauges: Sequence[str]
+    events: Sequence[str]
+    goals: Sequence[Goal]
+    mode: str = "auto"
+    weights: Mapping[str, float] = field(default_factory=dict)
+    aggregator: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.mode == "auto":
+            object.__setattr__(self, "mode", "per_event" if len(self.events) > 1 else "separate")
+        if self.mode not in _APART:
+            raise unknown_name("objectives mode", self.mode, ["auto", *_APART])
+        if not isinstance(self.weights, Mapping):
+            raise InputError("weights maps names of metrics, gauges or events to numbers.")
+        weights = {self.name_of(key): _weight(key, value) for key, value in self.weights.items()}
+        object.__setattr__(self, "weights", weights)
+        if not self._weights_along((GAUGE, EVENT, METRIC)).any():
+            raise InputError("With these weights every term counts 0. Give some a weight above 0.")
+        unbounded = [goal.name for goal in self.goals if goal.best is None]
+        if self.aggregator is None:
+            object.__setattr__(self, "aggregator", "weighted_sum" if unbounded else "distance")
+        if unbounded and self.aggregator == "distance":
+            raise InputError(
+                f"{unbounded[0]} has no best value to measure a distance from. "
+                "Use aggregator='weighted_sum'."
+            )
+
+    @property
+    def labels(self) -> tuple[Sequence[str], Sequence[str], Sequence[str]]:
+        return self.gauges, self.events, [goal.name for goal in self.goals]
+
+    @cached_property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.gauges), len(self.events), len(self.goals)
+
+    @cached_property
+    def apart(self) -> tuple[int, ...]:
+        """The axes along which there is more than one objective."""
+        return tuple(axis for axis in _APART[self.mode] if self.shape[axis] > 1)
+
+    @cached_property
+    def names(self) -> list[str]:
+        labels = (self.gauges, self.events, [goal.loss_name for goal in self.goals])
+        if not self.apart:
+            return [labels[METRIC][0] if math.prod(self.shape) == 1 else "objective"]
+        return [" ".join(parts) for parts in itertools.product(*(labels[a] for a in self.apart))]
+
+    @property
+    def zero_is_perfect(self) -> bool:
+        return all(goal.best is not None for goal in self.goals)
+
+    @property
+    def compromise_weights(self) -> Floats:
+        return self._weights_along(self.apart)
+
+    def name_of(self, key: Any) -> str:
+        """Return the gauge, event or metric that a user's key stands for."""
+        known = [label for labels in self.labels for label in labels]
+        name = key.strftime("%Y-%m-%d %H:%M") if hasattr(key, "strftime") else str(key)
+        if name not in known:
+            raise unknown_name("metric, gauge or event", name, known)
+        if known.count(name) > 1:
+            raise InputError(
+                f"{name!r} names a gauge and also a metric or event. Rename the gauge."
+            )
+        return name
+
+    def losses(self, terms: Floats) -> Floats:
+        """Return each term's distance from its best value, as (run, gauge, event, metric)."""
+        best, sign, is_distance = self._loss_rule
+        losses = (terms.reshape(len(terms), *self.shape) - best) * sign
+        return np.abs(losses, out=losses, where=is_distance)
+
+    def __call__(self, terms: Floats) -> Floats:
+        """Return (run, objective) from (run, term)."""
+        merged = self._merged
+        losses = self.losses(terms)
+        if not merged:
+            return losses.reshape(len(terms), len(self.names))
+        order = np.moveaxis(losses, [1 + axis for axis in merged], range(-len(merged), 0))
+        weights = self._weights_along(merged)
+        groups = np.ascontiguousarray(order).reshape(len(terms), len(self.names), len(weights))
+        merge = registry.lookup("aggregator", str(self.aggregator))
+        return np.asarray(merge(groups, weights), dtype=float)
+
+    def slopes(self, terms: Floats) -> Floats:
+        """Return ∂objective / ∂loss as (run, term), if a built-in aggregator merges all terms."""
+        weights = self._weights_along(self._merged)
+        if self.aggregator != "distance":
+            return np.broadcast_to(weights, terms.shape)
+        return weights * self.losses(terms).reshape(terms.shape) / self(terms)
+
+    def event_shares(self, terms: Floats) -> Floats:
+        """Return each event's share of the sum behind a merged objective, as (run, event)."""
+        power = 2 if self.aggregator == "distance" else 1
+        weights = self._weights_along((GAUGE, EVENT, METRIC)).reshape(self.shape)
+        parts = (weights * np.abs(self.losses(terms)) ** power).sum(axis=(1, 3))
+        return parts / np.maximum(parts.sum(axis=1, keepdims=True), np.finfo(float).tiny)  # type: ignore[no-any-return]
+
+    def revised(self, weights: Mapping[Any, float], exclude: Any) -> "Objectives":
+        """Return these objectives with other weights, and without some events."""
+        is_one = isinstance(exclude, str) or not isinstance(exclude, Iterable)
+        dropped = [self.name_of(event) for event in ([exclude] if is_one else exclude)]
+        kept = [event for event in self.events if event not in dropped]
+        if not kept or set(dropped) - set(self.events):
+            raise InputError("exclude names events by their start, and must leave at least one.")
+        merged = {**self.weights, **{self.name_of(key): value for key, value in weights.items()}}
+        merged = {name: weight for name, weight in merged.items() if name not in dropped}
+        return (
+            dataclasses.replace(self, events=kept, weights=merged) if weights or dropped else self
+        )
+
+    def describe(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+    @classmethod
+    def from_description(cls, fields: Mapping[str, Any]) -> "Objectives":
+        return cls(**{**fields, "goals": [Goal(*goal) for goal in fields["goals"]]})
+
+    @cached_property
+    def _merged(self) -> tuple[int, ...]:
+        return tuple(a for a in range(3) if a not in self.apart and self.shape[a] > 1)
+
+    @cached_property
+    def _loss_rule(self) -> tuple[Floats, Floats, Any]:
+        return (
+            np.array([goal.best or 0.0 for goal in self.goals]),
+            np.array([-1.0 if goal.direction == "maximize" else 1.0 for goal in self.goals]),
+            np.array([goal.best is not None for goal in self.goals]),
+        )
+
+    def _weights_along(self, axes: Sequence[int]) -> Floats:
+        weights = np.ones(1)
+        for axis in axes:
+            along = [self.weights.get(label, 1.0) for label in self.labels[axis]]
+            weights = np.outer(weights, along).ravel()
+        return weights
+
+
+def _weight(key: object, value: object) -> float:
+    return checks.number(value, f"The weight of {key!r}", 0)

@@ -1,0 +1,113 @@
+"""Pareto tools. Objectives have a row per point and are minimised."""
+
+import numpy as np
+
+from calib._base.types import Bools, Floats, Ints
+
+
+def non_dominated(objectives: Floats) -> Bools:
+    """Mark the points that no other is as good as in every objective and better in one."""
+    if objectives.shape[1] == 1:
+        return np.asarray(objectives[:, 0] == objectives.min())
+    from calib._scoring.pareto_kernels import mark_non_dominated
+
+    # In lexicographic order a point can only be dominated by an earlier one. Sorting by the
+    # sum first keeps that, and brings forward the points that dominate the most.
+    order = np.lexsort((*objectives.T[::-1], objectives.sum(axis=1)))
+    marks = np.empty(len(order), dtype=bool)
+    marks[order] = mark_non_dominated(objectives[order], _signatures(objectives)[order])
+    return marks
+
+
+def pareto_ranks(objectives: Floats) -> Ints:
+    """Return each point's front: 0 for the non-dominated, 1 for those behind them, and so on."""
+    from calib._scoring.pareto_kernels import rank_sorted, rank_sorted_pairs
+
+    order = np.argsort(objectives[:, 0])
+    if not (objectives[order[1:], 0] > objectives[order[:-1], 0]).all():
+        order = np.lexsort(objectives.T[::-1])  # only ties need the other objectives
+    columns = np.ascontiguousarray(objectives[order].T, dtype=float)
+    ranks = np.empty(len(order), dtype=np.int64)
+    ranks[order] = rank_sorted(columns) if len(columns) > 2 else rank_sorted_pairs(columns)
+    return ranks
+
+
+def crowding_distances(objectives: Floats) -> Floats:
+    """Return the room around each point of one front. Its extremes have infinite room."""
+    return crowding_by_front(objectives, np.zeros(len(objectives), dtype=np.int64))
+
+
+def crowding_by_front(objectives: Floats, ranks: Ints) -> Floats:
+    """Return each point's crowding distance within its front."""
+    from calib._scoring.pareto_kernels import crowd_fronts
+
+    points = np.ascontiguousarray(objectives, dtype=float)
+    orders = np.argsort(points.T, kind="stable")
+    return crowd_fronts(points, orders, ranks)
+
+
+def leads_over(points: Floats, rivals: Floats) -> Floats:
+    """Return by how much each point leads its closest rival, which is 0 if one is as good.
+
+    A lead is a distance in which only the objectives count where the point is the better.
+    """
+    from calib._scoring.pareto_kernels import squared_leads
+
+    return np.sqrt(squared_leads(points, rivals).min(axis=1))  # type: ignore[no-any-return]
+
+
+def thinned(front: Floats, count: int) -> Floats:
+    """Return a merit for the `count` points of a scaled front that add most, and -1 for the rest.
+
+    This is shift-based density (Li, Yang and Liu 2014). Unlike crowding distance, it tells points
+    near the true front from those that are merely non-dominated. Each objective's best goes last.
+    """
+    from calib._scoring.pareto_kernels import squared_leads, thin_out
+
+    bonus = np.zeros(len(front))
+    bonus[front.argmin(axis=0)] = front.shape[1]
+    return thin_out(squared_leads(front, front), bonus, count)
+
+
+def scale_to_unit(objectives: Floats) -> Floats:
+    """Scale each objective to 0..1. A constant one counts 0."""
+    above = objectives - objectives.min(axis=0)
+    span = above.max(axis=0)
+    return np.asarray(above / np.where(span > 0, span, 1.0))
+
+
+def distances_to_ideal(front: Floats, norm: float, weights: Floats, *, scaled: bool) -> Floats:
+    """Return (Σ wᵢ dᵢᵖ)^(1/p), with dᵢ measured from the least value of each objective."""
+    above = scale_to_unit(front) if scaled else front - front.min(axis=0)
+    if np.isinf(norm):
+        return np.asarray((weights * above).max(axis=1))
+    parts = weights ** (1 / norm) * above
+    largest = np.maximum(parts.max(axis=1), np.finfo(float).tiny)  # high powers would underflow
+    return np.asarray(largest * ((parts / largest[:, None]) ** norm).sum(axis=1) ** (1 / norm))
+
+
+def spread_evenly(front: Floats, count: int) -> Ints:
+    """Pick `count` points, from the one nearest the ideal on, each far from those before."""
+    scaled = scale_to_unit(front)
+    picked, room = [int((scaled**2).sum(axis=1).argmin())], np.full(len(front), np.inf)
+    while len(picked) < min(count, len(front)):
+        room = np.minimum(room, ((scaled - scaled[picked[-1]]) ** 2).sum(axis=1))
+        room[picked[-1]] = -1
+        picked.append(int(room.argmax()))
+    return np.array(picked)
+
+
+def _signatures(objectives: Floats) -> Ints:
+    """Give each point 63 bits, each set if it is above some quantile of some objective.
+
+    A point that dominates another has no bit that the other lacks, which is quick to test.
+    """
+    used = min(objectives.shape[1], 63)
+    levels = 63 // used
+    sample = np.sort(objectives[:: max(1, len(objectives) // 1000), :used], axis=0)
+    cuts = sample[(np.arange(1, levels + 1) * len(sample)) // (levels + 1)]
+    signatures = np.zeros(len(objectives), dtype=np.int64)
+    for column in range(used):
+        level = np.searchsorted(cuts[:, column], objectives[:, column])
+        signatures |= ((1 << level) - 1) << (column * levels)
+    return signatures

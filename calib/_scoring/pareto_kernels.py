@@ -1,0 +1,190 @@
+"""Compiled dominance and crowding. To be ranked or marked, no point may dominate an earlier one."""
+
+import numpy as np
+
+from calib._base.compile import inline, kernel
+from calib._base.types import Bools, Floats, Ints
+
+_BLOCK = 32
+
+
+@inline
+def _dominates(points: Floats, a: int, b: int) -> bool:
+    is_better = False
+    for k in range(points.shape[1]):
+        if points[a, k] > points[b, k]:
+            return False
+        is_better |= points[a, k] < points[b, k]
+    return is_better
+
+
+@inline
+def _any_subset(signatures: Ints, lacking: int) -> bool:
+    count = 0
+    for j in range(len(signatures)):
+        count += (signatures[j] & lacking) == 0
+    return count > 0
+
+
+@kernel
+def mark_non_dominated(points: Floats, signatures: Ints) -> Bools:
+    marks = np.zeros(len(points), dtype=np.bool_)
+    front, front_signatures = np.empty(len(points), np.int64), np.empty_like(signatures)
+    size = 0
+    for point in range(len(points)):
+        lacking, is_dominated, start = ~signatures[point], False, 0
+        while start < size and not is_dominated:
+            stop = min(start + _BLOCK, size)
+            if _any_subset(front_signatures[start:stop], lacking):
+                for j in range(start, stop):
+                    if (front_signatures[j] & lacking) == 0 and _dominates(points, front[j], point):
+                        is_dominated = True
+                        break
+            start = stop
+        if not is_dominated:
+            marks[point], front[size], front_signatures[size] = True, point, signatures[point]
+            size += 1
+    return marks
+
+
+@kernel
+def rank_sorted(columns: Floats) -> Ints:
+    """Rank points that come as (objective, point), in lexicographic order."""
+    count = columns.shape[1]
+    ranks, behind = np.zeros(count, dtype=np.int64), np.empty(count, dtype=np.int64)
+    for point in range(1, count):
+        if _repeats(columns, point):
+            ranks[point] = ranks[point - 1]
+            continue
+        for earlier in range(point):
+            behind[earlier] = ranks[earlier] + 1
+        # An objective at a time and without branches, so that the loop vectorises.
+        for k in range(1, len(columns)):
+            column, own, left = columns[k], columns[k, point], 0
+            for earlier in range(point):
+                behind[earlier] = behind[earlier] if column[earlier] <= own else 0
+                left |= behind[earlier]
+            if not left:
+                break
+        else:
+            rank = 0
+            for earlier in range(point):
+                rank = max(rank, behind[earlier])
+            ranks[point] = rank
+    return ranks
+
+
+@kernel
+def rank_sorted_pairs(columns: Floats) -> Ints:
+    """The same for one or two objectives, where a front's last point speaks for all of it."""
+    ranks, lasts = np.zeros(columns.shape[1], dtype=np.int64), np.empty(columns.shape[1])
+    fronts = 0
+    for point in range(len(ranks)):
+        if point and _repeats(columns, point):
+            ranks[point] = ranks[point - 1]
+        else:
+            rank = np.searchsorted(lasts[:fronts], columns[-1, point], side="right")
+            ranks[point], lasts[rank], fronts = rank, columns[-1, point], max(fronts, rank + 1)
+    return ranks
+
+
+@inline
+def _repeats(columns: Floats, point: int) -> bool:
+    k = 0
+    while k < len(columns) and columns[k, point] == columns[k, point - 1]:
+        k += 1
+    return k == len(columns)
+
+
+@kernel
+def crowd_fronts(points: Floats, orders: Ints, ranks: Ints) -> Floats:
+    """Return crowding distances. Each row of `orders` sorts the points by one objective."""
+    distances, ends, start = np.zeros(len(points)), np.cumsum(np.bincount(ranks)), 0
+    orders = _by_front(orders, ranks, ends)
+    for end in ends:
+        if _is_finite(points, orders[0, start:end]):
+            for place in range(start, end):
+                for k in range(len(orders)):
+                    gap = _gap(points, orders, k, start, place, end - 1)
+                    distances[orders[k, place]] += gap
+        start = end
+    return distances
+
+
+@inline
+def _by_front(orders: Ints, ranks: Ints, ends: Ints) -> Ints:
+    grouped = np.empty(orders.shape, dtype=np.int64)
+    for k in range(len(orders)):
+        places = ends.copy()
+        for point in orders[k, ::-1]:
+            places[ranks[point]] -= 1
+            grouped[k, places[ranks[point]]] = point
+    return grouped
+
+
+@inline
+def _is_finite(points: Floats, rows: Ints) -> bool:
+    is_finite = True
+    for row in rows:
+        for k in range(points.shape[1]):
+            is_finite &= np.isfinite(points[row, k])
+    return is_finite
+
+
+@inline
+def _gap(points: Floats, orders: Ints, k: int, first: int, place: int, last: int) -> float:
+    least = points[orders[k, first], k]
+    span = points[orders[k, last], k] - least
+    if span == 0:
+        return 0.0  # a constant objective has no extremes
+    if place in (first, last):
+        return np.inf
+    below, above = points[orders[k, place - 1], k], points[orders[k, place + 1], k]
+    return float((above - least) / span - (below - least) / span)
+
+
+@kernel
+def squared_leads(points: Floats, rivals: Floats) -> Floats:
+    """Return (point, rival): Σ d², over the objectives in which the point is better by d."""
+    leads, columns = np.zeros((len(points), len(rivals))), rivals.T.copy()
+    for point in range(len(points)):
+        for k in range(len(columns)):
+            own, column, row = points[point, k], columns[k], leads[point]
+            for rival in range(len(column)):
+                row[rival] += max(column[rival] - own, 0.0) ** 2
+    return leads
+
+
+@kernel
+def thin_out(leads: Floats, bonus: Floats, count: int) -> Floats:
+    """Drop the point with the least lead over any other, until `count` are left.
+
+    Return the least leads of those, bonus included, and -1 for the dropped.
+    """
+    size = len(leads)
+    gone, nearest, least = np.zeros(size), np.zeros(size, dtype=np.int64), np.empty(size)
+    for point in range(size):
+        leads[point, point] = np.inf
+        nearest[point] = _least_of_sum(leads[point], gone)
+        least[point] = leads[point, nearest[point]] + bonus[point]
+    while size > count:
+        # Leads only grow as rivals go, so one is brought up to date only when it is the least.
+        point = _least_of_sum(least, gone)
+        if gone[nearest[point]]:
+            nearest[point] = _least_of_sum(leads[point], gone)
+            least[point] = leads[point, nearest[point]] + bonus[point]
+        else:
+            gone[point], size = np.inf, size - 1
+    for point in range(len(leads)):
+        rival = _least_of_sum(leads[point], gone) if not gone[point] else point
+        least[point] = -1 if gone[point] else leads[point, rival] + bonus[point]
+    return least
+
+
+@inline
+def _least_of_sum(first: Floats, second: Floats) -> int:
+    place, least = 0, np.inf
+    for j in range(len(first)):
+        if first[j] + second[j] < least:
+            place, least = j, first[j] + second[j]
+    return place

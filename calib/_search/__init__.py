@@ -1,0 +1,1 @@
+"""The ask-and-tell protocol, its loop, and the rules for continuing a search."""

@@ -1,0 +1,108 @@
+"""Settles which optimizer runs, with which options, seed and budget."""
+
+import dataclasses
+import json
+import secrets
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from calib._base import checks, registry
+from calib._base.errors import InputError, unknown_name
+from calib._parameters.scale import Scale, Unscaled
+from calib._parameters.space import Space
+from calib._search.protocol import Chooser, Optimizer
+from calib._store.runs import Plan
+
+OptimizerLike: TypeAlias = str | Optimizer | Chooser
+
+DEFAULT_BUDGET = 5100
+
+
+def configure(name: str, options: Mapping[str, Any]) -> Optimizer | Chooser:
+    """Return the registered optimizer of this name, with these options."""
+    kind = registry.lookup("optimizer", name)
+    known = [field.name for field in dataclasses.fields(kind)]
+    for option in options:
+        if option not in known:
+            raise unknown_name(f"option of {name}:", option, known)
+    return kind(**options)  # type: ignore[no-any-return]
+
+
+def resolve(requested: OptimizerLike, dimensions: int, objectives: int) -> Optimizer:
+    """Return the optimizer that a name, a chooser or an object stands for."""
+    found = configure(requested, {}) if isinstance(requested, str) else requested
+    if isinstance(found, type) or not dataclasses.is_dataclass(found):
+        raise InputError(
+            f"{requested!r} is no optimizer. Give a name such as 'sceua', or a configured object "
+            "such as calib.optimizers.SCEUA(complexes=7)."
+        )
+    return found.choose(dimensions, objectives) if isinstance(found, Chooser) else found
+
+
+def is_sampler(requested: OptimizerLike) -> bool:
+    found = registry.lookup("optimizer", requested) if isinstance(requested, str) else requested
+    return bool(getattr(getattr(found, "capabilities", None), "samples", False))
+
+
+def name_of(requested: OptimizerLike) -> str | None:
+    """Return the name that was asked for, or None for an optimizer with explicit options."""
+    if isinstance(requested, str):
+        return requested
+    return requested.name if isinstance(requested, Chooser) else None
+
+
+def means_stored(requested: OptimizerLike, stored: Plan) -> bool:
+    """Whether a request leaves the choice to the store, whose defaults may be older than ours."""
+    return name_of(requested) in {"auto", stored.requested} - {None}
+
+
+def preferred_by(
+    model: object, requested: OptimizerLike, stored: Plan | None
+) -> Optimizer | Chooser | None:
+    """Return the model's own choice for "auto", unless the store holds another search."""
+    name, options = getattr(model, "preferred_optimizer", (None, {}))
+    if name is None or name_of(requested) != "auto":
+        return None
+    is_open = stored is None or (stored.requested is not None and stored.optimizer == name)
+    return configure(name, options) if is_open else None
+
+
+def former_options(optimizer: Optimizer, stored: Plan | None) -> dict[str, Any]:
+    """Return the options that are newer than a stored run, with the values that continue it."""
+    if stored is None or stored.optimizer != optimizer.name:
+        return {}
+    former = getattr(optimizer, "_former_options", {})
+    return {name: value for name, value in former.items() if name not in stored.options}
+
+
+def options_of(optimizer: Optimizer) -> dict[str, Any]:
+    """Return the options as plain data. Any other object is represented by its type."""
+    options = {f.name: getattr(optimizer, f.name) for f in dataclasses.fields(optimizer)}  # type: ignore[arg-type]
+    return as_plain(options)  # type: ignore[no-any-return]
+
+
+def as_plain(data: object) -> Any:
+    def convert(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else f"<{type(item).__name__}>"
+
+    return json.loads(json.dumps(data, default=convert))
+
+
+def check_budget(budget: int, optimizer: Optimizer, dimensions: int) -> None:
+    if budget < (least := optimizer.minimum_budget(dimensions)):
+        raise InputError(
+            f"A budget of {budget} runs is too small for {optimizer.name}: with {dimensions} free "
+            f"parameter(s), its first population takes {least}. Raise the budget well above that, "
+            "make the population smaller, or use optimizer='lhs'."
+        )
+
+
+def draw_seed(seed: int | None) -> int:
+    return secrets.randbits(31) if seed is None else checks.whole_number(seed, "seed", 0)
+
+
+def scale_of(optimizer: Optimizer, space: Space) -> Scale:
+    """Return the map between an optimizer's points and the free parameters' values."""
+    if optimizer.capabilities.parameter_values:
+        return Unscaled([space.parameters[name] for name in space.free])
+    return space.scale

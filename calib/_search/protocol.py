@@ -1,0 +1,185 @@
+"""The ask-and-tell protocol between the controller and optimizers."""
+
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib._base.errors import CalibError, InputError
+from calib._base.types import Bools, Floats
+from calib._parameters.parameter import Parameter
+from calib._parameters.scale import Scale
+
+Steps: TypeAlias = Generator[Floats, Floats, str]
+"""`objectives = yield points` asks for a batch and is told its results; `return` says why it ends.
+
+Points are rows in the unit cube, unless `Capabilities` says otherwise. Objectives have a row per
+point, in the order asked, and are minimised. A point that failed or broke a constraint has infinite
+objectives. The reason is a convergence, unless it begins with "limit: " or "stuck: ".
+"""
+
+_MOST_DRAWS = 200_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capabilities:
+    """What an optimizer can do, and what it needs.
+
+    Attributes:
+        several_objectives: It keeps them apart. If not, it is told one that merges them.
+        needs_residuals: It reads `Task.residuals`, and so takes only sums of squares.
+        short_residuals: It reads `Task.residuals` where the problem has any, and takes other
+            problems too. They are a few hundred stand-ins with the true sums of squares.
+        parameter_values: Its points are parameter values within their bounds, not in the unit
+            cube. They keep all their digits, however wide the bounds.
+        samples: It is told minus the log posterior density in the unit cube, and notes each run's
+            `chain` and `step`, and whether it was `accepted`.
+    """
+
+    several_objectives: bool = False
+    needs_residuals: bool = False
+    short_residuals: bool = False
+    parameter_values: bool = False
+    samples: bool = False
+
+
+class Task:
+    """All that an optimizer may know. Its search must depend on nothing else, to be replayable.
+
+    Attributes:
+        dimensions: The number of free parameters.
+        budget: The runs planned when the search first began. The controller may stop the search
+            sooner, or let it go on for longer.
+        rng: The search's private random stream.
+        zero_is_perfect: Whether the objectives are distances from a perfect fit. If not, they
+            may have any sign and offset.
+        start: The user's start points, the best first. There may be none.
+        parameters: The free parameters. Points are their values, unless they are `in_cube`.
+        residuals: For one that asks for them, those of the batch just told, as (point,
+            residual). They are NaN where the objective is infinite.
+        weights: Beside each residual, the objective's derivative by its square.
+    """
+
+    def __init__(
+        self,
+        dimensions: int,
+        budget: int,
+        rng: np.random.Generator,
+        *,
+        zero_is_perfect: bool = False,
+        start: Floats | None = None,
+        feasible: Callable[[Floats], Bools] | None = None,
+        parameters: Mapping[str, Parameter] | None = None,
+        in_cube: bool = False,
+    ) -> None:
+        self.dimensions, self.budget, self.rng = dimensions, budget, rng
+        self.zero_is_perfect = zero_is_perfect
+        self.start = np.empty((0, dimensions)) if start is None else start
+        self.parameters = dict(parameters or {})
+        self.residuals = self.weights = np.empty((0, 0))
+        self._scale = Scale(list(parameters.values())) if parameters and not in_cube else None
+        self._feasible = feasible
+        self._notes: dict[str, Any] = {}
+
+    def first_points(self, count: int) -> Floats:
+        """Return a first population: the user's start points, filled up by a Latin hypercube."""
+        start = self.start[:count]
+        return np.concatenate([start, self.latin_hypercube(count - len(start))])
+
+    def latin_hypercube(self, count: int) -> Floats:
+        """Return a Latin hypercube. Points that break a constraint are drawn again."""
+        points = self._hypercube(count)
+        if self._feasible is not None and count:
+            broken = ~self._feasible(points)
+            points[broken] = self._draw_feasible(int(broken.sum()), self._feasible)
+        return points
+
+    def feasible(self, points: Floats) -> Bools:
+        """Return which points satisfy the constraints. This costs no run."""
+        return self._feasible(points) if self._feasible else np.ones(len(points), dtype=bool)
+
+    def note(self, **columns: ArrayLike) -> None:
+        """Record a value, or one per point, for the batch just told. See `Result.search_log`."""
+        self._notes.update(columns)
+
+    def _hypercube(self, count: int) -> Floats:
+        strata = self.rng.permuted(np.tile(np.arange(count), (self.dimensions, 1)), axis=1).T
+        points = np.asarray((strata + self.rng.random(strata.shape)) / max(count, 1), order="C")
+        return points if self._scale is None else self._scale.to_values(points)
+
+    def _draw_feasible(self, count: int, feasible: Callable[[Floats], Bools]) -> Floats:
+        found, in_vain = np.empty((0, self.dimensions)), 0
+        while len(found) < count:
+            points = self._hypercube(max(count, 1000))
+            allowed = points[feasible(points)]
+            found = np.concatenate([found, allowed])
+            in_vain = 0 if len(allowed) else in_vain + len(points)
+            if in_vain >= _MOST_DRAWS:
+                raise InputError(
+                    f"None of {in_vain:,} parameter sets within the bounds satisfies the "
+                    "constraints. Loosen them, or move the bounds."
+                )
+        return found[:count]
+
+
+@runtime_checkable
+class Optimizer(Protocol):
+    """A frozen dataclass of options that can search. It never evaluates, prints or writes."""
+
+    name: ClassVar[str]
+    capabilities: ClassVar[Capabilities]
+
+    def minimum_budget(self, dimensions: int) -> int:
+        """Return the fewest runs with which it can work."""
+
+    def search(self, task: Task) -> Steps:
+        """Ask for batches and be told their objectives, until converged."""
+
+
+@runtime_checkable
+class Chooser(Protocol):
+    """Stands for another optimizer, picked by the problem's size. The store keeps the pick."""
+
+    name: ClassVar[str]
+
+    def choose(self, dimensions: int, objectives: int) -> Optimizer:
+        """Return the optimizer to use."""
+
+
+class Search:
+    """One running search, as the controller drives it."""
+
+    def __init__(self, optimizer: Optimizer, task: Task) -> None:
+        self._name, self._task = optimizer.name, task
+        self.samples = optimizer.capabilities.samples
+        self._steps = optimizer.search(task)
+        self._points = next(self._steps)
+        self.stop_reason: str | None = None
+
+    def ask(self) -> Floats:
+        points = np.array(self._points, dtype=float)
+        has_shape = points.ndim == 2 and len(points) and points.shape[1] == self._task.dimensions
+        scale = self._task._scale
+        low, high = (scale.low, scale.high) if scale else (0, 1)
+        if not (has_shape and (points >= low).all() and (points <= high).all()):
+            raise CalibError(
+                f"The optimizer {self._name!r} must ask for rows of {self._task.dimensions} "
+                f"numbers from {low} to {high}, but asked for {points!r}."
+            )
+        return points
+
+    def tell_residuals(self, residuals: Floats, weights: Floats) -> None:
+        self._task.residuals, self._task.weights = residuals, weights
+
+    def tell(self, objectives: Floats) -> dict[str, Any]:
+        """Pass on the results of the last batch, and return the optimizer's notes on it."""
+        try:
+            self._points = self._steps.send(objectives)
+        except StopIteration as stop:
+            reason = str(stop.value or "the optimizer gave no reason")
+            is_labelled = reason.startswith(("limit: ", "stuck: "))
+            self.stop_reason = reason if is_labelled else f"converged: {reason}"
+        notes, self._task._notes = self._task._notes, {}
+        return notes

@@ -1,0 +1,114 @@
+"""Decides whether a call continues a stored run, and says what has changed if not."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from calib._base.errors import StoreError
+from calib._base.types import Floats
+from calib._parameters.space import Space
+from calib._search.plan import as_plain
+from calib._store.runs import Archive
+from calib._workers.evaluators import is_same_result
+from calib._workers.executors import Executor, run_once
+
+_MOST_CHANGES_SHOWN = 4
+_WAY_OUT = "Undo the change to continue that run, or give a new store. Nothing was overwritten."
+_STRAY_FILES = "Move new files that the model does not read out of its folder, or exclude them. "
+
+
+def require_same(stored: Archive, wanted: Archive) -> None:
+    """Refuse a call whose problem, optimizer or seed differs from the stored one."""
+    if listed := _list_changes(_identity(stored), _identity(wanted)):
+        hint = _STRAY_FILES if _model_files(wanted) > _model_files(stored) else ""
+        raise StoreError(f"The store holds another problem or search: {listed}. {hint}{_WAY_OUT}")
+    needed = int(stored.runs.finished.max(initial=-1)) + 1
+    if wanted.state.budget < needed:
+        raise StoreError(
+            f"The store already holds {needed} runs, more than the budget of {wanted.state.budget}."
+            " Raise the budget to continue, or read the runs with calib.load."
+        )
+
+
+def require_same_problem(stored: Archive, description: dict[str, Any]) -> None:
+    """Refuse to simulate a stored run's parameters with another model or other data."""
+    old, new = (_problem_identity(each) for each in (stored.problem, as_plain(description)))
+    if listed := _list_changes(old | {"constraints": None}, new | {"constraints": None}):
+        raise StoreError(f"This is not the model and data of the stored run: {listed}.")
+
+
+def require_same_model(stored: Archive, space: Space, executor: Executor) -> None:
+    """Repeat a stored run: code cannot be compared, but what it computes can."""
+    runs = stored.runs
+    number = runs.succeeded[runs.objectives[runs.succeeded].sum(axis=1).argmin()]
+    values = space.model_values(stored.free_values([number]))[0]
+    outcomes = []
+    for _ in range(2):
+        outcomes.append(run_once(executor, values))
+        stored.state.extra_runs += 1
+        if is_same_result(outcomes[-1].terms[0], runs.terms[number]):
+            return
+    first, second = outcomes
+    if first.failures and second.failures:
+        found = f"now fails ({second.failures[0].message})"
+    elif is_same_result(first.terms[0], second.terms[0]):
+        found = f"now gives {_brief(first.terms[0])} instead of {_brief(runs.terms[number])}"
+    else:
+        return  # the model is not repeatable, which draws a warning after the search
+    raise StoreError(f"The model or a metric has changed: stored run {number} {found}. {_WAY_OUT}")
+
+
+def _model_files(archive: Archive) -> set[str]:
+    files = archive.problem.get("model", {}).get("settings", {}).get("file")
+    return set(files) if isinstance(files, dict) else set()
+
+
+def _brief(terms: Floats) -> str:
+    return ", ".join(f"{term:.10g}" for term in terms[:3]) + (", …" if len(terms) > 3 else "")
+
+
+def _problem_identity(problem: dict[str, Any]) -> dict[str, Any]:
+    """Leave out what does not change a run: units, and which settings the user spelt out."""
+    parameters = {
+        name: {key: value for key, value in fields.items() if key != "unit"}
+        for name, fields in problem["parameters"].items()
+    }
+    return {**problem, "parameters": parameters, "given": None}
+
+
+def _identity(archive: Archive) -> Any:
+    objectives, plan = archive.objectives, archive.plan
+    identity = {
+        **_problem_identity(archive.problem),
+        "metrics": [goal.name for goal in objectives.goals],
+        "directions": [goal.loss_name for goal in objectives.goals],
+        "objectives": objectives.names,
+        "order of gauges and events": [*objectives.gauges, *objectives.events],
+        "weights": objectives.weights,
+        "aggregator": objectives.aggregator,
+        "optimizer": plan.optimizer,
+        # Like the budget, this only says where the same search stops.
+        "optimizer options": {**plan.options, "max_iterations": None},
+        "seed": plan.seed,
+        "start": plan.start,
+    }
+    return as_plain(identity)
+
+
+def _list_changes(old: Any, new: Any) -> str:
+    changes = list(_changes(old, new, ()))
+    more = len(changes) - _MOST_CHANGES_SHOWN
+    return "; ".join(changes[:_MOST_CHANGES_SHOWN] + [f"{more} more change(s)"] * (more > 0))
+
+
+def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _changes(old.get(key), new.get(key), (*path, key))
+    elif old != new:
+        name = " ".join(path)
+        if old is None or new is None:
+            yield f"{name} was {'added' if old is None else 'removed'}"
+        elif len(f"{old}{new}") > 160:
+            yield f"{name} changed"
+        else:
+            yield f"{name} changed from {old} to {new}"

@@ -1,0 +1,167 @@
+"""The events of a study file: which there are, and which serve calibration and validation."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from calib import events
+from calib._base.errors import InputError, unknown_name
+from calib._base.notices import warn
+from calib._base.windows import as_windows, end_of_warmup
+from calib._study.calibration import network
+from calib._study.calibration.schema import Events, StudyFile
+from calib._study.file.calls import check_keys
+from calib._study.file.data import Data
+from calib._study.file.paths import locate
+from calib.events._table import why_unusable
+from calib.series._windows import read_windows
+
+_DETECTION = ("min_depth", "min_intensity", "min_peak", "tail_time", "max_tail_time")
+_ROLES = ("calibration", "validation", "left out")
+_SELECTION = ("count", "attributes", "seed", "by_hand")
+
+
+@dataclass(frozen=True)
+class Split:
+    """All events, with a `role` of "calibration", "validation", or why one is left out."""
+
+    table: pd.DataFrame
+    selection: dict[str, Any] = field(default_factory=dict)
+
+    def having(self, role: str) -> pd.DataFrame:
+        return self.table[self.table["role"] == role]
+
+
+class Site:
+    """The rain and flow that events are found in. By default, those of the model."""
+
+    def __init__(self, study: StudyFile, data: Data, folder: Path) -> None:
+        self._section, self._data, self._folder = study.events or Events(), data, folder
+        observed = study.objectives.observed
+        gauges = [observed] if isinstance(observed, str) else list(observed.values())
+        rain = study.model.get("rain")
+        if study.model.get("name") == "network":
+            rain = network.rain_names(study.model)
+            flows = [] if isinstance(observed, str) else network.flow_gauges(study.model, observed)
+            gauges = flows or gauges
+        self._flow_name = self._section.flow or next(iter(gauges), "")
+        self._rain_names = self._section.rain or rain
+        self._warmup = study.objectives.warmup
+        self._area = self._section.area_ha or study.model.get("area_ha") or None
+
+    @cached_property
+    def dry_weather(self) -> events.DryWeather:
+        return events.dry_weather(*self._series())
+
+    def split(self) -> Split:
+        section = self._section
+        table = self._table()
+        if section.given("select", *_SELECTION) or self._is_detected:
+            split = self._select(table)
+        else:
+            split = Split(table.assign(role=_roles_in(table)))
+        return split if section.validation is None else self._with_validation(split)
+
+    @property
+    def _is_detected(self) -> bool:
+        return self._section.file is None and self._section.windows is None
+
+    @property
+    def _needs_attributes(self) -> bool:
+        return bool(self._section.given("select", *_SELECTION))
+
+    def _series(self) -> tuple[Any, Any]:
+        if not isinstance(self._rain_names, str | list):
+            raise InputError('To find or select events, name the rain: rain = "..." in [events].')
+        unit = "m3/s" if self._data.is_flow(self._flow_name) else None
+        return self._data.several(self._rain_names, "mm"), self._data.get(self._flow_name, unit)
+
+    def _site(self) -> dict[str, Any]:
+        given = self._section.dry_weather
+        return {"area_ha": self._area, "dry_weather": self.dry_weather if given is None else given}
+
+    def _table(self) -> pd.DataFrame:
+        section, detection = self._section, self._section.given(*_DETECTION)
+        if self._is_detected:
+            rain, flow = self._series()
+            return events.detect(rain, flow, **self._site(), **detection)
+        if detection or (section.file and section.windows):
+            key = next(iter(detection), "windows")
+            raise InputError(f"The events' times are given already, so leave out {key}.")
+        if section.file is None:
+            return self._described(section.windows)
+        path, options = locate(self._folder, section.file), section.file_options
+        if self._rain_names is None:
+            check_keys(read_windows, options, skip=1)
+            return self._described(read_windows(path, **options))
+        check_keys(events.read, options, skip=3)
+        return events.read(path, *self._series(), **{**self._site(), **options})
+
+    def _described(self, given: Any) -> pd.DataFrame:
+        """Return a table of these events: with attributes, if they are to be selected by them."""
+        if self._needs_attributes:
+            return events.describe(given, *self._series(), **self._site())
+        windows = as_windows(given, self._data.get(self._flow_name).index)
+        table = pd.DataFrame([window[1:] for window in windows], columns=["start", "end"])
+        roles = _role_column(given) if isinstance(given, pd.DataFrame) else None
+        return table if roles is None else table.assign(role=list(given[roles]))
+
+    def _select(self, table: pd.DataFrame) -> Split:
+        section, rain = self._section, next(iter(self._series()[0].values()))
+        is_early = table["start"] < end_of_warmup(self._warmup, rain.index)
+        faults = why_unusable(table).mask(is_early, "a start in the warm-up")
+        options, method = section.given(*_SELECTION), section.select or "auto"
+        if method == "all":
+            if options:
+                raise InputError(f'select = "all" takes no {next(iter(options))}. Leave it out.')
+            chosen = table[faults == ""]
+        else:
+            chosen = events.select(table[~is_early], method=method, **options)
+        roles = ("left out: " + faults).where(faults != "", "validation")
+        if len(unusable := faults[faults != ""]):
+            warn(
+                f"{len(unusable)} of {len(table)} events are left out, the first from "
+                f"{table['start'][unusable.index[0]]} for {unusable.iloc[0]}."
+            )
+        selection = {
+            "method": "by hand" if section.by_hand else method,
+            "order": chosen.index.tolist(),
+            "attributes": section.attributes or ["rain_depth", "peak_intensity"],
+        }
+        return Split(
+            table.assign(role=roles.mask(table.index.isin(chosen.index), "calibration")), selection
+        )
+
+    def _with_validation(self, split: Split) -> Split:
+        """Validate on the events that the file names, instead of on those not selected."""
+        named = self._described(self._section.validation).assign(role="validation")
+        for start, end in zip(named["start"], named["end"], strict=True):
+            used = split.having("calibration")
+            if ((used["start"] <= end) & (start <= used["end"])).any():
+                raise InputError(
+                    f"The validation event from {start} to {end} overlaps a calibration event. "
+                    "Change validation, or the events that are selected."
+                )
+        named.index += split.table.index.max() + 1
+        rest = split.table.replace({"role": {"validation": "left out: not selected"}})
+        return Split(pd.concat([rest, named]), split.selection)
+
+
+def _role_column(table: pd.DataFrame) -> str | None:
+    return next((name for name in table.columns if name.strip().lower() == "role"), None)
+
+
+def _roles_in(table: pd.DataFrame) -> "pd.Series[str] | str":
+    """Return the roles that the user's table gives. Without that column, all events calibrate."""
+    if (column := _role_column(table)) is None:
+        return "calibration"
+    roles = table[column].fillna("").astype(str).str.strip().str.lower()
+    for start, role in zip(table["start"], roles, strict=True):
+        if role.partition(":")[0] not in _ROLES:
+            raise unknown_name(f"role of the event at {start}:", role, _ROLES)
+    if "calibration" not in set(roles):
+        raise InputError('No event has the role "calibration". Give it to at least one.')
+    return roles

@@ -1,0 +1,116 @@
+"""The model and the parameters of a study file."""
+
+import functools
+import importlib.util
+import inspect
+import re
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from calib._base import registry
+from calib._base.errors import InputError, unknown_name, within
+from calib._parameters.parameter import Parameter, ParameterLike
+from calib._problem.model import ModelLike
+from calib._study.calibration.network import with_series
+from calib._study.file.calls import check_keys
+from calib._study.file.data import Data
+from calib._study.file.paths import locate
+
+# Under these keys, registered models take a series in this unit.
+_UNITS = {"rain": "mm", "evaporation": "mm", "dry_weather": "m3/s", "temperature": "°C"}
+# An element may be named like a series.
+_NAMES_OF_ELEMENTS = (("network", "outfalls"), ("network", "output"))
+_FUNCTION = re.compile(r".+\.py:\w+")
+
+
+def build_model(
+    table: Mapping[str, Any], data: Data, folder: Path, dry_weather: Callable[[], object]
+) -> ModelLike:
+    """Call the model with the table's keys. `dry_weather` detects the pattern, if asked for."""
+    arguments = dict(table)
+    name, function = arguments.pop("name", None), arguments.pop("function", None)
+    if not isinstance(name or function, str) or (name and function):
+        raise InputError('Give either name = "kosim" or function = "model.py:simulate".')
+    target = registry.lookup("model", name) if name else _import(function, folder)
+    is_factory = bool(name) or inspect.isclass(target)
+    if name == "network":
+        arguments = with_series(arguments, data, dry_weather)
+    check_keys(target, arguments, skip=0 if is_factory else 1)
+    for key, value in arguments.items():
+        if (key, value) == ("dry_weather", "detect"):
+            arguments[key] = dry_weather()
+        elif (name, key) in _NAMES_OF_ELEMENTS:
+            continue
+        elif key in getattr(target, "path_arguments", ()):
+            arguments[key] = _located(key, value, folder)
+        elif name and isinstance(value, str) and _FUNCTION.fullmatch(value):
+            arguments[key] = _import(value, folder)
+        elif _means_series(key, value, data) if name else data.is_named(value):
+            arguments[key] = data.mean(value, _UNITS.get(key) if name else None)
+    return target(**arguments) if is_factory else functools.partial(target, **arguments)
+
+
+def build_parameters(table: Mapping[str, Any]) -> dict[str, ParameterLike]:
+    parameters = dict(table)
+    for name, value in table.items():
+        if isinstance(value, dict):
+            with within(f"[parameters] {name}"):
+                _refuse_bare_dots(name, value)
+                check_keys(Parameter, value)
+                parameters[name] = Parameter(**value)
+    return parameters
+
+
+def _refuse_bare_dots(name: str, table: Mapping[str, Any]) -> None:
+    """TOML reads tank.volume = [1, 2] as a table "tank", which has none of a parameter's keys."""
+    fields = inspect.signature(Parameter).parameters
+    for key, value in table.items():
+        if isinstance(value, list | dict) and fields.keys().isdisjoint(table):
+            raise InputError(f'A name with a dot needs quotes. Write "{name}.{key}" = ...')
+
+
+def _means_series(key: str, value: object, data: Data) -> bool:
+    """Whether a registered model's argument names series. A command may hold such a word too."""
+    if key in _UNITS:
+        return isinstance(value, str) or data.is_named(value)
+    items = value if isinstance(value, list) and value else [value]
+    return all(isinstance(item, str) and data.is_named(item) for item in items)
+
+
+def _located(key: str, value: object, folder: Path) -> Path | list[Path]:
+    if isinstance(value, str):
+        return locate(folder, value)
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return [locate(folder, each) for each in value]
+    raise InputError(f"{key} is a path in quotes, not {value!r}.")
+
+
+def _import(reference: str, folder: Path) -> Any:
+    file, _, name = reference.rpartition(":")
+    if not file.endswith(".py"):
+        raise InputError(f'Write function = "model.py:simulate", not {reference!r}.')
+    module = _load_module(locate(folder, file).resolve())
+    functions = [key for key, item in vars(module).items() if callable(item)]
+    if name not in functions:
+        raise unknown_name(f"function in {file}:", name, functions)
+    return getattr(module, name)
+
+
+def _load_module(path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(f"_calib_study_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError(f"There is no file {path}.")
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # so that it can import its neighbours
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        raise InputError(f"{path.name} raised {type(error).__name__}: {error}") from error
+    cloudpickle.register_pickle_by_value(module)  # workers could not import it by this name
+    return module

@@ -1,0 +1,178 @@
+"""From a study file to a result."""
+
+import os
+from pathlib import Path
+from typing import Any, cast
+
+from calib._api.calibrate import run_problem
+from calib._api.session import Request
+from calib._base import registry
+from calib._base.errors import InputError, unknown_name, within
+from calib._base.files import relative_path
+from calib._base.notices import collected_warnings
+from calib._base.windows import _duration
+from calib._problem.model import output_units
+from calib._problem.problem import Problem
+from calib._results.front import settle_compromise
+from calib._results.long_term import require_long_term
+from calib._results.result import Result
+from calib._scoring.objectives import Mode
+from calib._scoring.scoring import Scoring, as_metrics
+from calib._search import plan
+from calib._store import read_archive
+from calib._store.runs import Study
+from calib._study.calibration.analyses import Analyses
+from calib._study.calibration.events import Site, Split
+from calib._study.calibration.measurement import Measurements
+from calib._study.calibration.model import build_model, build_parameters
+from calib._study.calibration.schema import StudyFile, parse
+from calib._study.file.data import Data
+from calib._study.file.paths import locate
+from calib._workers.executors import Workers
+from calib.series._source.text import existing_file, read_text
+
+_EVENT_METRICS = ("nse", "vol", "dymax")
+
+
+def run_study(
+    path: str | os.PathLike[str],
+    *,
+    budget: int | None = None,
+    seed: int | None = None,
+    workers: Workers | None = None,
+    store: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find and select the events of a study file, and calibrate. The arguments override its keys.
+
+    Running it again continues the stored search. `Result.report` then gives the validation.
+    A PEST control file, whose name ends in .pst, takes the place of a study file.
+    """
+    file, cautions = existing_file(path), list[str]()
+    text = read_text(file)
+    if _is_control_file(file):
+        folder = file.parent / "runs" / file.stem if store is None else Path(store).expanduser()
+        processes = 1 if workers is None else workers
+        request = Request("auto", budget, seed, processes, folder, None, progress)
+        kept = Study(relative_path(file, folder), text, {}, [], None, {})
+        return run_problem(_from_control_file(file), request, kept)
+    with within(file):
+        study = parse(text)
+        with collected_warnings(cautions):
+            problem, split = _build(study, file.parent)
+        default = locate(file.parent, study.store or f"runs/{file.stem}")
+        folder, section = default if store is None else Path(store).expanduser(), study.optimizer
+        with within("[optimizer]"):
+            optimizer = plan.configure(section.name, section.options)
+        request = Request(
+            optimizer if section.options else section.name,
+            section.budget if budget is None else budget,
+            section.seed if seed is None else seed,
+            section.workers if workers is None else workers,
+            folder,
+            _start(section.start, file.parent),
+            progress,
+        )
+        kept = _to_keep(study, problem, split, relative_path(file, folder), text)
+        analyses = Analyses(study, problem)
+        others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
+        kept.beside = [*analyses.folders, *others]
+    result = run_problem(problem, request, kept, cautions)
+    analyses.run(result, request, kept)
+    return result
+
+
+def problem_of(study: Study, store: Path) -> Problem:
+    """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
+    file = Path(os.path.normpath(store.resolve() / study.path))
+    with collected_warnings([], mute=True):
+        if _is_control_file(file):
+            return _from_control_file(file)
+        with within(file):
+            return _build(parse(study.text), file.parent)[0]
+
+
+def _is_control_file(file: Path) -> bool:
+    return file.suffix.lower() == ".pst"
+
+
+def _from_control_file(file: Path) -> Problem:
+    return cast(Problem, registry.lookup("model", "pest")(file).problem())
+
+
+def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
+    data, section = Data(study.data, folder), study.objectives
+    measurements = Measurements(study.measurement, data)
+    site = Site(study, data, folder)
+    with within("[model]"):
+        model = build_model(study.model, data, folder, lambda: site.dry_weather)
+    with within("[objectives] observed"):
+        names, units = section.observed, _units(model, section.observed)
+        if isinstance(names, str):
+            observed: Any = data.get(names, units[names])
+        else:
+            observed = {output: data.get(name, units[name]) for output, name in names.items()}
+    with within("[long_term]"):
+        _check_long_term(study, model)
+    with within("[events]"):
+        split = None if study.events is None else site.split()
+    problem = Problem(
+        model,
+        observed,
+        parameters=build_parameters(study.parameters),
+        metrics=section.metrics or (_EVENT_METRICS if split else "nse"),
+        events=split.having("calibration") if split else None,
+        objectives=cast(Mode, section.mode),
+        uncertainty=measurements.of(names, units),
+        **section.given("warmup", "weights", "constraints", "aggregator", "variant", "likelihood"),
+    )
+    return problem, split
+
+
+def _units(model: object, observed: str | dict[str, str]) -> dict[str, str | None]:
+    """Return the unit in which the model gives what each observed series is compared with."""
+    series_of = {observed: observed} if isinstance(observed, str) else observed
+    outputs = getattr(model, "outputs", ())
+    if isinstance(observed, dict) and isinstance(outputs, tuple) and len(outputs) > 1:
+        for output in observed.keys() - set(outputs):
+            raise unknown_name("model output", output, outputs)
+    common, own = getattr(model, "settings", {}).get("unit"), output_units(model)
+    return {name: own.get(output, common) for output, name in series_of.items()}
+
+
+def _check_long_term(study: StudyFile, model: object) -> None:
+    """Refuse now what would otherwise fail after the search."""
+    if study.long_term.options:
+        require_long_term(model)
+    if (separation := study.long_term.separation) is not None:
+        try:
+            _duration(separation)
+        except InputError:
+            raise InputError(
+                f'separation is a duration such as "6 h", not {separation!r}.'
+            ) from None
+
+
+def _to_keep(
+    study: StudyFile, problem: Problem, split: Split | None, path: str, text: str
+) -> Study:
+    """Return what the store keeps of the study, once its later steps are known to be possible."""
+    compromise = study.compromise.given("norm", "weights", "exclude", "scaled")
+    with within("[compromise]"):
+        settle_compromise(problem._objectives, **compromise)
+    if split is None:
+        return Study(path, text, compromise, [], None, {})
+    validation = split.having("validation")
+    if len(validation):
+        with within("[events] validation"):
+            Scoring(problem._scoring.record, validation, as_metrics("score"))
+    table = split.table.rename_axis("event").reset_index()
+    table[["start", "end"]] = table[["start", "end"]].map(str)
+    spans = table.loc[table["role"] == "validation", ["start", "end"]].to_numpy().tolist()
+    return Study(
+        path, text, compromise, spans, plan.as_plain(table.to_dict("list")), split.selection
+    )
+
+
+def _start(start: Any, folder: Path) -> Any:
+    return Result(read_archive(locate(folder, start))) if isinstance(start, str) else start

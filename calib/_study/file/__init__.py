@@ -1,0 +1,1 @@
+"""What all study files share: keys, paths and series."""

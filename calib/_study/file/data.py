@@ -1,0 +1,90 @@
+"""The series of a study file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib._base.errors import InputError, unknown_name, within
+from calib._base.timeaxis import require_comparable
+from calib._study.file.calls import check_keys
+from calib._study.file.paths import locate
+from calib.events._record import warn_of_low_gauges
+from calib.series._preparing.prepare import in_unit
+from calib.series._read import read_record, read_series
+from calib.series._source.options import Options
+from calib.series._source.record import Record
+from calib.series._source.units import parse_unit
+
+
+class Data:
+    """The `[data.NAME]` tables, read."""
+
+    def __init__(self, tables: Mapping[str, Mapping[str, Any]], folder: Path) -> None:
+        self._records = {}
+        for name, table in tables.items():
+            with within(f"[data.{name}]"):
+                self._records[name] = _read(dict(table), folder)
+
+    def get(self, name: str, unit: str | None = None) -> "pd.Series[float]":
+        """Return a series. One whose own unit is known is converted to `unit`."""
+        if name not in self._records:
+            raise unknown_name("series", name, self._records)
+        with within(f"[data.{name}] is needed in {unit}"):
+            return _converted(self._records[name], unit).rename(name)
+
+    def unit_of(self, name: str, unit: str | None) -> str | None:
+        """Return the unit of what `get` returns, if it is known."""
+        if not parse_unit(own := self._records[name].unit or ""):
+            return None
+        return unit if unit and parse_unit(unit) else own
+
+    def add(self, name: str, series: "pd.Series[float]", unit: str) -> None:
+        self._records[name] = Record(series, unit=unit)
+
+    @staticmethod
+    def converted(series: "pd.Series[float]", own: str, unit: str | None) -> "pd.Series[float]":
+        return _converted(Record(series, unit=own), unit)
+
+    def several(self, names: str | list[str], unit: str | None) -> "dict[str, pd.Series[float]]":
+        return {n: self.get(n, unit) for n in ([names] if isinstance(names, str) else names)}
+
+    def is_flow(self, name: str) -> bool:
+        """Whether a series is known to be a volume per time."""
+        unit = parse_unit(self._records[name].unit or "") if name in self._records else None
+        return unit is not None and unit.is_volume
+
+    def is_named(self, value: object) -> bool:
+        """Whether a value is the name of a series, or a list that holds one."""
+        items = value if isinstance(value, list) else [value]
+        return any(isinstance(item, str) and item in self._records for item in items)
+
+    def mean(self, names: str | list[str], unit: str | None) -> "pd.Series[float]":
+        """Return one series, or the mean of several. A gap in one is a gap in the mean."""
+        (name, first), *others = (several := self.several(names, unit)).items()
+        if not others:
+            return first
+        for other, series in others:
+            axes = pd.DatetimeIndex(first.index), pd.DatetimeIndex(series.index)
+            require_comparable(*axes, (name, other))
+        table = pd.DataFrame(several)
+        if unit != "°C":
+            warn_of_low_gauges([f"rain gauge {name!r}" for name in several], np.asarray(table).T)
+        return table.mean(axis=1, skipna=False)
+
+
+def _converted(record: Record, unit: str | None) -> "pd.Series[float]":
+    if unit and parse_unit(unit) and parse_unit(record.unit or "") and record.unit != unit:
+        return in_unit(record, unit).series
+    return record.series
+
+
+def _read(options: dict[str, Any], folder: Path) -> Record:
+    file = options.pop("file", None)
+    files = file if isinstance(file, list) else [file]
+    if not all(isinstance(each, str) for each in files):
+        raise InputError('Give file = "name.csv", or a list of files to join.')
+    check_keys(read_series, options, skip=1)
+    return read_record([locate(folder, each) for each in files], Options(**options))

@@ -1,0 +1,77 @@
+"""From a design study to its estimates and its spillway check. See docs/design-floods.md."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calib import design
+from calib._base.errors import InputError, unknown_name, within
+from calib._base.notices import collected_warnings
+from calib._hydrology.storage import Outlet
+from calib._study.calibration.schema import Table, parse_tables
+from calib._study.file.data import Data
+from calib._study.floods.design_methods import NAMES, Methods
+from calib._study.floods.design_schema import DesignFile, as_tables, call
+from calib.frequency._comparison.estimates import Estimate, SideBySide, flood_name
+from calib.series._source.text import existing_file, read_text
+
+_OUTLETS: dict[str, Any] = {
+    "weir": design.Weir,
+    "orifice": design.Orifice,
+    "throttle": design.Throttle,
+}
+_CHECK_PERIOD = 1000
+
+
+@dataclass(frozen=True)
+class DesignStudy:
+    estimates: SideBySide | None
+    rain: design.DesignRain | None
+    spillway: design.SpillwayCheck | None
+
+
+def run_design(path: str | os.PathLike[str]) -> DesignStudy:
+    file = existing_file(path)
+    with within(file):
+        study = parse_tables(read_text(file), DesignFile)
+        methods = Methods(study, Data(study.data, file.parent), file.parent, study.return_periods)
+        if not methods.given and study.spillway is None:
+            tables = ", ".join(f"[{key}]" for key in (*NAMES, "spillway"))
+            raise InputError(f"There is nothing to estimate. Add one of {tables}.")
+        rain = None if study.rain is None else methods.rain
+        found = [methods.estimate(key) for key in methods.given]
+        both = SideBySide(found, tolerance=study.tolerance) if found else None
+        if study.spillway is None:
+            return DesignStudy(both, rain, None)
+        with within("[spillway]"), collected_warnings([], mute=True):  # the check keeps them
+            return DesignStudy(both, rain, _spillway(dict(study.spillway), methods, found))
+
+
+def _spillway(table: Table, methods: Methods, found: Sequence[Estimate]) -> design.SpillwayCheck:
+    inflow = _inflow(table, methods, found)
+    points: Table = {key: table.pop(key) for key in ("levels", "volumes") if key in table}
+    curve, outlets = call(design.StorageCurve, points), _outlets(table, "outlets")
+    table["gated"] = _outlets(table, "gated")
+    return call(design.spillway_check, table, inflow, curve, outlets)
+
+
+def _inflow(table: Table, methods: Methods, found: Sequence[Estimate]) -> object:
+    if "inflow" in table:
+        return methods.series(table.pop("inflow"), "inflow", "m3/s")
+    storms = next((each for each in found if isinstance(each, design.StormFloods)), None)
+    if storms is None:
+        raise InputError('The check needs a flood: add [unit_hydrograph], or inflow = "NAME".')
+    period = table.pop("return_period", _CHECK_PERIOD)
+    floods = storms.hydrographs(period)
+    return {f"{flood_name(period)}, {name}": flow for name, flow in floods.items()}
+
+
+def _outlets(table: Table, key: str) -> list[Outlet]:
+    outlets = []
+    for number, each in enumerate(as_tables(table.pop(key, []), key), start=1):
+        with within(f"number {number} of {key}"):
+            if (kind := each.pop("kind", "")) not in list(_OUTLETS):
+                raise unknown_name("kind", kind, _OUTLETS)
+            outlets.append(call(_OUTLETS[kind], each))
+    return outlets

@@ -1,0 +1,206 @@
+"""The methods of a flood study that start from the site's own record."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+
+from calib import frequency
+from calib._base.errors import CalibError, InputError
+from calib._base.notices import held_back, warn
+from calib._study.file.paths import locate
+from calib._study.floods import schema
+from calib._study.floods.records import Records
+from calib.frequency._comparison.curve_estimate import Request, Source, curve_estimate
+from calib.frequency._comparison.estimates import PEAKS, Estimate
+from calib.frequency._flood_types.flood_events import listed
+from calib.frequency._samples.maxima import water_years
+from calib.frequency._samples.sampling import annual_sample
+from calib.series._source.units import convert, known_unit
+
+_Found = TypeVar("_Found")
+_WITH_HISTORY = ("mle", "bayes", "lmom")
+_OF_THE_FILE = ("sheet", "encoding", "day_first", "date_format")
+_OF_THE_SEARCH = ("window", "deviations")
+_MILLION = 1e6
+
+
+class Shared(Generic[_Found]):
+    """Work that several methods need. It is done once, and each gets its warnings or its error."""
+
+    def __init__(self, work: Callable[[], _Found]) -> None:
+        self._work, self._messages = work, list[str]()
+        self._outcome: list[_Found | CalibError] = []
+
+    def __call__(self) -> _Found:
+        if not self._outcome:
+            with held_back() as self._messages:
+                try:
+                    self._outcome.append(self._work())
+                except CalibError as error:
+                    self._outcome.append(error)
+        for message in self._messages:
+            warn(message)
+        if isinstance(outcome := self._outcome[0], CalibError):
+            raise outcome
+        return outcome
+
+
+class GaugeMethods:
+    """A public method is named after its table, and takes it."""
+
+    def __init__(self, study: schema.FloodFile, records: Records, request: Request) -> None:
+        self._study, self._records, self._request = study, records, request
+        self._events_table = study.events or schema.Events()
+        self.events, self.typed_events = Shared(self._events), Shared(self._typed_events)
+
+    def gauge(self, table: schema.Gauge) -> Estimate:
+        peaks = self._records.peaks_of(schema.FromFlow())
+        values = self._records.floods[table.record].values
+        options = table.options("record", "peaks") | self._study.given("year_start", "max_missing")
+        return self._estimate(self._analysis(values, peaks, options), peaks)
+
+    def threshold(self, table: schema.Threshold) -> Estimate:
+        flow, peaks = self._records.flow(table), self._records.peaks_of(table)
+        rule = table.given("threshold", "times_mean", "per_year")
+        limit = frequency.peaks_over_threshold(flow, **rule).threshold
+        options = table.given("distribution", "method", "interval") | {"threshold": limit}
+        return self._estimate(self._analysis(flow, peaks, options), peaks)
+
+    def history(self, table: schema.Past) -> Estimate:
+        periods, peaks = list(map(_history, table.periods)), self._peaks_with_history(table)
+        options = self._gauge.given("distribution")
+        if self._gauge.method in _WITH_HISTORY:
+            options["method"] = self._gauge.method
+        options |= table.options("periods", "peaks")
+        fit = frequency.fit(self._maxima(self._gauge.record), history=periods, **options)
+        return self._estimate(fit, peaks)
+
+    def neighbour(self, table: schema.Neighbour) -> Estimate:
+        own, other = self._maxima(self._gauge.record), self._maxima(table.record)
+        if own.index.name is None or other.index.name is None:
+            raise InputError("Both records need years or dates, to find their common period.")
+        curve = frequency.fit_with_neighbour(own, other, **table.options("record"))
+        return self._estimate(curve, self._records.peaks_of(schema.FromFlow()))
+
+    def seasons(self, table: schema.Seasons) -> Estimate:
+        flow, share = self._records.flow(table), self._study.max_missing
+        maxima = frequency.seasonal_maxima(flow, table.months, max_missing=share)
+        curve = frequency.fit_seasons(maxima, **table.options("flow", "months"))
+        return self._estimate(curve, self._records.peaks_of(table))
+
+    def types(self, table: schema.Types) -> Estimate:
+        options = table.given("method", "thresholds", "formula")
+        curve = frequency.fit_types(self.typed_events(), self._event_flow, **options)
+        found = self._estimate(curve, self._records.peaks_of(self._events_table))
+        if (file := self._events_table.file) is None:
+            return found
+        return replace(found, facts={**found.facts, "Events": f"as edited in {file}"})
+
+    def copula(self, table: schema.Copula) -> tuple[frequency.JointFit, str]:
+        """Return the joint fit of each year's largest flood, and the unit of its volumes."""
+        floods, years = self._largest_floods()
+        volumes, unit = self._volumes(
+            floods[{"whole": "volume"}.get(table.volume, "direct_volume")]
+        )
+        margins = [
+            frequency.fit(floods["peak"], table.peak_distribution, "lmom", years=years),
+            frequency.fit(volumes, table.volume_distribution, "lmom", years=years),
+        ]
+        options = table.given("family", "method")
+        return frequency.fit_copula(floods["peak"], volumes, margins=margins, **options), unit
+
+    @property
+    def _gauge(self) -> schema.Gauge:
+        assert self._study.gauge is not None
+        return self._study.gauge
+
+    @property
+    def _event_flow(self) -> "pd.Series[float]":
+        return self._records.flow(self._events_table)
+
+    def _estimate(self, source: Source, peaks: str | None) -> Estimate:
+        found = curve_estimate(source, self._request)
+        return replace(found, peaks=peaks, unit=self._records.unit)
+
+    def _analysis(self, values: Any, peaks: str | None, options: Any) -> frequency.Analysis:
+        return frequency.analyze(
+            values,
+            return_periods=self._request.periods,
+            instantaneous=peaks == "instantaneous",
+            unit=self._records.unit,
+            **self._request.options,
+            **options,
+        )
+
+    def _maxima(self, name: str) -> "pd.Series[float]":
+        values, study = self._records.floods[name].values, self._study
+        return annual_sample(values, study.year_start, study.max_missing, True).peaks
+
+    def _peaks_with_history(self, table: schema.Past) -> str | None:
+        """One fit takes both, so no factor can mend a difference afterwards."""
+        own = self._records.peaks_of(schema.FromFlow())
+        if own and table.peaks and own != table.peaks:
+            raise InputError(
+                f"The historical floods are {PEAKS[table.peaks]}, but the gauge's are "
+                f"{PEAKS[own]}. Convert the floods and their thresholds."
+            )
+        if own == "daily" and table.peaks is None:
+            warn(
+                "The historical floods are fitted with daily means, but flood marks show "
+                'instantaneous peaks. Convert them, and state peaks = "daily" under [history].'
+            )
+        return own
+
+    def _events(self) -> pd.DataFrame:
+        table, flow = self._events_table, self._event_flow
+        if table.file is None:
+            return frequency.flood_events(flow, **table.given("base_flow", *_OF_THE_SEARCH))
+        if unused := table.given("base_flow", *_OF_THE_SEARCH):
+            warn(f"The events come from {table.file}, so {listed(unused)} is not used.")
+        path = locate(self._records.folder, table.file)
+        return frequency.read_flood_events(path, flow, **table.given(*_OF_THE_FILE))
+
+    def _typed_events(self) -> pd.DataFrame:
+        if (table := self._study.types) is None:
+            return self.events()
+        data, options = self._records.data, table.given("snow_threshold", "melt_factor", "melt")
+        if table.temperature is not None:
+            options["temperature"] = data.get(table.temperature)
+        if isinstance(table.melt, str):
+            options["melt"] = data.get(table.melt, "mm")
+        if known_unit(self._records.unit).name == "m3/s":
+            options |= self._study.given("area_km2")
+        return frequency.flood_types(self.events(), data.mean(table.precipitation, "mm"), **options)
+
+    def _largest_floods(self) -> tuple[pd.DataFrame, int]:
+        """Return the highest event of each whole water year, and the number of those years."""
+        events, start = self.events(), self._study.year_start or 11
+        maxima = frequency.maxima_table(
+            self._event_flow, year_start=start, max_missing=self._study.max_missing
+        )
+        years = maxima.index[maxima["used"]]
+        events = events.assign(year=water_years(pd.DatetimeIndex(events["peak_time"]), start))
+        floods = events[events["year"].isin(years)].sort_values("peak").groupby("year").tail(1)
+        if len(lacking := years.difference(floods["year"].tolist())):
+            warn(
+                f"These water years have no event, and count as without a flood: {listed(lacking)}."
+            )
+        return floods.sort_values("year"), len(years)
+
+    def _volumes(self, volumes: "pd.Series[float]") -> tuple["pd.Series[float]", str]:
+        """The events' volumes are flow times seconds."""
+        if known_unit(unit := self._records.unit).is_volume:
+            return convert(volumes, unit, "m3/s", None) / _MILLION, "million m³"
+        return convert(volumes, unit, "mm/s", pd.Timedelta(days=1)), "mm"
+
+
+def _history(period: schema.Period) -> frequency.History:
+    floods: Any = period.floods
+    if isinstance(floods, dict):
+        if bad := [year for year in floods if not year.isdecimal()]:
+            raise InputError(f"The key of a historical flood must be its year, not {bad[0]!r}.")
+        floods = {int(year): flood for year, flood in floods.items()}
+    years: Any = period.years
+    return frequency.History(floods, threshold=period.threshold, years=years)

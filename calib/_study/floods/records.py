@@ -1,0 +1,127 @@
+"""The series and tables of a flood study, in the study's one unit."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from calib._base.errors import InputError, unknown_name, within
+from calib._study.calibration.schema import Table
+from calib._study.file.calls import check_keys
+from calib._study.file.data import Data
+from calib._study.file.paths import locate
+from calib._study.floods.schema import FloodFile, FromFlow, MaximaFile, TableFile
+from calib.frequency._comparison.methods import DESIGN_UNIT
+from calib.frequency._samples.flow import median_spacing
+from calib.frequency._samples.reading import Floods, read_floods
+from calib.frequency._samples.sampling import _is_flow, _is_timed
+from calib.series._formats.workbook import sheet_table
+from calib.series._read import read_series
+from calib.series._source.options import Options
+from calib.series._source.record import Source
+from calib.series._source.units import convert, known_unit, parse_unit, unit_name
+from calib.series._tables.dialect import text_table
+from calib.series._tables.table import Column
+from calib.series._tables.table import Table as Cells
+from calib.series._tables.values import holds_numbers, read_values
+
+_DAILY, _LONGEST_DAILY = 0.9, 1.5  # steps in days
+
+
+class Records:
+    """The gauge's and its neighbour's records are read as `calib flood FILE` reads them."""
+
+    def __init__(self, study: FloodFile, folder: Path) -> None:
+        self.folder, self._gauge = folder, study.gauge
+        names = [each.record for each in (study.gauge, study.neighbour) if each]
+        if unknown := [name for name in names if name not in study.data]:
+            raise unknown_name("series", unknown[0], study.data)
+        own = {name for name in names if isinstance(study.data[name].get("file"), str)}
+        self.data = Data({k: v for k, v in study.data.items() if k not in own}, folder)
+        self.floods = {name: self._read(name, study.data[name], name in own) for name in names}
+        self.unit = self._unit_of(study.gauge.record) if study.gauge else DESIGN_UNIT
+
+    def flow(self, table: FromFlow) -> "pd.Series[float]":
+        name = self._flow_name(table)
+        if name in self.floods and self._spacing(name) > _LONGEST_DAILY:
+            raise InputError(
+                f'It needs daily or finer flow, which {name!r} is not. Name one with flow = "NAME".'
+            )
+        series = self.data.get(name, self.unit)
+        self._unit_of(name)
+        return series
+
+    def peaks_of(self, table: FromFlow) -> str | None:
+        """Return whether a record's peaks are daily means or instantaneous, if that is known."""
+        name = self._flow_name(table)
+        if self._gauge and name == self._gauge.record and self._gauge.peaks:
+            return self._gauge.peaks
+        if (name in self.floods and self.floods[name].are_maxima) or self._spacing(name) < _DAILY:
+            return "instantaneous"
+        return "daily" if self._spacing(name) < _LONGEST_DAILY else None
+
+    def maxima(self, table: MaximaFile) -> pd.DataFrame:
+        """Return a column per gauge. The file's first column holds the years."""
+        cells, options = self._cells(table)
+        years, *gauges = cells.columns()
+        index = pd.Index(
+            [re.sub(r"[.,]0+$", "", cell.strip()) for cell in years.cells], name="year"
+        )
+        if not index.str.fullmatch(r"\d{4}").all() or index.has_duplicates:
+            raise cells.error(f"the first column, {years.name!r}, must hold each year once.")
+        values = _numbers(cells, gauges, options, index.astype(int))
+        return values * convert(pd.Series([1.0]), table.unit, self.unit, None).iloc[0]
+
+    def attributes(self, table: TableFile) -> pd.DataFrame:
+        """Return the columns of numbers. The file's first column holds the gauges' names."""
+        cells, options = self._cells(table)
+        names, *columns = cells.columns()
+        return _numbers(cells, columns, options, pd.Index([each.strip() for each in names.cells]))
+
+    def _cells(self, table: TableFile) -> tuple[Cells, Options]:
+        options = Options(**table.options("file", "unit", "peaks"))
+        source = Source(locate(self.folder, table.file), options)
+        is_workbook = source.first_bytes.startswith(b"PK")
+        return sheet_table(source) if is_workbook else text_table(source), options
+
+    def _read(self, name: str, table: Table, is_one_file: bool) -> Floods:
+        if not is_one_file:
+            return Floods(self.data.get(name), self.data.unit_of(name, None) or "")
+        with within(f"[data.{name}]"):
+            options = {key: value for key, value in table.items() if key != "file"}
+            check_keys(read_series, options, skip=1)
+            floods = read_floods(locate(self.folder, table["file"]), Options(**options))
+        self.data.add(name, pd.Series(floods.values), floods.unit)
+        return floods
+
+    def _unit_of(self, name: str) -> str:
+        if (unit := self.data.unit_of(name, None)) is None:
+            raise InputError(
+                f"[data.{name}]: The key unit is missing, and the file states none that is known. "
+                'Add such as unit = "m3/s".'
+            )
+        return DESIGN_UNIT if parse_unit(unit) == known_unit(DESIGN_UNIT) else str(unit_name(unit))
+
+    def _flow_name(self, table: FromFlow) -> str:
+        if table.flow is not None:
+            return table.flow
+        if self._gauge is None:
+            raise InputError('The key flow is missing. Give flow = "NAME", or add [gauge].')
+        return self._gauge.record
+
+    def _spacing(self, name: str) -> float:
+        series = self.data.get(name)
+        if not (_is_timed(series) and _is_flow(series)):
+            return float("inf")
+        return median_spacing(pd.DatetimeIndex(series.index))
+
+
+def _numbers(
+    cells: Cells, columns: list[Column], options: Options, index: "pd.Index[Any]"
+) -> pd.DataFrame:
+    filled = [each for each in columns if each.name and holds_numbers(each.sample())]
+    names = pd.Index([each.name for each in filled])
+    if names.has_duplicates:
+        raise cells.error(f"the column {names[names.duplicated()][0]!r} is there twice.")
+    return pd.DataFrame({each.name: read_values(cells, each, options)[0] for each in filled}, index)

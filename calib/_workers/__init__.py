@@ -1,0 +1,1 @@
+"""Runs an evaluator: in this process, on worker processes or on a cluster."""

@@ -1,0 +1,154 @@
+"""Parallel runs on a dask.distributed cluster, as the controller sees them."""
+
+import math
+import queue
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+from uuid import uuid4
+
+from calib._base.errors import CalibError, InputError
+from calib._base.notices import warn
+from calib._base.types import Floats
+from calib._workers import cluster_host
+from calib._workers.evaluators import Deliver, Evaluator, Outcome
+
+try:
+    import distributed
+except ImportError:
+    raise InputError("A cluster needs dask: pip install 'hydrocalib[cluster]'.") from None
+
+_LOOK_SECONDS = 0.5
+_PATIENCE_SECONDS = 60
+
+
+class Cluster:
+    """Submits a task for each run. dask itself runs those of a lost worker again."""
+
+    def __init__(self, evaluator: Evaluator, client: Any) -> None:
+        self._client, self._chunk = client, evaluator.chunk
+        self._parcel = cluster_host.Parcel.of(evaluator)
+        self._sent: Any = None
+        self._has_warned = False
+
+    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+        size = self._chunk if method == "terms" else 1
+        if size > 1:
+            size = max(1, min(size, math.ceil(len(values) / max(self._threads(), 1))))
+        parts = [slice(at, min(at + size, len(values))) for at in range(0, len(values), size)]
+        # dask blames all that a worker held when it died, so each suspect gets a turn alone.
+        for suspects in self._try(parts, values, deliver, method):
+            for row in range(suspects.start, suspects.stop):
+                for rows in self._try([slice(row, row + 1)], values, deliver, method):
+                    message = "Each worker that took this run was lost: too little memory or time."
+                    deliver(rows, Outcome.failed("crashed", message))
+
+    def close(self) -> None:
+        """End the runs that are under way, and clear the workers."""
+        self._sent = None
+        with suppress(Exception):  # a cluster that is gone has nothing left to end
+            if self._client.status == "running":
+                self._client.run(cluster_host.dismiss, self._parcel.name, on_error="ignore")
+
+    def _try(
+        self, parts: list[slice], values: Floats, deliver: Deliver, method: str
+    ) -> list[slice]:
+        """Deliver each part as it finishes. Return those that dask gave up, as workers died."""
+        finished, pending, given_up = queue.SimpleQueue[Any](), dict[str, Any](), list[slice]()
+        try:
+            for rows in parts:
+                future = self._submit(cluster_host.evaluate, self._send(), method, values[rows])
+                pending[future.key] = future, rows
+                future.add_done_callback(finished.put)
+            while pending:
+                future, rows = pending.pop(self._next(finished).key)
+                if (outcomes := _result(future)) is None:
+                    given_up.append(rows)
+                for part, outcome in outcomes or ():
+                    deliver(slice(rows.start + part.start, rows.start + part.stop), outcome)
+        finally:
+            if pending and self._client.status == "running":
+                with suppress(Exception):
+                    self._client.cancel([future for future, _ in pending.values()])
+        return sorted(given_up, key=lambda rows: rows.start)
+
+    def _send(self) -> Any:
+        """Return the model as a task. Unlike scattered data, that outlives the last worker."""
+        if self._sent is None or self._sent.status in ("error", "cancelled"):
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._sent = self._submit(cluster_host.receive, self._parcel)
+        return self._sent
+
+    def _submit(self, function: Any, *arguments: Any) -> Any:
+        if self._client.status != "running":
+            raise _lost_error()
+        key = f"calib_{function.__name__}-{uuid4().hex}"
+        return self._client.submit(function, *arguments, key=key)
+
+    def _next(self, finished: "queue.SimpleQueue[Any]") -> Any:
+        asked = time.monotonic()
+        while True:
+            with suppress(queue.Empty):
+                return finished.get(timeout=_LOOK_SECONDS)
+            if self._client.status != "running":
+                raise _lost_error()
+            if not self._has_warned and time.monotonic() - asked > _PATIENCE_SECONDS:
+                asked, self._has_warned = time.monotonic(), not self._threads()
+                if self._has_warned:
+                    warn("The cluster has no workers. The search waits until one joins.")
+
+    def _threads(self) -> int:
+        return int(sum(self._client.nthreads().values()))
+
+
+@contextmanager
+def open_cluster(evaluator: Evaluator, workers: Any) -> Iterator[Cluster]:
+    """Use a client and leave it open, or connect to a scheduler for this long."""
+    client = _connect(workers) if isinstance(workers, str) else workers
+    try:
+        if client.status != "running" or client.asynchronous:
+            raise InputError("The dask client is closed or asynchronous. Make a new Client(...).")
+        cluster = Cluster(evaluator, client)
+        try:
+            yield cluster
+        finally:
+            cluster.close()
+    finally:
+        if client is not workers:
+            client.close()
+
+
+def _connect(address: str) -> Any:
+    try:
+        return distributed.Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No dask scheduler answers at {address}: {error}. Start one with `dask scheduler`, "
+            "and give the address that it prints."
+        ) from None
+
+
+def _result(future: Any) -> list[tuple[slice, Outcome]] | None:
+    try:
+        outcomes: list[tuple[slice, Outcome]] | None = future.result()
+    except distributed.KilledWorker:
+        return None
+    except CalibError:
+        raise
+    except Exception as error:
+        if future.status == "error":
+            raise cluster_host.loading_error(error) from error
+        raise _lost_error() from error
+    if outcomes is None:
+        raise KeyboardInterrupt
+    return outcomes
+
+
+def _lost_error() -> CalibError:
+    return CalibError(
+        "The connection to the dask scheduler was lost. With a store, all finished runs are kept: "
+        "call again to continue."
+    )

@@ -1,0 +1,116 @@
+"""What runs inside a dask worker.
+
+Its threads only pass runs on to processes of our own. So a model need not be thread-safe, its
+crash leaves the dask worker alive, and a run can be ended.
+"""
+
+import multiprocessing
+import pickle
+import threading
+import weakref
+from dataclasses import dataclass
+from typing import Any
+from uuid import uuid4
+
+from calib._base.errors import ModelError
+from calib._base.types import Floats
+from calib._workers.evaluators import Evaluator, Outcome
+from calib._workers.pool import Pool, pickled
+
+_lock = threading.Lock()
+# A host lives as long as dask holds its parcel, so a killed controller leaves nothing behind.
+_hosts: "weakref.WeakValueDictionary[str, Host]" = weakref.WeakValueDictionary()
+
+
+@dataclass(eq=False)
+class Parcel:
+    """The evaluator and its model's files, which travel once to each worker."""
+
+    name: str
+    content: bytes
+    host: "Host | None" = None
+
+    @classmethod
+    def of(cls, evaluator: Evaluator) -> "Parcel":
+        model: Any = getattr(evaluator, "model", None)
+        files = [model.pack()] if hasattr(model, "pack") and hasattr(model, "unpack") else []
+        return cls(uuid4().hex, pickled((evaluator, files)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parcel, (self.name, self.content)
+
+    def __sizeof__(self) -> int:
+        return len(self.content)
+
+
+class Host:
+    """One calibration on one dask worker, with a process for each thread that is in use."""
+
+    def __init__(self, content: bytes) -> None:
+        try:
+            self._evaluator, files = pickle.loads(content)
+            for packed in files:
+                self._evaluator.model.unpack(packed)
+        except Exception as error:
+            raise loading_error(error) from None
+        self._idle: list[Pool] = []
+        self._busy, self._changed, self._stop = 0, threading.Condition(), threading.Event()
+        weakref.finalize(self, _close_all, self._idle)
+
+    def run(self, method: str, values: Floats) -> list[tuple[slice, Outcome]] | None:
+        """Return the outcomes by rows, or None if the search is to stop."""
+        with self._changed:
+            if self._stop.is_set():
+                return None
+            pool = self._idle.pop() if self._idle else Pool(self._evaluator, 1, self._stop)
+            self._busy += 1
+        outcomes: list[tuple[slice, Outcome]] = []
+        try:
+            pool.run(values, lambda rows, outcome: outcomes.append((rows, outcome)), method)
+            self._idle.append(pool)
+        except BaseException as error:
+            pool.close()
+            if isinstance(error, KeyboardInterrupt):
+                return None
+            raise
+        finally:
+            with self._changed:
+                self._busy -= 1
+                self._changed.notify_all()
+        return outcomes
+
+    def close(self) -> None:
+        with self._changed:
+            self._stop.set()
+            self._changed.wait_for(lambda: not self._busy, timeout=10)
+            _close_all(self._idle)
+            self._evaluator = None
+
+
+def receive(parcel: Parcel) -> Parcel:
+    return parcel
+
+
+def evaluate(parcel: Parcel, method: str, values: Floats) -> list[tuple[slice, Outcome]] | None:
+    with _lock:
+        # dask starts its workers as daemons, which may have no children. Ours follow their parent.
+        multiprocessing.current_process().daemon = False
+        parcel.host = _hosts[parcel.name] = host = _hosts.get(parcel.name) or Host(parcel.content)
+    return host.run(method, values)
+
+
+def dismiss(name: str) -> None:
+    if host := _hosts.get(name):
+        host.close()
+
+
+def loading_error(error: Exception) -> ModelError:
+    return ModelError(
+        f"A worker of the cluster could not load the model: {type(error).__name__}: {error}. "
+        "Install the same Python, calib and modules there."
+    )
+
+
+def _close_all(pools: list[Pool]) -> None:
+    while pools:
+        pools.pop().close()

@@ -1,0 +1,116 @@
+"""Where runs take place: in this process, or on workers."""
+
+import itertools
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Protocol, TypeAlias, Union
+
+import numpy as np
+
+from calib._base import checks
+from calib._base.errors import InputError
+from calib._base.types import Floats
+from calib._workers.evaluators import Deliver, Evaluator, FunctionEvaluator, Outcome
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Workers: TypeAlias = Union[int, str, "Client"]
+
+_GATHER_SECONDS = 0.05
+_ADDRESS = re.compile(r"\w+://\S+|\S+:\d+")
+
+
+class Executor(Protocol):
+    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+        """Pass all rows to a method of the evaluator, and deliver each part as it finishes."""
+
+
+class InProcess:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+
+    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+        evaluate = getattr(self._evaluator, method)
+        chunk = self._evaluator.chunk if method == "terms" else 1
+        for start in range(0, len(values), chunk):
+            rows = slice(start, start + chunk)
+            deliver(rows, evaluate(values[rows]))
+
+
+class Gathering:
+    """Delivers a function's quick runs together, since that takes longer than they do.
+
+    Not for a store: a run that is held back would wait for a slow one that follows it.
+    """
+
+    def __init__(self, evaluator: FunctionEvaluator, width: int) -> None:
+        self._evaluate, self._width = evaluator.evaluate, width
+
+    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+        rows, first = values.tolist(), 0
+        while first < len(rows):
+            held: list[list[float]] = []
+            try:
+                odd = self._gather(itertools.islice(rows, first, None), held)
+            finally:
+                if held:
+                    deliver(slice(first, first := first + len(held)), Outcome(np.array(held), {}))
+            if odd is not None:
+                deliver(slice(first, first := first + 1), odd)
+
+    def _gather(self, rows: Iterator[list[float]], held: list[list[float]]) -> Outcome | None:
+        """Hold results for a moment. Return one that cannot join them."""
+        due = time.monotonic() + _GATHER_SECONDS
+        for row in rows:
+            if isinstance(found := self._evaluate(row), Outcome):
+                return found
+            if len(found) != self._width:
+                return Outcome(np.array([found]), {})
+            held.append(found)
+            if time.monotonic() > due:
+                break
+        return None
+
+
+def checked_workers(workers: Workers) -> Workers:
+    """Return a number of processes, a scheduler's address or a dask client."""
+    if hasattr(workers, "submit") and hasattr(workers, "scheduler_info"):
+        return workers
+    if checks.is_number(workers):
+        return checks.whole_number(workers, "workers", 1)
+    if isinstance(workers, str) and _ADDRESS.fullmatch(workers):
+        return workers
+    raise InputError(
+        "workers must be a whole number of 1 or more, a dask Client, or a scheduler's address "
+        f"such as 'tcp://127.0.0.1:8786', not {workers!r}."
+    )
+
+
+@contextmanager
+def open_executor(evaluator: Evaluator, workers: Workers) -> Iterator[Executor]:
+    if not isinstance(workers, int):
+        from calib._workers.cluster import open_cluster
+
+        with open_cluster(evaluator, workers) as cluster:
+            yield cluster
+        return
+    if workers == 1:
+        yield InProcess(evaluator)
+        return
+    from calib._workers.pool import Pool
+
+    pool = Pool(evaluator, workers)
+    try:
+        yield pool
+    finally:
+        pool.close()
+
+
+def run_once(executor: Executor, values: Floats, method: str = "terms") -> Outcome:
+    """Return the outcome of one row of values."""
+    outcomes: list[Outcome] = []
+    executor.run(values[None], lambda _, outcome: outcomes.append(outcome), method)
+    return outcomes[0]

@@ -1,0 +1,138 @@
+"""Parallel runs on worker processes."""
+
+import math
+from collections import deque
+from contextlib import suppress
+from multiprocessing.connection import wait
+from threading import Event
+
+import cloudpickle
+
+from calib._base.errors import InputError, ModelError
+from calib._base.types import Floats
+from calib._workers.evaluators import Deliver, Evaluator, Outcome
+from calib._workers.processes import Worker, WorkerDiedError, give_back, take_worker
+
+_LOOK_SECONDS = 0.5
+_QUICK_SECONDS = 0.2
+
+
+class Pool:
+    """Gives each free worker the next rows. The evaluator travels once per worker."""
+
+    def __init__(self, evaluator: Evaluator, workers: int, stop: Event | None = None) -> None:
+        """Another thread may set `stop`, which acts like Ctrl-C."""
+        self._pickled, self._stop = pickled(evaluator), stop or Event()
+        self._chunk, self._size = evaluator.chunk, workers
+        # What each worker has been sent, in order. None stands for the evaluator itself.
+        self._sent: dict[Worker, deque[slice | None]] = {}
+        self._waiting: deque[slice] = deque()
+        self._depth = 1
+
+    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+        chunk = self._chunk if method == "terms" else 1
+        size = max(1, min(chunk, math.ceil(len(values) / self._size)))
+        starts = range(0, len(values), size)
+        self._waiting = deque(slice(start, min(start + size, len(values))) for start in starts)
+        try:
+            while self._waiting or any(self._sent.values()):
+                if self._stop.is_set():
+                    raise KeyboardInterrupt
+                self._recruit()
+                self._hand_out(values, method)
+                for worker in self._answering():
+                    self._collect(worker, deliver)
+        except KeyboardInterrupt:
+            self._rescue(deliver)
+            raise
+
+    def close(self) -> None:
+        for worker, sent in self._sent.items():
+            if sent:
+                worker.kill()
+            else:
+                give_back(worker)
+
+    def _recruit(self) -> None:
+        fresh = [take_worker() for _ in range(self._size - len(self._sent))]
+        self._sent |= {worker: deque([None]) for worker in fresh}
+        for worker in fresh:
+            with suppress(WorkerDiedError):  # it is reported when its answer is due
+                worker.send("install", self._pickled)
+
+    def _hand_out(self, values: Floats, method: str) -> None:
+        for depth in range(self._depth):
+            for worker, sent in list(self._sent.items()):
+                if self._waiting and len(sent) == depth and None not in sent:
+                    sent.append(rows := self._waiting.popleft())
+                    try:
+                        worker.send(method, (rows, values[rows]))
+                    except WorkerDiedError:
+                        self._waiting.appendleft(rows)
+                        sent.pop()
+                        if not sent:  # it died while idle, so no run is to blame
+                            self._dismiss(worker)
+
+    def _answering(self) -> list[Worker]:
+        busy = [worker for worker, sent in self._sent.items() if sent]
+        ready = wait([worker.connection for worker in busy], _LOOK_SECONDS if busy else 0)
+        return [worker for worker in busy if worker.connection in ready or not worker.is_alive]
+
+    def _collect(self, worker: Worker, deliver: Deliver) -> None:
+        try:
+            answer = worker.receive()
+        except WorkerDiedError as death:
+            culprit, *innocent = self._dismiss(worker)
+            self._waiting.extendleft(rows for rows in innocent if rows)
+            self._blame(culprit, death, deliver)
+            return
+        if self._sent[worker].popleft() is None:
+            if answer is not None:
+                raise _loading_error(answer)
+        elif answer is None:
+            raise KeyboardInterrupt
+        else:
+            rows, outcome, seconds = answer
+            # A second run in line saves a worker the wait for us, but would be stuck behind a
+            # slow run, and a whole batch might not fit the pipe.
+            self._depth = 2 if seconds < _QUICK_SECONDS and self._chunk == 1 else 1
+            deliver(rows, outcome)
+
+    def _blame(self, rows: slice | None, death: WorkerDiedError, deliver: Deliver) -> None:
+        """Fail the run that killed a worker. Of a batch, run each set alone to find it."""
+        if rows is None:
+            raise _loading_error(f"it ended with {death}") from None
+        if rows.stop - rows.start > 1:
+            self._waiting.extend(slice(row, row + 1) for row in range(rows.start, rows.stop))
+        else:
+            message = f"The worker process ended ({death}): a crash, or too little memory."
+            deliver(rows, Outcome.failed("crashed", message))
+
+    def _dismiss(self, worker: Worker) -> deque[slice | None]:
+        worker.kill()
+        return self._sent.pop(worker)
+
+    def _rescue(self, deliver: Deliver) -> None:
+        """Deliver what has succeeded. A failure may be the work of Ctrl-C, so it runs again."""
+        for worker, sent in self._sent.items():
+            # Ctrl-C may have come between an answer and its entry, so an answer names its rows.
+            with suppress(Exception):
+                while worker.connection.poll():
+                    answer = worker.receive()
+                    if isinstance(answer, tuple) and not answer[1].failures:
+                        deliver(answer[0], answer[1])
+            sent.append(None)  # in an unknown state, so it is not kept
+
+
+def pickled(model: object) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(model))
+    except Exception as error:
+        raise InputError(
+            f"The model cannot be sent to worker processes ({error}). Use workers=1, or let "
+            "the model open its files and connections when it runs."
+        ) from error
+
+
+def _loading_error(cause: str) -> ModelError:
+    return ModelError(f"A worker process could not load the model: {cause}. Use workers=1.")

@@ -1,0 +1,77 @@
+"""What runs inside a worker process: it answers its controller's requests, one at a time."""
+
+import os
+import pickle
+import signal
+import site
+import sys
+import sysconfig
+import threading
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from calib._base.process_trees import kill_tree
+from calib._workers.evaluators import Outcome
+
+_IDLE_SECONDS = 300
+
+
+def serve(connection: Connection, parent: int, started: float) -> None:
+    """Answer each `(request, argument)`. A request is a method of the evaluator, or one of ours."""
+    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass on to a model's children
+    threading.Thread(target=_follow, args=(psutil.Process(parent),), daemon=True).start()
+    evaluator = None
+    with suppress(EOFError, OSError):
+        while evaluator is not None or connection.poll(_IDLE_SECONDS):
+            request, argument = connection.recv()
+            if request == "forget":
+                evaluator = None
+            elif request == "is current":
+                connection.send(_has_current_code(started))
+            elif request == "install":
+                evaluator, problem = _load(argument)
+                connection.send(problem)
+            else:
+                connection.send(_evaluate(getattr(evaluator, request), *argument))
+        return
+    kill_tree(os.getpid())  # the controller is gone, and leaving now would cut `_follow` short
+
+
+def _load(pickled: bytes) -> tuple[Any, str | None]:
+    try:
+        return pickle.loads(pickled), None
+    except Exception as error:
+        return None, f"{type(error).__name__}: {error}"
+
+
+def _evaluate(method: Any, rows: slice, values: Any) -> tuple[slice, Outcome, float] | None:
+    """Return the rows with their outcome and seconds, or None if the model asks to stop."""
+    began = time.perf_counter()
+    try:
+        return rows, method(values), time.perf_counter() - began
+    except KeyboardInterrupt:
+        return None
+
+
+def _has_current_code(started: float) -> bool:
+    """Whether none of the user's modules that this process imported has been edited since."""
+    installed = (sysconfig.get_path("stdlib"), *site.getsitepackages())
+    for module in list(sys.modules.values()):
+        with suppress(AttributeError, KeyError, TypeError, OSError):
+            file = module.__dict__["__file__"]
+            if not file.startswith(installed) and Path(file).stat().st_mtime > started:
+                return False
+    return True
+
+
+def _follow(parent: psutil.Process) -> None:
+    """Do not outlive the controller, even in the middle of a run."""
+    with suppress(psutil.Error):
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    kill_tree(os.getpid())

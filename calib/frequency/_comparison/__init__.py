@@ -1,0 +1,1 @@
+"""One gauge's analysis, and methods side by side."""

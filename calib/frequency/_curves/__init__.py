@@ -1,0 +1,1 @@
+"""Curves from a neighbouring gauge and from seasons."""

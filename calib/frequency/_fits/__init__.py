@@ -1,0 +1,1 @@
+"""Fitted distributions, their curves and their intervals."""

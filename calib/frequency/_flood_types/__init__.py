@@ -1,0 +1,1 @@
+"""Flood events, their types, the types' mixture and design hydrographs."""

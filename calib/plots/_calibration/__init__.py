@@ -1,0 +1,1 @@
+"""Plots of events, searches and their results."""

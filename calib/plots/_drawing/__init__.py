@@ -1,0 +1,1 @@
+"""The look and the strokes that all figures share."""

@@ -1,0 +1,1 @@
+"""Plots of flood samples, curves and estimates."""

@@ -1,0 +1,1 @@
+"""Plots of low flows and their models."""

@@ -1,0 +1,1 @@
+"""The reports of calibrations, sensitivity analyses and long-term simulations."""

@@ -1,0 +1,282 @@
+"""The verdict on a result: its scores, its band, and what deserves a second look."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from calib._base.errors import CalibError
+from calib._base.notices import collected_warnings
+from calib._base.windows import Events, restore_spans
+from calib._parameters.parameter import Parameter
+from calib._parameters.scale import Scale
+from calib._parameters.wide_bounds import are_wide
+from calib._results.band import Band
+from calib._results.band_kinds import kind_named, kinds_of
+from calib._results.behavioural import Behavioural
+from calib._results.result import Result
+from calib._results.sampling import DESIGNS, GLUE_SAMPLE
+from calib._results.simulations import DEFAULT
+from calib._scoring.ratings import ACCEPTABLE
+from calib.report._calibration.beside import results_beside
+from calib.sensitivity import Sensitivity
+
+_NEAR_BOUND = 0.01  # of the range
+_NEAR_ZERO = 1e-6
+_MUCH_WORSE = 0.5  # score points
+_FAR_OUT = 1.5  # score points above the median
+_MOST_EVENTS_NAMED = 5
+
+_Part = TypeVar("_Part")
+
+
+@dataclass
+class Assessment:
+    """Each dict has the keys "calibration" and "validation", as far as they could be had.
+
+    Attributes:
+        events: The events of each role; None stands for the whole record.
+        scores, default_scores: The tables of `Result.validate`, for the best and the defaults.
+        uneven: For each validation event, whether its rain is uneven, if that is known.
+        bands_by_label: For each kind of band, its bands by role and gauge.
+        glue, sensitivity: These analyses, of the result or of those beside it.
+        missing_bands: For each band that could not be had, the reason.
+        missing: For each part that could not be had, the reason.
+        variant: How the scores allow for the observations' band.
+        sum_of_squares: That of a control file, whose observations are no hydrograph to score.
+    """
+
+    events: dict[str, Events | None] = field(default_factory=dict)
+    scores: dict[str, pd.DataFrame] = field(default_factory=dict)
+    default_scores: dict[str, pd.DataFrame] = field(default_factory=dict)
+    uneven: list[bool] | None = None
+    bands_by_label: dict[str, dict[str, dict[str, Band]]] = field(default_factory=dict)
+    missing_bands: dict[str, str] = field(default_factory=dict)
+    glue: list[Behavioural] = field(default_factory=list)
+    sensitivity: list[Sensitivity] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
+    variant: str = "none"
+    sum_of_squares: float | None = None
+
+    @property
+    def bands(self) -> dict[str, dict[str, Band]]:
+        """Those of the first kind, by role and gauge."""
+        return next(iter(self.bands_by_label.values()), {})
+
+    @property
+    def every_band(self) -> list[tuple[str, str, Band]]:
+        """Each with its role and gauge, in the order of the roles."""
+        return [
+            (role, gauge, band)
+            for role in self.events
+            for by_role in self.bands_by_label.values()
+            for gauge, band in by_role.get(role, {}).items()
+        ]
+
+    @property
+    def mean_scores(self) -> dict[str, float]:
+        """By role, and for even and uneven rain apart where the validation has both."""
+        means = {role: float(table["score"].mean()) for role, table in self.scores.items()}
+        if "validation" in means and self.uneven and 0 < sum(self.uneven) < len(self.uneven):
+            by_event = self.scores["validation"]["score"].to_numpy().reshape(-1, len(self.uneven))
+            is_uneven = np.array(self.uneven)
+            means["validation, even rain"] = float(by_event[:, ~is_uneven].mean())
+            means["validation, uneven rain"] = float(by_event[:, is_uneven].mean())
+        return means
+
+    @property
+    def is_acceptable(self) -> bool | None:
+        """Whether all mean scores are below 3. None if that holds but nothing was validated."""
+        means = [float(table["score"].mean()) for table in self.scores.values()]
+        if any(mean >= ACCEPTABLE for mean in means):
+            return False
+        return True if "validation" in self.scores else None
+
+    @property
+    def verdict(self) -> str:
+        if self.sum_of_squares is not None:
+            return f"The weighted sum of squares is {self.sum_of_squares:.5g}."
+        if not self.scores:
+            return "No score: " + self.missing.get("calibration scores", "there are no series.")
+        word = {True: "Acceptable", False: "Not acceptable", None: "Not validated"}
+        means = " and ".join(
+            f"{t['score'].mean():.2f} in {role}" for role, t in self.scores.items()
+        )
+        return (
+            f"{word[self.is_acceptable]}: the mean score is {means} "
+            f"(1 is perfect, and below {ACCEPTABLE:g} is acceptable)."
+        ) + (
+            f" It allows for the uncertainty of the observations ({self.variant} variant)."
+            * (self.variant != "none")
+        )
+
+
+def event_table(result: Result) -> pd.DataFrame | None:
+    """Return all events of the result's study, with their attributes and role."""
+    study = result._archive.study
+    if study is None or study.events is None:
+        return None
+    table = pd.DataFrame(study.events).set_index("event")
+    pairs = zip(table["start"], table["end"], strict=True)
+    starts, ends = zip(*restore_spans(pairs, result._simulations.record.axis), strict=True)
+    return table.assign(start=list(starts), end=list(ends))
+
+
+def assess(
+    result: Result, validation: Events | None = None, beside: Sequence[object] = ()
+) -> Assessment:
+    """Score a result on its own events, and on `validation` or else its study's other events."""
+    found = Assessment(warnings=result.warnings)
+    if result.stop_reason.startswith(("unfinished", "failed")):
+        found.warnings.append(f"The search is not complete ({result.stop_reason}).")
+    if "control_file" in result._archive.problem.get("model", {}).get("settings", {}):
+        found.events = {"calibration": None}
+        found.sum_of_squares = float(result.metrics.to_numpy()[0, 0])
+    elif result._archive.record is not None:
+        found.events = _roles(result, validation)
+        gauges = result._archive.record.gauges
+        found.variant = next((gauge.band.variant for gauge in gauges if gauge.band), "none")
+        with collected_warnings(found.warnings, mute=True):
+            for role, events in found.events.items():
+                _assess_role(result, found, role, None if role == "calibration" else events)
+            _assess_bands(result, found)
+        flags = getattr(found.events.get("validation"), "uneven_rain", None)
+        found.uneven = None if flags is None else [bool(flag) for flag in flags]
+    _assess_glue(result, found)
+    for other in results_beside(result, beside, found.warnings):
+        _assess_beside(other, found)
+    found.warnings += [*_on_bounds(result), *_outliers(found), *_worse_in_validation(found)]
+    return found
+
+
+def _roles(result: Result, validation: Events | None) -> dict[str, Events | None]:
+    roles: dict[str, Events | None] = {"calibration": result._simulations.calibration_events}
+    if validation is not None:
+        roles["validation"] = (
+            validation if isinstance(validation, pd.DataFrame) else list(validation)
+        )
+        result._simulations.scoring(roles["validation"])  # the user's bad events are an error
+    elif (table := event_table(result)) is not None and (table["role"] == "validation").any():
+        roles["validation"] = table[table["role"] == "validation"]
+    return roles
+
+
+def _assess_role(result: Result, found: Assessment, role: str, events: Events | None) -> None:
+    def attempt(parts: dict[str, _Part], name: str, compute: Callable[[], _Part]) -> None:
+        try:
+            parts[role] = compute()
+        except CalibError as error:
+            found.missing[f"{role} {name}"] = str(error)
+
+    attempt(found.scores, "scores", lambda: result.validate(events))
+    attempt(found.default_scores, DEFAULT, lambda: result.validate(events, defaults=True))
+
+
+def _assess_bands(result: Result, found: Assessment) -> None:
+    # A live run's band changes by the minute, and would cost a hundred runs beside the search.
+    if result._archive.state.stop_reason is None:
+        found.missing_bands["band"] = "The band is simulated when the search has ended."
+        return
+    kinds = kinds_of(result._front) or [kind_named(None, result._front)]
+    gauges, taken = result._archive.objectives.gauges, set(found.bands_by_label)
+    for kind, (role, events) in itertools.product(kinds, found.events.items()):
+        spans = None if role == "calibration" else events
+        label = f"{kind.label} ({len(taken) + 1})" if kind.label in taken else kind.label
+        try:
+            bands = {gauge: result.band(spans, kind=kind.name, gauge=gauge) for gauge in gauges}
+        except CalibError as error:
+            part = f"{role} {label} band" if len(kinds) > 1 or taken else f"{role} band"
+            found.missing_bands[part] = str(error)
+        else:
+            named = {gauge: replace(band, label=label) for gauge, band in bands.items()}
+            found.bands_by_label.setdefault(label, {})[role] = named
+
+
+def _assess_glue(result: Result, found: Assessment) -> None:
+    if result._archive.glue is not None:
+        behavioural = Behavioural.of(result._archive)
+        try:
+            found.warnings += list(behavioural.warnings())
+            found.glue.append(behavioural)
+        except CalibError as error:
+            found.warnings.append(f"There is no GLUE band. {error}")
+
+
+def _assess_beside(other: Result, found: Assessment) -> None:
+    """Add another run's bands or sensitivity, and with them its warnings."""
+    messages: list[str] = []
+    if other.optimizer in DESIGNS and other._archive.glue is None:
+        try:
+            found.sensitivity.append(Sensitivity(other))
+            messages += found.sensitivity[-1].warnings
+        except CalibError as error:
+            messages.append(str(error))
+    else:
+        messages += other.warnings
+        if not other.stop_reason.startswith(("budget", "converged", "limit")):
+            messages.append(f"It is not complete ({other.stop_reason}).")
+        if other._archive.record is not None and other._archive.runs.succeeded.size:
+            with collected_warnings(messages, mute=True):
+                _assess_bands(other, found)
+        _assess_glue(other, found)
+    name = "the GLUE sample" if other.optimizer == GLUE_SAMPLE else f"the run of {other.optimizer}"
+    found.warnings += [f"In {name}: {each}" for each in messages if each not in found.warnings]
+
+
+def _is_on_bound(parameter: Parameter, value: float, place: float, bound: float) -> bool:
+    usual = parameter.default
+    if not are_wide(parameter, max(abs(value), abs(usual or 0))):
+        reach = 1.0
+        if usual is not None:
+            # Where the default itself is that near, so are all sensible values.
+            gap = abs(_place(parameter, usual) - round(place))
+            reach = gap if gap < _NEAR_BOUND else reach
+        return min(place, 1 - place) <= _NEAR_BOUND * reach
+    # In a range such as (0, 1e10), every sensible value is within 1 % of a bound.
+    size = abs(bound if usual is None else usual - bound)
+    return abs(value - bound) <= max(_NEAR_BOUND * size, _NEAR_ZERO * (usual is None))
+
+
+def _place(parameter: Parameter, value: float) -> float:
+    scale = Scale([Parameter(parameter.low, parameter.high, log=parameter.log)])
+    return float(scale.to_points(np.array([value]))[0])
+
+
+def _on_bounds(result: Result) -> Iterator[str]:
+    problem, best = result._archive.problem, result.best
+    for name in problem["free"]:
+        fields = problem["parameters"][name]
+        parameter = Parameter(**fields)
+        place = _place(parameter, best[name])
+        side, bound = ("lower", fields["low"]) if place < 0.5 else ("upper", fields["high"])
+        if _is_on_bound(parameter, best[name], place, bound):
+            yield (
+                f"{name} = {best[name]:.4g} is on its {side} bound of {bound:g}. Widen the range "
+                "if that makes physical sense; if not, the model or the data are at fault."
+            )
+
+
+def _outliers(found: Assessment) -> Iterator[str]:
+    for role, table in found.scores.items():
+        scores = table["score"].groupby(level="event", sort=False).mean()
+        far_out = scores[(scores > ACCEPTABLE) & (scores > scores.median() + _FAR_OUT)]
+        if len(far_out):
+            worst = far_out.nlargest(_MOST_EVENTS_NAMED).items()
+            yield (
+                f"{len(far_out)} {role} event(s) score far worse than the median of "
+                f"{scores.median():.1f}: {', '.join(f'{e} ({s:.1f})' for e, s in worst)}. "
+                "Check their rain and flow."
+            )
+
+
+def _worse_in_validation(found: Assessment) -> Iterator[str]:
+    means = found.mean_scores
+    if means.get("validation", 0) > means.get("calibration", np.inf) + _MUCH_WORSE:
+        yield (
+            f"Validation is much worse than calibration: {means['validation']:.2f} against "
+            f"{means['calibration']:.2f}. Calibrate on more events, or on more varied ones."
+        )

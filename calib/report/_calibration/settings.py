@@ -1,0 +1,108 @@
+"""The report's account of the problem: model, parameters and objectives."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from calib._results.front import Front
+from calib._results.result import Result
+from calib._scoring.objectives import Objectives
+from calib.report._calibration.network import PARTS
+from calib.report._pages.blocks import Blocks, Fields, tables
+from calib.report._pages.text import assignments, counted
+
+_MERGERS = {"distance": "their distance from the best values", "weighted_sum": "a weighted sum"}
+
+
+def blocks(result: Result) -> Blocks:
+    problem, front = result._archive.problem, result._front
+    settings = problem.get("model", {}).get("settings", {})
+    if result._archive.origin.get("is_network"):  # these have tables of their own
+        settings = {name: value for name, value in settings.items() if name not in PARTS}
+    fields = {
+        "Model": result._archive.origin["model"],
+        "Model settings": assignments(_readable(settings)),
+        "Metrics": ", ".join(front.objectives.labels[2]) if result._archive.record else "",
+        "Objectives": _objectives(result._archive.objectives),
+        "Weights": ""
+        if problem.get("likelihood")
+        else assignments(result._archive.objectives.weights),
+        "Constraints": "; ".join(problem["constraints"]),
+        "Compromise": _compromise(front) if len(front.objectives.names) > 1 else "",
+        **_revisions(front),
+    }
+    yield Fields({name: value for name, value in fields.items() if value})
+    yield from tables(
+        "The parameters and their bounds.",
+        ["parameter", "unit", "low", "high", "default", "treatment"],
+        (
+            [name, each["unit"], *_bounds(each), each["default"], _treatment(each)]
+            for name, each in problem["parameters"].items()
+        ),
+    )
+
+
+def _readable(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the digests, which only serve to notice a changed file."""
+    shown = {}
+    for name, value in settings.items():
+        if isinstance(value, dict) and any(map(_is_digest, [*value, *value.values()])):
+            shown[name] = [each for pair in value.items() for each in pair if not _is_digest(each)]
+        elif value is not None and not _is_digest(value):
+            shown[name] = value
+    return shown
+
+
+def _is_digest(value: object) -> bool:
+    return isinstance(value, str) and re.fullmatch("[0-9a-f]{16}", value) is not None
+
+
+def _objectives(objectives: Objectives) -> str:
+    kinds = ("gauge", "event", "metric")
+    apart = " and ".join(kinds[axis] for axis in objectives.apart)
+    merged = [
+        counted(size, kinds[axis])
+        for axis, size in enumerate(objectives.shape)
+        if size > 1 and axis not in objectives.apart
+    ]
+    text = f"{len(objectives.names)} to minimise" + (f", one per {apart}" if apart else "")
+    if not merged:
+        return f"{text}."
+    merger = _MERGERS.get(str(objectives.aggregator), objectives.aggregator)
+    return f"{text}. {'Each' if apart else 'It'} merges {' and '.join(merged)} by {merger}."
+
+
+def _compromise(front: Front) -> str:
+    scaling = "each objective scaled to 0..1" if front.scaled else "the objectives unscaled"
+    return (
+        "The member of the Pareto set nearest the ideal point, "
+        f"by the norm p = {front.norm:g} with {scaling}."
+    )
+
+
+def _revisions(front: Front) -> dict[str, str]:
+    """Return how the choice of the best run departs from the search's own objectives."""
+    searched, judged = front.archive.objectives, front.objectives
+    changed = {k: v for k, v in judged.weights.items() if searched.weights.get(k, 1) != v}
+    dropped = ", ".join(event for event in searched.events if event not in judged.events)
+    return {
+        "Weights changed afterwards": assignments(changed),
+        "Left out afterwards": dropped and f"{dropped}. The calibration scores still include this.",
+    }
+
+
+def _bounds(fields: Mapping[str, Any]) -> list[float | None]:
+    return [None, None] if fields["fixed"] else [fields["low"], fields["high"]]
+
+
+def _treatment(fields: Mapping[str, Any]) -> str:
+    role = "fixed" if fields["fixed"] else f"tied to {fields['tied']}" if fields["tied"] else "free"
+    targets = ", ".join(fields["targets"])
+    traits = {
+        role: True,
+        "log scale": fields["log"],
+        "integer": fields["integer"],
+        f"multiplies {targets or 'the value of the model'}": fields["factor"],
+        f"sets {targets}": targets and not fields["factor"],
+    }
+    return ", ".join(trait for trait, holds in traits.items() if holds)

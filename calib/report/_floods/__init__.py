@@ -1,0 +1,1 @@
+"""The reports of flood statistics and design floods."""

@@ -1,0 +1,150 @@
+"""What pages are built from. templates/blocks.html has a macro named after each kind of block."""
+
+import base64
+import io
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from calib._base.errors import CalibError
+from calib.plots._drawing.figure import WIDTH
+from calib.report._pages.text import as_text, fixed, without_folders
+
+_DOTS_PER_INCH = 160
+_MOST_COLUMNS = 10  # what fits on upright paper
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Omission:
+    """Stands where a part cannot be shown, and says why."""
+
+    part: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Names with their values."""
+
+    values: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`note` follows the text in small type. A flagged cell stands out, also without colour."""
+
+    text: str
+    is_number: bool = False
+    note: str = ""
+    is_flagged: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    @property
+    def columns(self) -> list[tuple[str, bool, bool]]:
+        """Each column's name, whether it holds numbers, and whether these have notes."""
+        return [
+            (name, any(cell.is_number for cell in cells), any(cell.note for cell in cells))
+            for name, *cells in zip(self.header, *self.rows, strict=True)
+        ]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`png` is in base 64, and `width` in percent of the page's."""
+
+    caption: str
+    png: str
+    width: int
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block: TypeAlias = Paragraph | Omission | Listing | Fields | Table | Picture | Section
+Blocks: TypeAlias = Iterator[Block]
+
+
+def figure_cell(value: float, decimals: int = 2, *, note: str = "", flag: bool = False) -> Cell:
+    return Cell(fixed(value, decimals), True, note, flag)
+
+
+def tables(
+    caption: str,
+    header: Sequence[str],
+    rows: Iterable[Iterable[object]],
+    *,
+    keys: int = 1,
+    most: int = _MOST_COLUMNS,
+) -> Blocks:
+    """Yield a table, or several if it is too wide. Each repeats the first `keys` columns."""
+    cells = [[_as_cell(value) for value in row] for row in rows]
+    for first in range(keys, len(header), most - keys):
+        part = slice(first, first + most - keys)
+        yield Table(
+            caption if first == keys else "Continued.",
+            [*header[:keys], *header[part]],
+            [row[:keys] + row[part] for row in cells],
+        )
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    buffer = io.BytesIO()
+    figure.set_dpi(_DOTS_PER_INCH)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    _with_palette(Image.frombytes("RGBA", size, pixels)).save(buffer, "png")
+    width = round(100 * figure.get_figwidth() / WIDTH)
+    return Picture(caption, base64.b64encode(buffer.getvalue()).decode("ascii"), width)
+
+
+def attempt(part: str, build: Callable[..., Iterable[Block]], *arguments: Any) -> list[Block]:
+    """Return the blocks that `build` yields, and then the reason if it could not finish."""
+    blocks: list[Block] = []
+    try:
+        blocks.extend(build(*arguments))
+    except CalibError as error:
+        blocks.append(omission(part, str(error)))
+    return blocks
+
+
+def section(title: str, build: Callable[..., Iterable[Block]], *arguments: Any) -> Section:
+    return Section(title, attempt("", build, *arguments))
+
+
+def omission(part: str, reason: str) -> Omission:
+    return Omission(part, without_folders(reason))
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Return the image in 256 colours, which makes its file a quarter of the size."""
+    reduced = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    # Averaging with its neighbours would leave the background a faint grey.
+    reduced.putpalette([255 if value > 250 else value for value in reduced.getpalette() or []])
+    return reduced
+
+
+def _as_cell(value: object) -> Cell:
+    return value if isinstance(value, Cell) else Cell(as_text(value), isinstance(value, Real))

@@ -1,0 +1,80 @@
+"""Files of the UK National River Flow Archive: CSV exports, and WINFAP's peaks (.AM, .PT)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calib._base.notices import warn
+from calib._base.types import Bools, Ints
+from calib.series._source.record import Record, Source
+from calib.series._source.units import unit_name
+from calib.series._tables.date_patterns import MONTHS
+from calib.series._tables.delimited import below_header, header_field, split_text
+from calib.series._tables.values import record_of
+
+_PEAK_COLUMNS = {"date": "", "flow": "m3/s", "stage": "m"}
+
+
+def read(source: Source) -> Record:
+    is_winfap = header_field(source, r"(?=\[STATION NUMBER\])") is not None
+    return _peaks(source) if is_winfap else _export(source)
+
+
+def _export(source: Source) -> Record:
+    name = header_field(source, "dataType,id,") or "value"
+    table = below_header(source, "data,last,", ",", ["date", name, "flag"])
+    table = replace(table, decimal=".")
+    record = record_of(table, table[0], table[source.options.column or 1], source.options)
+    stated, last = header_field(source, "data,last,") or "", table.cells[0][-1].strip()
+    if re.match(r"\d{4}-", last) and last < stated[: len(last)]:
+        warn(f"{source.path}: the header announces values until {stated}, and they end at {last}.")
+    is_rain = "rain" in (header_field(source, "dataType,parameter,") or "").lower()
+    unit = unit_name(header_field(source, "dataType,units,"))
+    return replace(record, unit=unit, kind="amount" if is_rain else None)
+
+
+def _section(source: Source, title: str) -> re.Match[str] | None:
+    pattern = rf"^\[(?:{title})\].*\n(?P<body>(?:(?!\[).*\n)*+)\[END\]"
+    return re.search(pattern, source.text, re.IGNORECASE | re.MULTILINE)
+
+
+def _peaks(source: Source) -> Record:
+    section = _section(source, "AM Values|POT Values")
+    if section is None:
+        raise source.error("no [AM Values] or [POT Values] up to an [END]. Is the file cut off?")
+    line = source.text.count("\n", 0, section.start("body")) + 1
+    table = split_text(str(source.path), section["body"], ",", line).named(list(_PEAK_COLUMNS))
+    table = replace(table, decimal=".", units=_PEAK_COLUMNS)
+    values = table[source.options.column or "flow"]
+    record = record_of(table, table[0], values, source.options, ["-9999", "-9.999"])
+    rejected = _rejected(source, pd.DatetimeIndex(record.series.index))
+    if rejected.any():
+        warn(f"{source.path}: peaks that the archive rejects are read as gaps: {rejected.sum()}.")
+    return replace(record, series=record.series.mask(rejected))
+
+
+def _rejected(source: Source, stamps: pd.DatetimeIndex) -> Bools:
+    """Return the peaks in rejected water years (.AM), or in rejected periods (.PT)."""
+    rejected = np.zeros(len(stamps), dtype=bool)
+    years = _water_years(source, stamps)
+    for first, last in _ranges(source, "AM Rejected", r"\d{4}"):
+        rejected |= (years >= int(first)) & (years <= int(last))
+    days = stamps.tz_localize(None).normalize()
+    for first, last in _ranges(source, "POT Rejected", r"\d\d? \w{3} \d{4}|\d{4}-\d\d-\d\d"):
+        rejected |= (days >= pd.Timestamp(first)) & (days <= pd.Timestamp(last))
+    return rejected
+
+
+def _ranges(source: Source, title: str, bound: str) -> list[tuple[str, str]]:
+    section = _section(source, title)
+    return re.findall(rf"({bound})[^,\n]*, *({bound})", section["body"]) if section else []
+
+
+def _water_years(source: Source, stamps: pd.DatetimeIndex) -> Ints:
+    """A water year is named for the year in which it starts, at 09:00."""
+    month = (header_field(source, "Year Type,[^,]*,") or "oct").lower()
+    if (stamps != stamps.normalize()).any():
+        stamps = stamps - pd.Timedelta(hours=9)
+    return np.asarray(stamps.year - (stamps.month < MONTHS.get(month, 10)), dtype=np.int64)

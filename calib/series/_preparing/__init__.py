@@ -1,0 +1,1 @@
+"""From a file's own rows to an ordered, regular series in the unit asked for."""

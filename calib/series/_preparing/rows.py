@@ -1,0 +1,141 @@
+"""Brings the rows of records into one zone and one order, each stamp once."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from calib._base.errors import InputError
+from calib._base.notices import warn
+from calib.series._source.options import Options
+from calib.series._source.record import Record, Source
+from calib.series._source.zones import localize, parse_zone
+
+Place: TypeAlias = Callable[[int], str]  # names the file and line of a row
+
+_LONGEST_SEAM = pd.Timedelta(days=28)
+
+
+def in_order(record: Record, source: Source) -> Record:
+    """Return the record sorted, in the zone asked for, with repeated stamps settled."""
+    series, lines = _checked(record, source), record.lines
+    details = dict(record.details)
+    if _runs_backwards(pd.DatetimeIndex(series.index)):
+        series, lines = series.iloc[::-1], None if lines is None else lines[::-1]
+        details["order"] = "newest first"
+
+    def place(row: int) -> str:
+        return str(source.path) if lines is None else f"{source.path}, line {lines[row]}"
+
+    series = series.set_axis(_zoned(pd.DatetimeIndex(series.index), record, source, place))
+    if not series.index.is_monotonic_increasing:
+        details["order"] = "unsorted"
+    series = _each_stamp_once(series, source.options, place, in_one_file=True)
+    return replace(record, series=series, lines=None, details=details)
+
+
+def join(records: Sequence[Record], sources: Sequence[Source]) -> Record:
+    """Return one record from several. Where they overlap, they must agree."""
+    first = records[0]
+    if len(records) == 1:
+        return first
+    for record, source in zip(records, sources, strict=True):
+        _require_alike(record, first, source, sources[0])
+    zone = pd.DatetimeIndex(first.series.index).tz
+    parts = [each.series.tz_convert(zone) if zone else each.series for each in records]
+    ends = np.cumsum([len(part) for part in parts])
+
+    def place(row: int) -> str:
+        return str(sources[int(np.searchsorted(ends, row, side="right"))].path)
+
+    if first.absent != "gap" or sources[0].options.counts_tips:
+        _warn_of_dry_seams(parts, sources)
+    series = _each_stamp_once(pd.concat(parts), sources[0].options, place, in_one_file=False)
+    series.name = first.series.name
+    return replace(first, series=series)
+
+
+def _checked(record: Record, source: Source) -> "pd.Series[float]":
+    series = record.series
+    if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans or series.empty:
+        raise source.error("there are no rows, or some have no time stamp.")
+    return series.astype(float).set_axis(series.index.as_unit("us").rename("time"))
+
+
+def _runs_backwards(index: pd.DatetimeIndex) -> bool:
+    if index.is_monotonic_increasing:
+        return False
+    return bool((index[1:] < index[:-1]).sum() > (index[1:] > index[:-1]).sum())
+
+
+def _zoned(
+    index: pd.DatetimeIndex, record: Record, source: Source, place: Place
+) -> pd.DatetimeIndex:
+    own, wanted = source.options.timezone, source.options.to_timezone
+    if index.tz is None and (own or wanted):
+        if not (own := own or record.timezone):
+            raise source.error("to_timezone= needs the zone of the stamps. Give it with timezone=.")
+        index = localize(index, own, place)
+    return index.tz_convert(parse_zone(zone)) if (zone := wanted or own) else index
+
+
+def _each_stamp_once(
+    series: "pd.Series[float]", options: Options, place: Place, *, in_one_file: bool
+) -> "pd.Series[float]":
+    if series.index.is_monotonic_increasing and series.index.is_unique:
+        return series
+    rule = options.duplicates or ("sum" if options.counts_tips and in_one_file else None)
+    if rule is None:
+        _require_copies(series, place, in_one_file)
+    groups = series.groupby(level=0)
+    return groups.sum(min_count=1) if rule == "sum" else groups.agg(rule or "first")
+
+
+def _require_copies(series: "pd.Series[float]", place: Place, in_one_file: bool) -> None:
+    """Refuse stamps that have two values."""
+    known = series.notna().to_numpy()
+    differs = known & (series != series.groupby(level=0).transform("first")).to_numpy()
+    if differs.any():
+        row = int(differs.argmax())
+        earlier = int((known & (series.index == series.index[row])).argmax())
+        raise InputError(
+            f"{place(row)}: the stamp {series.index[row]} is repeated with different values: "
+            f"{series.iloc[row]:g} here, {series.iloc[earlier]:g} in {place(earlier)}. If the "
+            "clock went back, give timezone=; if another column has the time of day, time=. "
+            "Else give duplicates='first', 'last', 'mean' or 'sum'."
+        )
+    copies = series.index.duplicated()
+    if in_one_file and copies.any():
+        warn(
+            f"{place(int(copies.argmax()))}: a repeated row is read once ({copies.sum()} in all). "
+            "Give duplicates='first' to confirm, 'sum' to add them, "
+            "or timezone= if the clock went back."
+        )
+
+
+def _require_alike(record: Record, first: Record, source: Source, first_source: Source) -> None:
+    zones = [pd.DatetimeIndex(each.series.index).tz for each in (record, first)]
+    if (zones[0] is None) != (zones[1] is None):
+        raise source.error(f"only one of this and {first_source.path} has a zone. Give timezone=.")
+    if zones[0] is None and len({record.timezone, first.timezone} - {None}) > 1:
+        raise source.error(f"the zone differs from that of {first_source.path}. Give to_timezone=.")
+    for trait in ("unit", "stamps", "absent"):
+        mine, theirs = getattr(record, trait), getattr(first, trait)
+        if mine != theirs and getattr(source.options, trait) is None:
+            fix = "to= or unit=" if trait == "unit" else f"{trait}="
+            raise source.error(
+                f"{trait} is {mine!r} here and {theirs!r} in {first_source.path}. Give {fix}."
+            )
+
+
+def _warn_of_dry_seams(parts: Sequence["pd.Series[float]"], sources: Sequence[Source]) -> None:
+    """Between files of wet rows only, a lost file would look like a dry spell."""
+    spans = sorted((part.index[0], part.index[-1], n) for n, part in enumerate(parts))
+    for (_, end, _), (start, _, n) in itertools.pairwise(spans):
+        if start - end > _LONGEST_SEAM:
+            warn(
+                f"{sources[n].path}: the time from {end} to {start}, between files, counts as dry."
+            )

@@ -1,0 +1,1 @@
+"""What every reader is given and returns: text, options, records, units and zones."""

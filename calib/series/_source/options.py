@@ -1,0 +1,118 @@
+"""The options of reading, checked before a file is opened."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import pandas as pd
+
+from calib._base.errors import InputError, unknown_name
+from calib.series._source.units import SECONDS, known_unit, spelled
+from calib.series._source.zones import parse_zone
+
+Kind: TypeAlias = Literal["amount", "mean", "instant", "tips", "cumulative"]
+Stamps: TypeAlias = Literal["start", "end"]
+Absent: TypeAlias = Literal["gap", "zero"]
+Decimal: TypeAlias = Literal[".", ","]
+Duplicates: TypeAlias = Literal["first", "last", "mean", "sum"]
+Missing: TypeAlias = str | float | list[str | float]
+
+_CHOICES = {
+    "kind": Kind,
+    "stamps": Stamps,
+    "absent": Absent,
+    "decimal": Decimal,
+    "duplicates": Duplicates,
+}
+_LONGEST_DURATION = 100 * 366 * 86400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `read_series`, which describes them."""
+
+    column: str | None = None
+    unit: str | None = None
+    to: str | None = None
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    station: str | None = None
+    separator: str | None = None
+    header_line: int | None = None
+    decimal: Decimal | None = None
+    missing: Missing | None = None
+    time: str | list[str] | None = None
+    day_first: bool | None = None
+    date_format: str | None = None
+    century: int | None = None
+    timezone: str | None = None
+    to_timezone: str | None = None
+    duplicates: Duplicates | None = None
+    shift: str | None = None
+    stamps: Stamps | None = None
+    step: str | None = None
+    kind: Kind | None = None
+    interval: str | None = None
+    absent: Absent | None = None
+    tip_size: float | None = None
+    fill_gaps: str | None = None
+
+    def __post_init__(self) -> None:
+        self._check_choices()
+        self._check_spellings()
+        self._check_ranges()
+
+    def _check_choices(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in (None, *get_args(choices)):
+                raise unknown_name(f"{name}=", getattr(self, name), get_args(choices))
+        if self.day_first not in (None, True, False):
+            raise InputError(f"day_first= must be true or false, not {self.day_first!r}.")
+
+    def _check_spellings(self) -> None:
+        for unit in filter(None, (self.unit, self.to)):
+            known_unit(unit)
+        for zone in filter(None, (self.timezone, self.to_timezone)):
+            parse_zone(zone)
+        self.duration("shift")
+        for name in ("step", "interval", "fill_gaps"):
+            duration = self.duration(name)
+            if duration is not None and duration <= pd.Timedelta(0):
+                raise InputError(f"{name}= must be longer than zero.")
+
+    def _check_ranges(self) -> None:
+        separator = self.separator
+        if separator is not None and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", separator):
+            raise InputError(f"separator= must be one mark, such as ';' or ' ', not {separator!r}.")
+        if self.century not in (None, *range(1000, 3000, 100)):
+            raise InputError(f"century= must be like 1900 or 2000, not {self.century!r}.")
+        if self.header_line is not None and self.header_line < 0:
+            raise InputError("header_line= counts from 1, and 0 means that there is no header.")
+        if self.tip_size is not None and not 0 < self.tip_size < float("inf"):
+            raise InputError(f"tip_size= must be greater than zero, not {self.tip_size!r}.")
+
+    @property
+    def counts_tips(self) -> bool:
+        return self.kind == "tips" or (self.kind is None and self.tip_size is not None)
+
+    def duration(self, name: str) -> pd.Timedelta | None:
+        """Return the option of that name as a span of time."""
+        text = getattr(self, name)
+        if text is None:
+            return None
+        match = re.fullmatch(r"([-+]?\d+(?:\.\d+)?)?\s*([a-z]+)", str(text).strip().lower())
+        if match is None or spelled(match[2]) not in SECONDS:
+            raise InputError(f"{name}= must be like '30s', '5min', '1h' or '1d', not {text!r}.")
+        seconds = float(match[1] or 1) * SECONDS[spelled(match[2])]
+        if abs(seconds) > _LONGEST_DURATION:
+            raise InputError(f"{name}={text!r} is longer than the limit of 100 years.")
+        return pd.Timedelta(round(seconds * 1e6), "us")
+
+
+def as_list(value: str | float | Sequence[str | float] | None) -> list[str]:
+    """Return as texts an option that takes one item or several."""
+    if value is None:
+        return []
+    return [str(value)] if isinstance(value, str | int | float) else list(map(str, value))

@@ -1,0 +1,1 @@
+"""Finds the rows, dates and numbers in a table of text."""

@@ -1,0 +1,139 @@
+"""The runs of a search that is made of smaller ones, and the way in which those ask for more."""
+
+import functools
+import math
+import threading
+from collections.abc import Generator, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from calib._base.types import Floats
+from calib._parameters.scale import Scale
+from calib.plugin import Steps, Task
+
+from .._shared.runs import Run
+
+_End = TypeVar("_End")
+_NONE = np.empty(0)
+_BLAS_LOCK = threading.RLock()  # the limit holds for the whole process
+
+
+class Wish(NamedTuple):
+    """Points in the unit cube, and for each the phase of the search that it belongs to."""
+
+    points: Floats
+    phases: list[str]
+
+
+Part: TypeAlias = Generator[Wish, list[Run], _End]
+
+
+def run(points: Floats, phase: str) -> Part[list[Run]]:
+    return (yield Wish(points, [phase] * len(points)))
+
+
+def best_of(runs: Sequence[Run]) -> Run:
+    return min(runs, key=lambda each: each.objective)
+
+
+def succeeded(runs: Sequence[Run]) -> list[Run]:
+    return [each for each in runs if each.objective < np.inf]
+
+
+def side_by_side(parts: Sequence[Part[_End]]) -> Part[list[_End]]:
+    """Join the wishes of several searches into one batch, until all have ended."""
+    ends: dict[int, _End] = {}
+    answers: dict[int, list[Run] | None] = dict.fromkeys(range(len(parts)))
+    while True:
+        wishes = {}
+        for number, answer in answers.items():
+            try:
+                wishes[number] = _resume(parts[number], answer)
+            except StopIteration as stop:
+                ends[number] = stop.value
+        if not wishes:
+            return [ends[number] for number in sorted(ends)]
+        points = np.concatenate([wish.points for wish in wishes.values()])
+        runs = iter((yield Wish(points, [p for wish in wishes.values() for p in wish.phases])))
+        answers = {number: [next(runs) for _ in wish.points] for number, wish in wishes.items()}
+
+
+class Trials:
+    """Keeps every run, so that no point is paid for twice. A run's `values` are its point."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.runs: list[Run] = []  # those that succeeded
+        self.best = Run(_NONE, np.inf, _NONE, _NONE)
+        self._known: dict[bytes, Run] = {}
+        parameters = list(task.parameters.values())
+        self._scale = Scale(parameters)
+        self.is_integer = np.array([each.integer for each in parameters])
+        self._has_integers = bool(self.is_integer.any())
+
+    def __len__(self) -> int:
+        return len(self._known)
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether all parameters are whole numbers, and no combination is left."""
+        counts = (self._scale.high - self._scale.low + 1).tolist()
+        return bool(self.is_integer.all()) and len(self) >= math.prod(counts)
+
+    def rounded(self, points: Floats) -> Floats:
+        """Return the points within the cube, and at the whole numbers that they stand for."""
+        points = points.clip(0, 1)
+        if not self._has_integers:
+            return points
+        whole = self._scale.to_points(self._scale.to_values(points))
+        return np.where(self.is_integer, whole, points)
+
+    def next_whole(self, point: Floats, sign: int) -> Floats:
+        """Return where each integer's next value lies. Other axes keep their place."""
+        scale = self._scale
+        values = (scale.to_values(point) + sign).clip(scale.low, scale.high)
+        return np.where(self.is_integer, scale.to_points(values), point)
+
+    def is_new(self, point: Floats) -> bool:
+        return point.tobytes() not in self._known
+
+    def serve(self, search: Part[str]) -> Steps:
+        """Answer a search's wishes from what is known, and ask for the rest."""
+        answer = None
+        while True:
+            try:
+                # BLAS rounds differently with another number of threads, and a replay must not.
+                with _BLAS_LOCK, _blas().limit(limits=1), np.errstate(all="ignore"):
+                    wish = _resume(search, answer)
+            except StopIteration as stop:
+                return str(stop.value)
+            points = self.rounded(wish.points)
+            rows = {point.tobytes(): row for row, point in enumerate(points) if self.is_new(point)}
+            if fresh := list(rows.values()):
+                self._add(points[fresh], (yield points[fresh])[:, 0])
+                self.task.note(phase=[wish.phases[row] for row in fresh])
+            answer = [self._known[point.tobytes()] for point in points]
+
+    def _add(self, points: Floats, objectives: Floats) -> None:
+        task = self.task
+        for row, objective in enumerate(objectives.tolist()):
+            squares = (
+                (task.residuals[row], task.weights[row]) if task.weights.size else (_NONE,) * 2
+            )
+            self._known[points[row].tobytes()] = new = Run(points[row], objective, *squares)
+            if objective < np.inf:
+                self.runs.append(new)
+            if objective < self.best.objective:
+                self.best = new
+
+
+def _resume(search: Part[_End], answer: list[Run] | None) -> Wish:
+    return next(search) if answer is None else search.send(answer)
+
+
+@functools.cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")

@@ -1,0 +1,1 @@
+"""NSGA-II and AMALGAM, which search for a Pareto front."""

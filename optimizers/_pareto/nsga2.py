@@ -1,0 +1,58 @@
+"""The non-dominated sorting genetic algorithm, NSGA-II (Deb and others 2002)."""
+
+import itertools
+from dataclasses import dataclass
+from typing import ClassVar
+
+from calib._base import checks
+from calib.plugin import Capabilities, Steps, Task
+
+from .genetic import breed
+from .population import Population
+
+
+@dataclass(frozen=True, kw_only=True)
+class NSGA2:
+    """A genetic search for the Pareto set. It runs until the budget is spent.
+
+    Attributes:
+        population: The points that survive, and the children of each generation.
+        crossover: The share of pairs that cross.
+        crossover_index, mutation_index: The higher, the nearer children stay to their parents.
+    """
+
+    name: ClassVar[str] = "nsga2"
+    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True)
+
+    population: int = 100
+    crossover: float = 0.9
+    crossover_index: float = 15
+    mutation_index: float = 20
+
+    def __post_init__(self) -> None:
+        checks.whole_number(self.population, "population", 4)
+        checks.number(self.crossover, "crossover", 0, 1)
+        checks.number(self.crossover_index, "crossover_index", 0)
+        checks.number(self.mutation_index, "mutation_index", 0)
+
+    def minimum_budget(self, dimensions: int) -> int:
+        return int(self.population)
+
+    def search(self, task: Task) -> Steps:
+        size = int(self.population)
+        points = task.first_points(size)
+        parents = Population.ranked(points, (yield points))
+        task.note(generation=0, **parents.standing(size))
+        generations = itertools.count(1)
+        while True:
+            children = breed(
+                parents,
+                size,
+                task.rng,
+                crossover=self.crossover,
+                crossover_index=self.crossover_index,
+                mutation_index=self.mutation_index,
+            )
+            everyone = parents.joined(children, (yield children))
+            task.note(generation=next(generations), **everyone.standing(size))
+            parents = everyone.take(everyone.fittest(size))

@@ -1,0 +1,1 @@
+"""Moves and records that several searches use."""
