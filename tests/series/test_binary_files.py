@@ -10,6 +10,7 @@ import xarray
 
 import calib
 from calib.series._formats import workbook as _workbook
+from calib.series._source.record import NoTimeError
 
 DAY = datetime.datetime(2024, 1, 30)
 DAYS = pd.date_range(DAY, periods=3)
@@ -88,5 +89,5 @@ def test_netcdf(tmp_path, file, format):
 
 def test_netcdf_without_time(tmp_path):
     xarray.Dataset({"q": ("x", [1.0])}).to_netcdf(tmp_path / "a.nc")
-    with pytest.raises(calib.InputError, match="not a time series"):
+    with pytest.raises(NoTimeError, match="not a time series"):
         calib.read_series(tmp_path / "a.nc")

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import calib
+from calib.series._source.record import NoTimeError
 
 UNITS = {"cm (stage)": "cm", "not in file": None, "mm/10 min": "mm", "mm/5 min (x 1e-3)": "mm"}
 WARNINGS = {"grdc/9104020.day": "announces 37620 data lines", "uvf/42007.0_q.uvf": "century"}
@@ -62,7 +63,7 @@ def test_dated_tables_equal_what_pandas_reads_when_told(data, name, date_format)
     ],
 )
 def test_undated_tables_are_refused(data, name, cause):
-    with pytest.raises(calib.InputError, match=f"not a time series: .*{cause}"):
+    with pytest.raises(NoTimeError, match=f"not a time series: .*{cause}"):
         calib.read_series(data / f"extremes/{name}.csv")
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib.series._source.names import choose
 from calib.series._source.options import as_list
-from calib.series._source.record import Record, Source
+from calib.series._source.record import NoTimeError, Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.values import blank_out_codes
 
@@ -47,8 +47,9 @@ def _variable(source: Source, dataset: Any) -> tuple[Any, Any]:
         if variable.dtype.kind in "fiu" and axis.dims[0] in variable.dims
     }
     if not pairs:
-        raise source.error(
-            "this is not a time series: no variable has a time coordinate in the usual calendar."
+        raise NoTimeError(
+            f"{source.path}: this is not a time series: "
+            "no variable has a time coordinate in the usual calendar."
         )
     names = list(pairs)
     return pairs[names[choose(source.options.column, names, "column", source.path)]]

@@ -73,3 +73,7 @@ class SeveralColumnsError(InputError):
     def __init__(self, message: str, names: Iterable[str] = ()) -> None:
         super().__init__(message)
         self.names = list(names)
+
+
+class NoTimeError(InputError):
+    """The file holds values, but nothing that tells their time."""

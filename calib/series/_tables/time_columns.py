@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib.series._source.names import bare, find, listed
 from calib.series._source.options import Options, as_list
+from calib.series._source.record import NoTimeError
 from calib.series._tables.date_patterns import has_clock, is_clock, is_date
 from calib.series._tables.dates import SERIAL
 from calib.series._tables.table import Column, Table, joined
@@ -121,8 +122,8 @@ def _numeric(table: Table, options: Options) -> list[int]:
             return [position]
     if table.names[0] in ("", "1") and len(table.names) > 1 and _counts_years(table[0]):
         return [0]
-    raise table.error(
-        f"this is not a time series: {_instead_of_dates(table)}. "
+    raise NoTimeError(
+        f"{table.origin}: this is not a time series: {_instead_of_dates(table)}. "
         "If a column does hold dates, give time= and date_format=."
     )
 
