@@ -8,9 +8,12 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from datetime import date, timedelta
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from calib.report._pages.blocks import Block, Table
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 
@@ -40,12 +43,34 @@ def print_fields(fields: Mapping[str, object]) -> None:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print columns with numbers to the right. Nothing is cut off, and no text is markup."""
     body = list(rows)
-    cells = [[_cell(value) for value in row] for row in [header, *body]]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    numeric = [any(_is_number(row[i]) for row in body) for i in range(len(header))]
-    for line in [cells[0], ["-" * width for width in widths], *cells[1:]]:
-        layout = zip(line, widths, numeric, strict=True)
-        print("  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in layout).rstrip())
+    _print_columns(
+        [
+            _padded(name, [_cell(row[i]) for row in body], any(_is_number(row[i]) for row in body))
+            for i, name in enumerate(header)
+        ]
+    )
+
+
+def print_blocks(blocks: Iterable["Block"]) -> None:
+    """Print parts of a report, each followed by an empty line. Pictures are passed over."""
+    from calib.report._pages.blocks import Fields, Listing, Omission, Paragraph, Section, Table
+
+    for block in blocks:
+        match block:
+            case Section(title, inner):
+                print(_printable(title), "=" * len(_printable(title)), sep="\n")
+                print_blocks(inner)
+            case Paragraph(text) | Listing(text) if text:
+                print(_printable(text, keep="\n"), end="\n\n")
+            case Omission(part, reason):
+                opening = f"Not shown: {part}." if part else "Not shown."
+                print(_printable(f"{opening} {reason}"), end="\n\n")
+            case Fields(values) if values:
+                print_fields(values)
+                print()
+            case Table():
+                _print_report_table(block)
+                print()
 
 
 def print_problem(label: str, message: object) -> None:
@@ -67,6 +92,37 @@ def prints_on_stderr() -> Iterator[None]:
         os.close(original)
 
 
+def _print_report_table(table: "Table") -> None:
+    """A cell's note follows it, and so does a star where the page would mark it by colour alone."""
+    columns = []
+    for place, name in enumerate(table.header):
+        cells = [row[place] for row in table.rows]
+        texts = [_printable(cell.text) for cell in cells]
+        column = _padded(name, texts, any(cell.is_number for cell in cells))
+        notes = [_printable(cell.note or ("*" if cell.is_flagged else "")) for cell in cells]
+        if any(notes):
+            width = max(map(len, notes))
+            beside = zip(column, ["", "", *notes], strict=True)
+            column = [f"{line} {note:<{width}}" for line, note in beside]
+        columns.append(column)
+    if table.caption:
+        print(_printable(table.caption))
+    _print_columns(columns)
+
+
+def _padded(name: str, texts: Sequence[str], is_numeric: bool) -> list[str]:
+    """Return a column's name, a rule and its texts, all of one width."""
+    title = _cell(name)
+    width = max(map(len, [title, *texts]))
+    lines = [title, "-" * width, *texts]
+    return [line.rjust(width) if is_numeric else line.ljust(width) for line in lines]
+
+
+def _print_columns(columns: Sequence[Sequence[str]]) -> None:
+    for line in zip(*columns, strict=True):
+        print("  ".join(line).rstrip())
+
+
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -81,6 +137,7 @@ def _cell(value: object) -> str:
 
 def _printable(text: str, keep: str = "") -> str:
     """Spell out control characters, which a terminal would obey."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     return "".join(c if c.isprintable() or c in keep else repr(c)[1:-1] for c in text)
 
 

@@ -5,15 +5,14 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeAlias
-
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from PIL import Image
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from calib._base.errors import CalibError
-from calib.plots._drawing.figure import WIDTH
 from calib.report._pages.text import as_text, fixed, without_folders
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from PIL.Image import Image
 
 _DOTS_PER_INCH = 160
 _MOST_COLUMNS = 10  # what fits on upright paper
@@ -111,7 +110,13 @@ def tables(
         )
 
 
-def picture(figure: Figure, caption: str) -> Picture:
+def picture(figure: "Figure", caption: str) -> Picture:
+    # The command line prints the other blocks, and need not wait for these libraries.
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    from calib.plots._drawing.figure import WIDTH
+
     buffer = io.BytesIO()
     figure.set_dpi(_DOTS_PER_INCH)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
@@ -138,9 +143,11 @@ def omission(part: str, reason: str) -> Omission:
     return Omission(part, without_folders(reason))
 
 
-def _with_palette(image: Image.Image) -> Image.Image:
+def _with_palette(image: "Image") -> "Image":
     """Return the image in 256 colours, which makes its file a quarter of the size."""
-    reduced = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    from PIL.Image import Quantize
+
+    reduced = image.convert("RGB").quantize(method=Quantize.FASTOCTREE)
     # Averaging with its neighbours would leave the background a faint grey.
     reduced.putpalette([255 if value > 250 else value for value in reduced.getpalette() or []])
     return reduced
