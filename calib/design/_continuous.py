@@ -10,7 +10,7 @@ import pandas as pd
 from calib._api.glue import Glue
 from calib._base import checks
 from calib._base.errors import CalibError, InputError, ModelError
-from calib._base.notices import collected_warnings, held_back, warn
+from calib._base.notices import Notice, as_notice, collected_warnings, held_back, warn
 from calib._base.timeaxis import describe_step, step_of
 from calib._base.types import Floats
 from calib._problem.model import ModelLike
@@ -19,9 +19,9 @@ from calib.design._arguments import ascending
 from calib.design._parameter_sets import ParameterSets, calibrated_sets, given_sets
 from calib.design._simulated_peaks import Peaks
 from calib.frequency import Fit, fit
-from calib.frequency._comparison.estimates import Estimate
+from calib.frequency._comparison.estimates import Estimate, SimulatedCurve, SimulatedEstimate
 from calib.frequency._estimation import bootstrap
-from calib.frequency._fits.curve import RETURN_PERIODS, RedrawnCurve
+from calib.frequency._fits.curve import RETURN_PERIODS
 
 _MEANINGS = {
     "parameters": "spread of the parameter sets, which is no confidence interval",
@@ -31,7 +31,7 @@ _MEANINGS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SimulatedFloods(RedrawnCurve):
+class SimulatedFloods(SimulatedCurve):
     """The frequency of a model's floods, with `return_level`, `interval` and `table` as in a fit.
 
     The interval methods are "parameters" (the spread of the sets, and the default if there are
@@ -43,11 +43,12 @@ class SimulatedFloods(RedrawnCurve):
 
     fit: Fit
     peaks: "pd.Series[float]"
-    warnings: Sequence[str]
+    warnings: list[Notice]
     _members: Sequence[Fit]
     _weights: Floats
     _facts: Mapping[str, str]
     _unit: str | None
+    _is_daily: bool
 
     _interval_methods = tuple(_MEANINGS)
 
@@ -75,8 +76,14 @@ class SimulatedFloods(RedrawnCurve):
             periods = ascending(return_periods, "return_periods")
             table = self.table(periods, method=method, level=level)
         meaning = f"{100 * level:g} % {_MEANINGS[self._interval_method(method)]}"
-        return Estimate(
-            "Continuous simulation", table, range_meaning=meaning, facts=self._facts, notes=notes
+        return SimulatedEstimate(
+            "Continuous simulation",
+            table,
+            range_meaning=meaning,
+            facts=self._facts,
+            notes=notes,
+            years=len(self.peaks),
+            is_daily=self._is_daily,
         )
 
     def __repr__(self) -> str:
@@ -128,7 +135,7 @@ def continuous_simulation(
         output: Which of the model's series, if that is not clear.
         members: The most sets to run of a result's Pareto set, posterior or GLUE sample.
     """
-    sets, messages = _sets(source, model, parameters, output, members), list[str]()
+    sets, messages = _sets(source, model, parameters, output, members), list[Notice]()
     peaks = Peaks(sets, output, checks.number(warmup_days, "warmup_days", 0), year_start)
 
     def fitted(values: dict[str, Any]) -> Fit:
@@ -145,9 +152,12 @@ def continuous_simulation(
         "Parameter sets": f"{len(others) or 1} ({sets.origin})",
         "Fit": f"{best.distribution} by {best.method}",
     }
-    messages += [*getattr(sets.model, "warnings", ()), *_remarks(sets, step)]
+    is_daily = step >= pd.Timedelta(days=1)
+    messages += [*map(as_notice, getattr(sets.model, "warnings", ())), *_remarks(sets, is_daily)]
     weights, unit = sets.weights[list(others)], _unit(sets.model, flow.name)
-    return SimulatedFloods(best, sample, messages, list(others.values()), weights, facts, unit)
+    return SimulatedFloods(
+        best, sample, messages, list(others.values()), weights, facts, unit, is_daily
+    )
 
 
 def _sets(
@@ -191,11 +201,17 @@ def _refitted(fitted: Fit, chances: Floats, count: int, rng: np.random.Generator
     return np.reshape(levels, (-1, len(chances)))
 
 
-def _remarks(sets: ParameterSets, step: pd.Timedelta) -> Iterator[str]:
-    if sets.origin == "default":
-        yield "The model ran with its default parameters, not with calibrated ones."
-    if step >= pd.Timedelta(days=1):
-        yield "These are floods of daily means. The peaks within the day are higher."
+def _remarks(sets: ParameterSets, is_daily: bool) -> Iterator[Notice]:
+    if sets.are_defaults:
+        yield Notice(
+            "The model ran with its default parameters, not with calibrated ones.",
+            code="default_parameters",
+        )
+    if is_daily:
+        yield Notice(
+            "These are floods of daily means. The peaks within the day are higher.",
+            code="daily_peaks",
+        )
 
 
 def _unit(model: ModelLike, output: object) -> str | None:

@@ -32,6 +32,7 @@ class ParameterSets(NamedTuple):
     weights: Floats
     origin: str
     gauges: tuple[str, ...] = ()
+    are_defaults: bool = False
 
 
 def given_sets(model: ModelLike, parameters: object) -> ParameterSets:
@@ -47,7 +48,15 @@ def given_sets(model: ModelLike, parameters: object) -> ParameterSets:
         raise InputError("parameters must be a dict, or a DataFrame with a row per set.")
     sets = [defaults | row for row in rows]
     others, origin = sets if len(sets) > 1 else [], "default" if parameters is None else "given"
-    return ParameterSets(model, simulate, sets[0], others, np.ones(len(others)), origin)
+    return ParameterSets(
+        model,
+        simulate,
+        sets[0],
+        others,
+        np.ones(len(others)),
+        origin,
+        are_defaults=parameters is None,
+    )
 
 
 def calibrated_sets(

@@ -1,5 +1,7 @@
 """Flood frequency by continuous simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -112,3 +114,19 @@ def test_years_with_gaps_in_the_rain_are_left_out_and_units_are_checked():
     assert len(floods.peaks) == 39
     with pytest.raises(InputError, match="in mm/d"):
         floods.estimate([10])
+
+
+def test_the_peak_factor_follows_the_step_of_a_simulation_and_no_wording():
+    daily = design.continuous_simulation(Gain(RAIN), parameters={"gain": 1})
+    finer = design.continuous_simulation(Gain(RAIN.resample("12h").ffill()), parameters={"gain": 1})
+    level = AT_GAIN_ONE.return_level(50)
+    methods = {
+        "curve": daily,
+        "no notes": replace(daily.estimate([50]), notes=[], facts={}),
+        "finer": finer,
+        "gauge": design.Estimate("", {50: level}, notes=["True peaks, not floods of daily means."]),
+    }
+    found = calib.frequency.compare_methods(methods, unit="m3/s", return_periods=50, peak_factor=2)
+    assert found.levels.loc[50].tolist() == pytest.approx([2 * level, 2 * level, level, level])
+    assert found.quality()["years"].iloc[:3].tolist() == [40, 40, 40]
+    assert not any("are higher" in note for note in found.estimates[0].notes)

@@ -66,14 +66,14 @@ def curve_estimate(source: Source, request: Request) -> CurveEstimate:
     table = _table(curve, request, interval)
     figures, facts = _described(source)
     is_known = table["low"].notna().any()
+    meaning = f"{100 * request.level:g} % interval ({interval or 'from the gauges'})"
     return CurveEstimate(
         "",
         table,
-        range_meaning=f"{100 * request.level:g} % interval ({interval or 'from the gauges'})"
-        * int(is_known),
+        range_meaning=meaning if is_known else "",
         facts=facts,
-        notes=getattr(source, "warnings", ()),
-        unit=getattr(source, "unit", None) or None,
+        notes=source.warnings if isinstance(source, Analysis | TypeMixture) else (),
+        unit=source.unit if isinstance(source, Analysis) and source.unit else None,
         peaks=_peaks_of(source),
         source=source,
         interval=interval if is_known else None,
@@ -110,14 +110,9 @@ def _table(curve: Fit | Curve, request: Request, interval: str | None) -> pd.Dat
         return pd.DataFrame({"level": levels, "low": np.nan, "high": np.nan})
 
 
-def is_about_means(note: str) -> bool:
-    """Whether this is an analysis's or a simulation's warning that its peaks are daily means."""
-    return "peaks come from daily values" in note or "floods of daily means" in note
-
-
 def _peaks_of(source: Source) -> str | None:
     if isinstance(source, Analysis) and source._sample.flow is not None:
-        return "daily" if any(map(is_about_means, source.warnings)) else "instantaneous"
+        return "daily" if source._sample.is_from_daily_means else "instantaneous"
     return "daily" if isinstance(source, TypeMixture) else None
 
 

@@ -1,5 +1,6 @@
 """One method's estimate of a site's floods, and several of them side by side."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
@@ -10,6 +11,7 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import CalibError, InputError, unknown_name
 from calib._base.notices import held_back
+from calib.frequency._fits.curve import RedrawnCurve
 from calib.series._source.units import convert, parse_unit
 
 _COLUMNS = ["level", "low", "high"]
@@ -70,6 +72,22 @@ class Estimate:
         except InputError:
             return absent(self.name, f"It is in {own}, which cannot be converted to {unit}.")
         return self._scaled(factor, {"Converted": f"from {own} to {unit}"}, unit=unit)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SimulatedEstimate(Estimate):
+    """The floods of a model that ran over so many `years`, at a daily or a finer step."""
+
+    years: int
+    is_daily: bool
+
+
+class SimulatedCurve(RedrawnCurve):
+    """A model's curve, which describes itself because its intervals are of its own kinds."""
+
+    @abstractmethod
+    def estimate(self, return_periods: Iterable[float], *, level: float) -> Estimate:
+        """Return the levels and their range."""
 
 
 def absent(name: str, reason: str) -> Estimate:

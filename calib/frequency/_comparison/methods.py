@@ -2,7 +2,6 @@
 
 import copy
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,17 +14,19 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.notices import as_notice
 from calib.frequency._comparison.analysis import Analysis
 from calib.frequency._comparison.curve_estimate import (
     CurveEstimate,
     Request,
     curve_estimate,
-    is_about_means,
 )
 from calib.frequency._comparison.estimates import (
     PEAKS,
     Estimate,
     SideBySide,
+    SimulatedCurve,
+    SimulatedEstimate,
     absent,
     attempt,
     flood_name,
@@ -35,6 +36,8 @@ from calib.frequency._comparison.judgement import choice_table, grade_table
 from calib.frequency._copulas.fit import JointFit
 from calib.frequency._fits.curve import LEAST_REFITS, Curve
 from calib.frequency._fits.fit import Fit
+from calib.frequency._regions.section import LongitudinalSection
+from calib.frequency._regions.site_curve import RegionalModel
 from calib.frequency._samples.periods import Clock, as_periods
 from calib.frequency._samples.values import confidence
 
@@ -234,7 +237,7 @@ def as_request(return_periods: ArrayLike, level: float, refits: int, seed: int) 
 def estimate_of(method: Any, request: Request) -> Estimate:
     """Return the wanted return periods of anything that `compare_methods` takes."""
     source = method() if callable(method) else method
-    if isinstance(source, Curve) and hasattr(source, "estimate"):  # a continuous simulation
+    if isinstance(source, SimulatedCurve):
         source = source.estimate(request.periods, level=request.level)
     if isinstance(source, Analysis | Fit | Curve):
         return curve_estimate(source, request)
@@ -243,13 +246,14 @@ def estimate_of(method: Any, request: Request) -> Estimate:
     levels = source.levels[source.levels.index.isin(request.periods)]
     if levels.empty and not source.missing:
         return absent("", f"It gives only {', '.join(map(flood_name, source.levels.index))}.")
-    is_daily = any(map(is_about_means, source.notes))
+    is_daily = isinstance(source, SimulatedEstimate) and source.is_daily
     peaks = source.peaks or ("daily" if is_daily else None)
     return replace(source, levels=levels, unit=source.unit or DESIGN_UNIT, peaks=peaks)
 
 
 def _no_method(what: str, given: object) -> InputError:
-    hint = " Give its .curve(site)." if hasattr(given, "curve") else ""
+    is_regional = isinstance(given, RegionalModel | LongitudinalSection)
+    hint = " Give its .curve(site)." if is_regional else ""
     return InputError(f"{what} is a {type(given).__name__}, and no fit, curve or estimate.{hint}")
 
 
@@ -263,8 +267,9 @@ def _with_peaks(estimate: Estimate, peaks: str | Mapping[str, str] | None) -> Es
 def _figures(estimate: Estimate) -> Mapping[str, float]:
     if isinstance(estimate, CurveEstimate):
         return estimate.figures
-    simulated = re.match(r"(\d+) years", estimate.facts.get("Simulated record", ""))
-    return dict.fromkeys(("years", "floods"), float(simulated[1])) if simulated else {}
+    if isinstance(estimate, SimulatedEstimate):
+        return {"years": estimate.years, "floods": estimate.years}
+    return {}
 
 
 def _as_instantaneous(estimate: Estimate, factor: float) -> Estimate:
@@ -272,5 +277,6 @@ def _as_instantaneous(estimate: Estimate, factor: float) -> Estimate:
         return estimate
     fact = f"{factor:g}, by which the comparison multiplies the daily means"
     note = f"The daily means are raised by the given peak factor of {factor:g}, taken as exact."
-    notes = [*(each for each in estimate.notes if not is_about_means(each)), note]
+    # The warning that daily peaks are too low holds no longer.
+    notes = [*(each for each in estimate.notes if as_notice(each).code != "daily_peaks"), note]
     return estimate._scaled(factor, {"Peak factor": fact}, peaks="instantaneous", notes=notes)

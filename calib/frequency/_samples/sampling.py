@@ -37,6 +37,7 @@ class Sample:
     threshold: float | None = None
     years: float | None = None
     flow: "pd.Series[float] | None" = None  # if it is daily or finer
+    is_from_daily_means: bool = False
 
     @property
     def peaks(self) -> "pd.Series[float]":
@@ -61,16 +62,20 @@ def annual_sample(
     warn_of_gaps(table)
     origin = "monthly maxima" if flow.is_monthly else "a flow series"
     description = f"annual maxima from {origin}, by water years from 1 {_MONTHS[int(start) - 1]}"
-    return Sample(table, description, flow=None if flow.is_monthly else series)
+    if flow.is_monthly:
+        return Sample(table, description)
+    is_daily = _holds_daily_means(flow, are_maxima)
+    return Sample(table, description, flow=series, is_from_daily_means=is_daily)
 
 
 def threshold_sample(
     values: Any, threshold: float | str, years: float | None, are_maxima: bool
 ) -> Sample:
     """Take the peaks of a flow series, or those of a list from a record of so many years."""
-    flow = None
+    flow, is_daily = None, False
     if _is_timed(values) and years is None and _is_flow(values.sort_index()):
-        flow = _checked_flow(values, are_maxima).series
+        record = _checked_flow(values, are_maxima)
+        flow, is_daily = record.series, _holds_daily_means(record, are_maxima)
         found = peaks_over_threshold(values, None if threshold == "auto" else _number(threshold))
         peaks, limit, years = found.values, found.threshold, found.years
     elif years is None or threshold == "auto":
@@ -79,7 +84,7 @@ def threshold_sample(
         peaks, limit = _listed_over(values, _number(threshold), years), _number(threshold)
     table = pd.DataFrame({"peak": peaks, "used": True})
     table = table.rename_axis("time" if _is_timed(peaks) else None)
-    return Sample(table, f"peaks over the threshold {limit:.4g}", limit, years, flow)
+    return Sample(table, f"peaks over the threshold {limit:.4g}", limit, years, flow, is_daily)
 
 
 def _number(threshold: object) -> float:
@@ -104,14 +109,22 @@ def _is_flow(series: "pd.Series[float]") -> bool:
     return len(series) > 2 and median_spacing(pd.DatetimeIndex(series.index)) <= _LONGEST_STEP
 
 
+def _holds_daily_means(flow: Flow, are_maxima: bool) -> bool:
+    return flow.step > 0.9 and not (flow.is_monthly or are_maxima)
+
+
 def _checked_flow(series: "pd.Series[float]", are_maxima: bool) -> Flow:
     flow = Flow(series)
-    if flow.step > 0.9 and not are_maxima:
+    if _holds_daily_means(flow, are_maxima):
         warn(
-            "The monthly values are taken for maxima. If they are means, all levels are too low."
-            if flow.is_monthly
-            else "The peaks come from daily values. If these are means, the true peaks are higher, "
-            "most of all in small catchments."
+            "The peaks come from daily values. If these are means, the true peaks are higher, "
+            "most of all in small catchments.",
+            code="daily_peaks",
+        )
+    elif flow.is_monthly and not are_maxima:
+        warn(
+            "The monthly values are taken for maxima. If they are means, all levels are too low.",
+            code="monthly_peaks",
         )
     return flow
 
