@@ -17,7 +17,7 @@ from calib._problem.model import ModelLike
 from calib._results.result import Result
 from calib.design._arguments import ascending
 from calib.design._parameter_sets import ParameterSets, calibrated_sets, given_sets
-from calib.design._simulated_peaks import Peaks
+from calib.design._simulated_peaks import SimulatedPeaks
 from calib.frequency import Fit, fit
 from calib.frequency._comparison.estimates import Estimate, SimulatedCurve, SimulatedEstimate
 from calib.frequency._estimation import bootstrap
@@ -136,7 +136,7 @@ def continuous_simulation(
         members: The most sets to run of a result's Pareto set, posterior or GLUE sample.
     """
     sets, messages = _sets(source, model, parameters, output, members), list[Notice]()
-    peaks = Peaks(sets, output, checks.number(warmup_days, "warmup_days", 0), year_start)
+    peaks = SimulatedPeaks(sets, output, checks.number(warmup_days, "warmup_days", 0), year_start)
 
     def fitted(values: dict[str, Any]) -> Fit:
         return fit(peaks.of(peaks.flow(values)), distribution, method)

@@ -17,7 +17,7 @@ _LEAST_YEARS = 5
 
 
 @dataclass(frozen=True)
-class Peaks:
+class SimulatedPeaks:
     """Runs a model, and keeps only each water year's peak."""
 
     sets: ParameterSets

@@ -11,7 +11,7 @@ from calib._base.notices import collected_warnings
 from calib.design._arguments import ascending, warned
 from calib.frequency import Fit
 from calib.frequency._comparison.estimates import Estimate, as_levels, flood_name
-from calib.frequency._fits.curve import RETURN_PERIODS, Curve
+from calib.frequency._fits.curve import RETURN_PERIODS, FloodCurve
 
 _EXPONENTS = (1 / 2, 3 / 4)
 _FARTHEST = 2.0  # ratio of the areas
@@ -52,7 +52,7 @@ def transfer(
 
 def _at_gauge(floods: Any, return_periods: object) -> pd.DataFrame:
     periods = None if return_periods is None else ascending(return_periods, "return_periods")
-    if isinstance(floods, Fit | Curve):
+    if isinstance(floods, Fit | FloodCurve):
         floods = floods.table(periods or RETURN_PERIODS)
     table = as_levels(floods, "The gauge")
     if not table["level"].is_monotonic_increasing:

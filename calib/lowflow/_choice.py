@@ -9,7 +9,7 @@ import scipy
 
 from calib._base.errors import InputError
 from calib.frequency import Fit, FitError
-from calib.lowflow._sample import TERMS, Sample, is_step
+from calib.lowflow._sample import TERMS, LowFlowSample, is_step
 from calib.lowflow._settings import Settings
 from calib.lowflow._steps import LEAST_ON_A_SIDE, best_break_years, searched_p_value
 
@@ -29,7 +29,9 @@ class Choice:
     rival: str | None = None
 
 
-def choose(sample: Sample, names: Sequence[str], wanted: str | None, settings: Settings) -> Choice:
+def choose(
+    sample: LowFlowSample, names: Sequence[str], wanted: str | None, settings: Settings
+) -> Choice:
     """Return the wanted variant, or else the best of those that the tests leave."""
     try:
         stationary = sample.fit()
@@ -60,7 +62,7 @@ def choose(sample: Sample, names: Sequence[str], wanted: str | None, settings: S
     return Choice(wanted, reason, fits, _as_table(rows), year)
 
 
-def _why_untested(sample: Sample) -> str:
+def _why_untested(sample: LowFlowSample) -> str:
     if sample.distribution not in ("gev", "gpd"):
         return "Only the GEV is tested for change."
     if len(sample.values) < _LEAST_FOR_TESTS:
@@ -69,7 +71,7 @@ def _why_untested(sample: Sample) -> str:
 
 
 def _fit_each(
-    sample: Sample, names: Sequence[str], year: int, stationary: Fit
+    sample: LowFlowSample, names: Sequence[str], year: int, stationary: Fit
 ) -> tuple[dict[str, Fit], dict[str, dict[str, Any]]]:
     """Return the fits that exist, and for every variant its test against the stationary one."""
     fits, rows = {"stat": stationary}, dict[str, dict[str, Any]]()
@@ -90,7 +92,7 @@ def _fit_each(
     return fits, rows
 
 
-def _require_both_sides(sample: Sample, year: int) -> None:
+def _require_both_sides(sample: LowFlowSample, year: int) -> None:
     if min((sample.years < year).sum(), (sample.years >= year).sum()) < LEAST_ON_A_SIDE:
         raise InputError(f"A step in {year} must leave {LEAST_ON_A_SIDE} values on each side.")
 

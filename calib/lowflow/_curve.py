@@ -12,20 +12,20 @@ from calib._base.errors import InputError
 from calib._base.notices import held_back, warn
 from calib._base.types import Floats
 from calib.frequency import Fit
-from calib.lowflow._sample import Sample
+from calib.lowflow._sample import LowFlowSample
 from calib.lowflow._settings import Settings
 
 _LONGEST = 1e9  # years
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class LowFlowCurve:
     """F = p₀ + (1 − p₀)·F₊ for annual minima. For events, the dry and the other rates add up.
 
     Without a fit, only the levels that are zero are known.
     """
 
-    sample: Sample
+    sample: LowFlowSample
     fit: Fit | None
     at: dict[str, Any]
 

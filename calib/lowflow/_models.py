@@ -14,9 +14,9 @@ from calib.frequency import Fit
 from calib.frequency._fits.fitting import cautions
 from calib.frequency._samples.values import as_numbers, like
 from calib.lowflow._choice import Choice, choose
-from calib.lowflow._curve import Curve
+from calib.lowflow._curve import LowFlowCurve
 from calib.lowflow._ratings import rate_fit, rate_interval
-from calib.lowflow._sample import Sample, is_step
+from calib.lowflow._sample import LowFlowSample, is_step
 from calib.lowflow._settings import VARIANTS, Settings
 from calib.lowflow._thresholds import LEAST_EVENTS, suggest_threshold
 
@@ -59,7 +59,7 @@ class Model:
     year: int
     dry_rate: float
     ratings: dict[str, str]
-    _curve: Curve = field(repr=False)
+    _curve: LowFlowCurve = field(repr=False)
 
     def return_level(self, return_period: ArrayLike) -> Any:
         """Return the level, or NaN if it is too frequent to pass the threshold."""
@@ -79,10 +79,12 @@ class Model:
         return _probabilities(self._curve, self.variant, self.break_year)
 
 
-def minima_sample(minima: "pd.Series[float]", latest: int, distribution: str) -> Sample:
+def minima_sample(minima: "pd.Series[float]", latest: int, distribution: str) -> LowFlowSample:
     wet = minima[minima > 0]
     dry = len(minima) - len(wet)
-    return Sample(np.asarray(wet), np.asarray(wet.index), dry, len(minima), latest, distribution)
+    return LowFlowSample(
+        np.asarray(wet), np.asarray(wet.index), dry, len(minima), latest, distribution
+    )
 
 
 def minima_model(minima: "pd.Series[float]", latest: int, settings: Settings) -> Model:
@@ -112,11 +114,11 @@ def peak_model(
             f"Too few events lie beyond the threshold {threshold:g} {UNITS[name]}: {len(values)}, "
             f"and {LEAST_EVENTS} are needed.{extreme} Choose a threshold that takes in more."
         )
-    sample = Sample(values, years, dry, span, latest, "gpd", tail, float(threshold))
+    sample = LowFlowSample(values, years, dry, span, latest, "gpd", tail, float(threshold))
     return _model(name, sample, reason, settings)
 
 
-def _model(name: str, sample: Sample, threshold_reason: str, settings: Settings) -> Model:
+def _model(name: str, sample: LowFlowSample, threshold_reason: str, settings: Settings) -> Model:
     with held_back() as messages:
         choice = _choice(name, sample, settings)
         curve = _curve(sample, choice, choice.variant)
@@ -150,25 +152,25 @@ def _model(name: str, sample: Sample, threshold_reason: str, settings: Settings)
     )
 
 
-def _choice(name: str, sample: Sample, settings: Settings) -> Choice:
+def _choice(name: str, sample: LowFlowSample, settings: Settings) -> Choice:
     if (count := len(sample.values)) < LEAST_EVENTS and sample.dry:
         reason = f"{sample.dry} values are zero, and the other {count} are too few for a fit."
         return Choice("stat", f"{reason} Only the levels that are zero can be given.")
     return choose(sample, VARIANTS[name], settings.variants.get(name), settings)
 
 
-def _curve(sample: Sample, choice: Choice, variant: str) -> Curve:
-    return Curve(sample, choice.fits.get(variant), sample.at(variant, choice.break_year))
+def _curve(sample: LowFlowSample, choice: Choice, variant: str) -> LowFlowCurve:
+    return LowFlowCurve(sample, choice.fits.get(variant), sample.at(variant, choice.break_year))
 
 
-def _probabilities(curve: Curve, variant: str, break_year: int | None) -> Floats:
+def _probabilities(curve: LowFlowCurve, variant: str, break_year: int | None) -> Floats:
     """Return each value's place in the distribution of its own year."""
     sample = curve.sample
     assert curve.fit is not None
     return np.asarray(curve.fit.cdf(sample.values, at=sample.at(variant, break_year, sample.years)))
 
 
-def _cautions(curve: Curve, choice: Choice, levels: pd.DataFrame) -> list[str]:
+def _cautions(curve: LowFlowCurve, choice: Choice, levels: pd.DataFrame) -> list[str]:
     if curve.fit is None:
         return [choice.reason]
     found = cautions(curve.fit)

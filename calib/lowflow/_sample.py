@@ -24,7 +24,7 @@ TERMS: dict[str, tuple[tuple[str, str], ...]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class LowFlowSample:
     """Annual minima, or with a `threshold` the events beyond it, in the order of time.
 
     Attributes:

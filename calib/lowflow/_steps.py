@@ -7,7 +7,7 @@ import numpy as np
 from calib._base.types import Floats, Ints
 from calib.frequency import Fit
 from calib.frequency._estimation import bootstrap
-from calib.frequency._estimation.covariates import Term
+from calib.frequency._estimation.covariates import CovariateTerm
 from calib.frequency._estimation.estimator import Estimator
 
 _LEAST_SHARE = 0.15  # on each side, as in `bai_perron`
@@ -38,7 +38,9 @@ def searched_p_value(stationary: Fit, stepped: Fit, years: Ints, refits: int, se
         breaks = best_break_years(family.natural(samples), years)
         for year in np.unique(breaks):
             rows, step = breaks == year, 1.0 * (years >= year)
-            own = replace(family, terms=(Term(parameter, "step", step, step.mean(), step.std()),))
+            own = replace(
+                family, terms=(CovariateTerm(parameter, "step", step, step.mean(), step.std()),)
+            )
             gains.append(
                 own.loglik(Estimator(own, "mle")(samples[rows]), samples[rows]) - flat[rows]
             )

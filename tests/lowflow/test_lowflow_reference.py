@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from calib import CalibWarning, frequency, lowflow
-from calib.lowflow._curve import Curve
-from calib.lowflow._sample import Sample
+from calib.lowflow._curve import LowFlowCurve
+from calib.lowflow._sample import LowFlowSample
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(years left out|three times the record)")
 
@@ -79,6 +79,8 @@ def test_levels_of_the_ticino():
     values = np.linspace(13, 23, 109)
     options = {"tail": "lower", "threshold": 23.14, "years": 100}
     fit = frequency.fit(values, "gpd", fixed={"scale": 5.03, "shape": -0.44}, **options)
-    curve = Curve(Sample(values, np.arange(109), 0, 100, 109, "gpd", "lower", 23.14), fit, {})
+    curve = LowFlowCurve(
+        LowFlowSample(values, np.arange(109), 0, 100, 109, "gpd", "lower", 23.14), fit, {}
+    )
     levels = [round(curve.level(period), 1) for period in (2, 10, 30, 100, 300)]
     assert levels == [19.8, 15.7, 14.2, 13.2, 12.6]

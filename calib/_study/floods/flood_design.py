@@ -5,7 +5,7 @@ from dataclasses import replace
 from calib._study.floods.design_methods import NAMES, Methods
 from calib._study.floods.records import Records
 from calib._study.floods.schema import FloodFile, FromFlow
-from calib.frequency._comparison.curve_estimate import Request
+from calib.frequency._comparison.curve_estimate import CurveRequest
 from calib.frequency._comparison.estimates import Estimate
 from calib.frequency._comparison.methods import estimate_of
 
@@ -13,7 +13,7 @@ from calib.frequency._comparison.methods import estimate_of
 class DesignMethods:
     """Their tables take the further key `peaks`."""
 
-    def __init__(self, study: FloodFile, records: Records, request: Request) -> None:
+    def __init__(self, study: FloodFile, records: Records, request: CurveRequest) -> None:
         tables = {key: dict(table) for key, table in study.given(*NAMES).items()}
         self._stated = {key: table.pop("peaks", None) for key, table in tables.items()}
         self._tables, self._records, self._request = tables, records, request

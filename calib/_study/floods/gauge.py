@@ -12,7 +12,7 @@ from calib._base.notices import held_back, warn
 from calib._study.file.paths import locate
 from calib._study.floods import schema
 from calib._study.floods.records import Records
-from calib.frequency._comparison.curve_estimate import Request, Source, curve_estimate
+from calib.frequency._comparison.curve_estimate import CurveRequest, Source, curve_estimate
 from calib.frequency._comparison.estimates import PEAKS, Estimate
 from calib.frequency._flood_types.flood_events import listed
 from calib.frequency._samples.maxima import water_years
@@ -50,7 +50,7 @@ class Shared(Generic[_Found]):
 class GaugeMethods:
     """A public method is named after its table, and takes it."""
 
-    def __init__(self, study: schema.FloodFile, records: Records, request: Request) -> None:
+    def __init__(self, study: schema.FloodFile, records: Records, request: CurveRequest) -> None:
         self._study, self._records, self._request = study, records, request
         self._events_table = study.events or schema.Events()
         self.events, self.typed_events = Shared(self._events), Shared(self._typed_events)

@@ -11,7 +11,7 @@ from calib._base.notices import held_back, warn
 from calib._study.floods import schema
 from calib._study.floods.gauge import Shared
 from calib._study.floods.records import Records
-from calib.frequency._comparison.curve_estimate import Request, curve_estimate
+from calib.frequency._comparison.curve_estimate import CurveRequest, curve_estimate
 from calib.frequency._comparison.estimates import Estimate
 from calib.frequency._regions.site_curve import RegionalModel, SiteCurve
 
@@ -21,7 +21,7 @@ _SAME_AREA = 0.05
 class RegionMethods:
     """A public method is named after its table, and takes it."""
 
-    def __init__(self, study: schema.FloodFile, records: Records, request: Request) -> None:
+    def __init__(self, study: schema.FloodFile, records: Records, request: CurveRequest) -> None:
         self._study, self._records, self._request = study, records, request
         self._region = Shared(self._read_region)
 

@@ -20,7 +20,7 @@ from calib._study.floods.records import Records
 from calib._study.floods.regions import RegionMethods
 from calib._study.floods.schema import FloodFile, Other
 from calib.frequency import MethodComparison
-from calib.frequency._comparison.curve_estimate import Request
+from calib.frequency._comparison.curve_estimate import CurveRequest
 from calib.frequency._comparison.estimates import Estimate, attempt
 from calib.frequency._comparison.joint_floods import JointFloods, joint_floods
 from calib.frequency._comparison.judgement import choice_table, grade_table
@@ -114,7 +114,7 @@ def _require_whole(study: FloodFile, folder: Path) -> None:
 
 
 def _judgement(
-    study: FloodFile, names: Mapping[str, str], request: Request
+    study: FloodFile, names: Mapping[str, str], request: CurveRequest
 ) -> tuple[dict[str, tuple[str | float, str]], dict[float, tuple[float, float, str]]]:
     """Return the grades and the chosen ranges, checked before any method has run."""
     if unknown := [key for key in study.grades if key not in names]:
@@ -131,7 +131,7 @@ def _judgement(
 
 
 def _builders(
-    study: FloodFile, records: Records, gauge: GaugeMethods, request: Request
+    study: FloodFile, records: Records, gauge: GaugeMethods, request: CurveRequest
 ) -> Iterator[tuple[str, Callable[[], Estimate]]]:
     region = RegionMethods(study, records, request)
     for owner, keys in ((gauge, _OF_THE_GAUGE), (region, _OF_THE_REGION)):
@@ -167,7 +167,9 @@ def _unless_malformed(key: str, reason: str) -> str:
     return reason
 
 
-def _joint(study: FloodFile, gauge: GaugeMethods, request: Request) -> JointFloods | str | None:
+def _joint(
+    study: FloodFile, gauge: GaugeMethods, request: CurveRequest
+) -> JointFloods | str | None:
     if study.copula is None:
         return None
     try:

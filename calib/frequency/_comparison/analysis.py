@@ -23,7 +23,7 @@ from calib.frequency._fits.curve import RETURN_PERIODS
 from calib.frequency._fits.fit import Fit
 from calib.frequency._fits.fitting import family_of, fit
 from calib.frequency._samples.periods import as_periods
-from calib.frequency._samples.sampling import Sample, annual_sample, threshold_sample
+from calib.frequency._samples.sampling import FloodSample, annual_sample, threshold_sample
 
 _NEED_LIKELIHOOD = ("delta", "profile")
 _DEFAULT_INTERVALS = {"mle": "profile", "bayes": "credible"}
@@ -54,7 +54,7 @@ class Analysis:
     settings: Mapping[str, Any]
     unit: str
     warnings: list[str]
-    _sample: Sample = field(repr=False)
+    _sample: FloodSample = field(repr=False)
 
     @property
     def sample(self) -> pd.DataFrame:
@@ -154,17 +154,17 @@ def analyze(
     return Analysis(fitted, levels, comparison, by_method, tests, settings, unit, messages, sample)
 
 
-def _warn_of_zeros(sample: Sample) -> None:
+def _warn_of_zeros(sample: FloodSample) -> None:
     if count := (sample.peaks <= 0).sum():
         warn(f"{count} of the peaks are zero or negative. If they mark gaps, leave them out.")
 
 
-def fit_sample(sample: Sample, name: str, method: str) -> Fit:
+def fit_sample(sample: FloodSample, name: str, method: str) -> Fit:
     return fit(sample.peaks, name, method, threshold=sample.threshold, years=sample.years).annual()
 
 
 def _chosen(
-    sample: Sample, name: str, method: str | None, periods: Floats, options: dict[str, Any]
+    sample: FloodSample, name: str, method: str | None, periods: Floats, options: dict[str, Any]
 ) -> tuple[Fit, pd.DataFrame]:
     def attempt(method: str) -> tuple[Fit, pd.DataFrame]:
         fitted = fit_sample(sample, name, method)
@@ -186,7 +186,7 @@ def _chosen(
     return found
 
 
-def _comparison(sample: Sample, fitted: Fit, refits: int, seed: int) -> pd.DataFrame | None:
+def _comparison(sample: FloodSample, fitted: Fit, refits: int, seed: int) -> pd.DataFrame | None:
     usual = CANDIDATES if sample.threshold is None else ("gpd", "exponential")
     try:
         with held_back():
@@ -207,7 +207,7 @@ def _comparison(sample: Sample, fitted: Fit, refits: int, seed: int) -> pd.DataF
     return table
 
 
-def _period(sample: Sample) -> float:
+def _period(sample: FloodSample) -> float:
     """Return the period, in the sample's own sense, of the level that 1 year in 100 exceeds."""
     return 100 if sample.threshold is None else -1 / math.log1p(-1 / 100)
 
@@ -226,7 +226,7 @@ def _warn_if_no_candidate(table: pd.DataFrame, name: str) -> None:
     warn(f"The fitted {name} {cause}. Candidates: {others}.")
 
 
-def _by_method(sample: Sample, fitted: Fit, periods: Floats) -> pd.DataFrame:
+def _by_method(sample: FloodSample, fitted: Fit, periods: Floats) -> pd.DataFrame:
     levels = {}
     for method in fitted._family.distribution.methods:
         with held_back(), contextlib.suppress(InputError):
@@ -234,7 +234,7 @@ def _by_method(sample: Sample, fitted: Fit, periods: Floats) -> pd.DataFrame:
     return pd.DataFrame(levels, pd.Index(periods, name="return_period"))
 
 
-def _tests(sample: Sample, seed: int) -> dict[str, Any]:
+def _tests(sample: FloodSample, seed: int) -> dict[str, Any]:
     """Run the tests that the record is long enough for. An undated list may be in any order."""
     if not sample.is_dated:
         return {}

@@ -16,13 +16,13 @@ from calib.frequency._comparison.estimates import Estimate, flood_name
 from calib.frequency._curves.neighbour import NeighbourCurve
 from calib.frequency._curves.seasons import SeasonalCurve
 from calib.frequency._estimation.estimator import METHODS, FitError
-from calib.frequency._fits.curve import Curve
+from calib.frequency._fits.curve import FloodCurve
 from calib.frequency._fits.fit import Fit
 from calib.frequency._flood_types.type_mixture import TypeMixture
 from calib.frequency._regions.section import SectionCurve
 from calib.frequency._regions.site_curve import SiteCurve
 
-Source: TypeAlias = Analysis | Fit | Curve
+Source: TypeAlias = Analysis | Fit | FloodCurve
 Described: TypeAlias = tuple[dict[str, float], dict[str, str]]
 
 _REGIONAL_FACTS = {
@@ -38,7 +38,7 @@ _REGIONAL_FACTS = {
 
 
 @dataclass(frozen=True)
-class Request:
+class CurveRequest:
     """What is asked of every curve in a comparison."""
 
     periods: Sequence[float]
@@ -60,7 +60,7 @@ class CurveEstimate(Estimate):
     figures: Mapping[str, float] = field(default_factory=dict)
 
 
-def curve_estimate(source: Source, request: Request) -> CurveEstimate:
+def curve_estimate(source: Source, request: CurveRequest) -> CurveEstimate:
     curve = annual_curve(source)
     interval = _default_interval(source)
     table = _table(curve, request, interval)
@@ -81,7 +81,7 @@ def curve_estimate(source: Source, request: Request) -> CurveEstimate:
     )
 
 
-def annual_curve(source: Source) -> Fit | Curve:
+def annual_curve(source: Source) -> Fit | FloodCurve:
     curve = source.fit if isinstance(source, Analysis) else source
     if not isinstance(curve, Fit):
         return curve
@@ -98,7 +98,7 @@ def _default_interval(source: Source) -> str | None:
     return None if isinstance(source, SectionCurve) else source._interval_method(None)
 
 
-def _table(curve: Fit | Curve, request: Request, interval: str | None) -> pd.DataFrame:
+def _table(curve: Fit | FloodCurve, request: CurveRequest, interval: str | None) -> pd.DataFrame:
     """Return the levels, also where their limits cannot be found."""
     levels = pd.Series(curve.return_level(request.periods), list(request.periods))
     if len(unusable := levels.index[~levels.between(0, math.inf, "left")]):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib._base.notices import held_back, warn
-from calib.frequency._comparison.curve_estimate import Request
+from calib.frequency._comparison.curve_estimate import CurveRequest
 from calib.frequency._copulas.fit import JointFit, compare_copulas
 from calib.frequency._fits.batch import SIGNIFICANCE
 from calib.frequency._samples.periods import warn_if_far
@@ -25,7 +25,7 @@ class JointFloods:
     volume_unit: str = ""
 
 
-def joint_floods(fit: JointFit, request: Request) -> JointFloods:
+def joint_floods(fit: JointFit, request: CurveRequest) -> JointFloods:
     if not isinstance(fit, JointFit):
         raise InputError(f"copula takes what fit_copula returns, not {type(fit).__name__}.")
     sample = fit.sample

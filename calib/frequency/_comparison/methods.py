@@ -18,7 +18,7 @@ from calib._base.notices import as_notice
 from calib.frequency._comparison.analysis import Analysis
 from calib.frequency._comparison.curve_estimate import (
     CurveEstimate,
-    Request,
+    CurveRequest,
     curve_estimate,
 )
 from calib.frequency._comparison.estimates import (
@@ -34,11 +34,11 @@ from calib.frequency._comparison.estimates import (
 from calib.frequency._comparison.joint_floods import joint_floods
 from calib.frequency._comparison.judgement import choice_table, grade_table
 from calib.frequency._copulas.fit import JointFit
-from calib.frequency._fits.curve import LEAST_REFITS, Curve
+from calib.frequency._fits.curve import LEAST_REFITS, FloodCurve
 from calib.frequency._fits.fit import Fit
 from calib.frequency._regions.section import LongitudinalSection
 from calib.frequency._regions.site_curve import RegionalModel
-from calib.frequency._samples.periods import Clock, as_periods
+from calib.frequency._samples.periods import EventClock, as_periods
 from calib.frequency._samples.values import confidence
 
 COMPARED_PERIODS = (5, 20, 100, 1000)
@@ -59,7 +59,7 @@ class MethodComparison(SideBySide):
     def __init__(
         self,
         estimates: Sequence[Estimate],
-        request: Request,
+        request: CurveRequest,
         unit: str,
         tolerance: float,
         peak_factor: float | None,
@@ -213,7 +213,7 @@ def compare_methods(
     if not (isinstance(methods, Mapping) and methods and all(isinstance(n, str) for n in methods)):
         raise InputError("Give the methods by name, as in {'Annual maxima': fit, 'Seasons': …}.")
     for name, method in methods.items():
-        if not (isinstance(method, Analysis | Fit | Curve | Estimate) or callable(method)):
+        if not (isinstance(method, Analysis | Fit | FloodCurve | Estimate) or callable(method)):
             raise _no_method(repr(name), method)
     if isinstance(peaks, Mapping) and (unknown := [name for name in peaks if name not in methods]):
         raise unknown_name("method", unknown[0], methods)
@@ -225,21 +225,23 @@ def compare_methods(
     return MethodComparison(stated, request, unit, tolerance, peak_factor)
 
 
-def as_request(return_periods: ArrayLike, level: float, refits: int, seed: int) -> Request:
+def as_request(return_periods: ArrayLike, level: float, refits: int, seed: int) -> CurveRequest:
     periods = np.unique(as_periods(return_periods))
-    Clock().chance(periods)  # refuses those that no year can have
+    EventClock().chance(periods)  # refuses those that no year can have
     if not len(periods):
         raise InputError("return_periods is empty. Give at least one, such as [100].")
     count = checks.whole_number(refits, "refits", LEAST_REFITS)
-    return Request(periods.tolist(), confidence(level), count, checks.whole_number(seed, "seed", 0))
+    return CurveRequest(
+        periods.tolist(), confidence(level), count, checks.whole_number(seed, "seed", 0)
+    )
 
 
-def estimate_of(method: Any, request: Request) -> Estimate:
+def estimate_of(method: Any, request: CurveRequest) -> Estimate:
     """Return the wanted return periods of anything that `compare_methods` takes."""
     source = method() if callable(method) else method
     if isinstance(source, SimulatedCurve):
         source = source.estimate(request.periods, level=request.level)
-    if isinstance(source, Analysis | Fit | Curve):
+    if isinstance(source, Analysis | Fit | FloodCurve):
         return curve_estimate(source, request)
     if not isinstance(source, Estimate):
         raise _no_method("What the function returns", source)

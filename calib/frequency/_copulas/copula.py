@@ -13,7 +13,7 @@ from calib._base.errors import InputError, unknown_name
 from calib._base.types import Floats
 from calib.frequency._copulas.families import FAMILIES, CopulaFamily, copula_family
 from calib.frequency._estimation.estimator import FitError
-from calib.frequency._samples.periods import Clock
+from calib.frequency._samples.periods import EventClock
 from calib.frequency._samples.values import as_numbers, like
 
 STRONGEST = 1e6  # θ, at which τ is within 4e-6 of 1
@@ -69,11 +69,11 @@ class Copula:
             kind: "and": both are exceeded. "or": at least one is. "given": the first is, among
                 years with the second at v. "given_above": the same with the second above v.
         """
-        return like(Clock().period(self._chance(*_probabilities(u, v), kind)))
+        return like(EventClock().period(self._chance(*_probabilities(u, v), kind)))
 
     def isoline(self, return_period: float, kind: str, *, points: int = 101) -> pd.DataFrame:
         """Return pairs `u` and `v` that have this return period of the kind "and" or "or"."""
-        return self._isoline(return_period, kind, points, Clock())
+        return self._isoline(return_period, kind, points, EventClock())
 
     def simulate(self, count: int, *, seed: int = 0) -> pd.DataFrame:
         """Return random pairs `u` and `v`."""
@@ -115,7 +115,7 @@ class Copula:
             return np.asarray(both / (1 - v))
         return np.asarray(both if kind == "and" else (1 - u) + (1 - v) - both)
 
-    def _isoline(self, period: float, kind: str, points: int, clock: Clock) -> pd.DataFrame:
+    def _isoline(self, period: float, kind: str, points: int, clock: EventClock) -> pd.DataFrame:
         """Bisect along diagonals of the plane of log odds, of which each meets the line once."""
         if kind not in _KINDS[:2]:
             raise unknown_name("kind of isoline", kind, _KINDS[:2])

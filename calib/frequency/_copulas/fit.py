@@ -19,7 +19,7 @@ from calib.frequency._estimation.estimator import FitError
 from calib.frequency._fits.curve import LEAST_REFITS
 from calib.frequency._fits.fit import Fit
 from calib.frequency._fits.fitting import fit
-from calib.frequency._samples.periods import Clock
+from calib.frequency._samples.periods import EventClock
 from calib.frequency._samples.values import as_numbers, like
 
 _METHODS = ("mle", "tau")
@@ -89,7 +89,7 @@ class JointFit:
         """Return a joint or conditional return period. See `Copula.return_period`."""
         chance = self.copula._chance(*self._probabilities(x, y), kind)
         # A conditional period counts the cases that meet the condition, whatever their rate.
-        return like((self._clock if kind in ("and", "or") else Clock()).period(chance))
+        return like((self._clock if kind in ("and", "or") else EventClock()).period(chance))
 
     def isoline(self, return_period: float, kind: str, *, points: int = 101) -> pd.DataFrame:
         """Return pairs `x` and `y` with this return period, and the joint `density` at each."""
@@ -110,7 +110,7 @@ class JointFit:
         )
 
     @property
-    def _clock(self) -> Clock:
+    def _clock(self) -> EventClock:
         return self.margins[0]._clock
 
     def _probabilities(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ from calib.frequency._estimation.family import SHAPE
 from calib.frequency._fits.curve import RedrawnCurve
 from calib.frequency._fits.fit import Fit
 from calib.frequency._fits.fitting import family_of, faults
-from calib.frequency._samples.periods import Clock
+from calib.frequency._samples.periods import EventClock
 from calib.frequency._samples.values import as_sample, calendar_years, require_variation
 
 _LEAST_COMMON = 10  # years
@@ -88,7 +88,7 @@ class NeighbourCurve(RedrawnCurve):
         return bool(family.free[SHAPE:].any()) and not has_known_bound
 
     def _as_fit(self, coefficients: Floats) -> Fit:
-        return Fit(self._estimator, self._site, coefficients, Clock())
+        return Fit(self._estimator, self._site, coefficients, EventClock())
 
     def _uncorrected(self) -> Fit:
         return self._as_fit(self._estimator(self._site[None])[0])

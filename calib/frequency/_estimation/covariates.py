@@ -15,7 +15,7 @@ Covariates: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Term:
+class CovariateTerm:
     """One covariate in one parameter. It enters standardised, so that its unit does not matter."""
 
     parameter: str
@@ -30,7 +30,7 @@ class Term:
 
 def as_terms(
     covariates: Covariates, parameters: Sequence[str], sample: Any, kept: Bools
-) -> tuple[Term, ...]:
+) -> tuple[CovariateTerm, ...]:
     """Return the terms for the kept values of the sample."""
     if not isinstance(covariates, Mapping) or not all(
         isinstance(each, Mapping | pd.DataFrame) for each in covariates.values()
@@ -38,7 +38,7 @@ def as_terms(
         raise InputError("Write covariates={'location': {'year': years}}.")
     if {"scale", "log_scale"} <= covariates.keys():
         raise InputError("Give covariates for scale or for log_scale, not both.")
-    terms: list[Term] = []
+    terms: list[CovariateTerm] = []
     for parameter, columns in covariates.items():
         if parameter not in parameters:
             raise unknown_name("parameter", parameter, parameters)
@@ -51,7 +51,7 @@ def as_terms(
     return tuple(terms)
 
 
-def columns_at(terms: Sequence[Term], at: Mapping[str, Any] | None) -> list[Floats]:
+def columns_at(terms: Sequence[CovariateTerm], at: Mapping[str, Any] | None) -> list[Floats]:
     """Return each term's standardised value at the given values of the covariates."""
     names, given = list(dict.fromkeys(term.name for term in terms)), {} if at is None else dict(at)
     if given and not names:
@@ -64,7 +64,7 @@ def columns_at(terms: Sequence[Term], at: Mapping[str, Any] | None) -> list[Floa
     return [t.standardised(as_numbers(given[t.name], f"at[{t.name!r}]")) for t in terms]
 
 
-def _term(parameter: str, name: str, given: Any, sample: Any, kept: Bools) -> Term:
+def _term(parameter: str, name: str, given: Any, sample: Any, kept: Bools) -> CovariateTerm:
     what = f"The covariate {name!r}"
     both_labelled = isinstance(given, pd.Series) and isinstance(sample, pd.Series)
     if both_labelled and not given.index.equals(sample.index):
@@ -79,10 +79,10 @@ def _term(parameter: str, name: str, given: Any, sample: Any, kept: Bools) -> Te
     values = values[kept]
     if values.min() == values.max():
         raise InputError(f"{what} is constant over the sample. Leave it out.")
-    return Term(parameter, name, values, values.mean(), values.std())
+    return CovariateTerm(parameter, name, values, values.mean(), values.std())
 
 
-def _require_one_meaning(terms: Sequence[Term]) -> None:
+def _require_one_meaning(terms: Sequence[CovariateTerm]) -> None:
     seen: dict[str, Floats] = {}
     for term in terms:
         if not np.array_equal(seen.setdefault(term.name, term.values), term.values):

@@ -11,7 +11,7 @@ from calib._base.types import Floats
 from calib.frequency._estimation.history import Histories, as_past, checked_periods
 from calib.frequency._estimation.history_checks import require_exact, too_few_below
 from calib.frequency._estimation.partial_moments import LEGENDRE, partial_lmoments
-from calib.frequency._estimation.past import Past
+from calib.frequency._estimation.past import PastFloods
 from calib.frequency._samples.values import as_sample, require_variation
 
 _OFFSETS = {"weibull": 0.0, "cunnane": 0.4, "gringorten": 0.44, "hazen": 0.5}
@@ -75,7 +75,7 @@ def _rising_positions(count: int, offset: float) -> Floats:
     return (np.arange(1, count + 1) - offset) / (count + 1 - 2 * offset)
 
 
-def _with_history(sample: Floats, past: Past) -> Floats:
+def _with_history(sample: Floats, past: PastFloods) -> Floats:
     require_exact(past)
     found = partial_lmoments(sample, past)
     if np.isnan(found[:2]).any():

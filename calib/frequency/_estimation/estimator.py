@@ -11,7 +11,7 @@ from calib.frequency._estimation import history_checks, likelihood, matching
 from calib.frequency._estimation.empirical import lmoment_rows, moment_rows
 from calib.frequency._estimation.family import SCALE, Family
 from calib.frequency._estimation.partial_moments import VARIANTS, partial_lmoments
-from calib.frequency._estimation.past import Past
+from calib.frequency._estimation.past import PastFloods
 from calib.frequency._samples.values import require_variation
 
 METHODS = {
@@ -88,7 +88,7 @@ class Estimator:
             return likelihood.maximize(self.family, samples).coefficients
         return self.matched(self._summary(samples), samples.shape[1])
 
-    def with_pasts(self, samples: Floats, pasts: Sequence[Past]) -> Floats:
+    def with_pasts(self, samples: Floats, pasts: Sequence[PastFloods]) -> Floats:
         """Return the same for rows that each have a history of their own."""
         records = zip(samples, pasts, strict=True)
         if self.method == "lmom":

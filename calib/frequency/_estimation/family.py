@@ -12,8 +12,8 @@ import numpy as np
 
 from calib._base.types import Bools, Floats, Ints
 from calib.frequency._distributions.distribution import Distribution
-from calib.frequency._estimation.covariates import Term
-from calib.frequency._estimation.past import Past
+from calib.frequency._estimation.covariates import CovariateTerm
+from calib.frequency._estimation.past import PastFloods
 
 LOCATION, SCALE, SHAPE = range(3)
 Columns = Sequence[Floats]
@@ -26,8 +26,8 @@ class Family:
     distribution: Distribution
     is_lower: bool = False
     fixed: Mapping[str, float] = field(default_factory=dict)
-    terms: tuple[Term, ...] = ()
-    past: Past | None = None  # in working values
+    terms: tuple[CovariateTerm, ...] = ()
+    past: PastFloods | None = None  # in working values
 
     @property
     def is_negated(self) -> bool:

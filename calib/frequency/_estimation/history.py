@@ -11,7 +11,7 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.notices import warn
-from calib.frequency._estimation.past import Past
+from calib.frequency._estimation.past import PastFloods
 from calib.frequency._samples.values import calendar_years
 
 _LIKE_A_DATE = range(1400, 2100)
@@ -109,11 +109,11 @@ def checked_periods(history: Histories, gauged: object) -> tuple[History, ...]:
     return tuple(each for each in given if each.years)
 
 
-def as_past(periods: Sequence[History]) -> Past | None:
+def as_past(periods: Sequence[History]) -> PastFloods | None:
     if not periods:
         return None
     low, high = np.reshape([bounds for each in periods for bounds in each._bounds], (-1, 2)).T
-    return Past(
+    return PastFloods(
         np.array([each.threshold for each in periods]),
         np.array([each.years for each in periods]),
         np.repeat(np.arange(len(periods)), [len(each._bounds) for each in periods]),

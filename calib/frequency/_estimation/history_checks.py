@@ -9,7 +9,7 @@ from calib._base.errors import InputError
 from calib._base.types import Floats
 from calib.frequency._estimation.family import Family
 from calib.frequency._estimation.history import History
-from calib.frequency._estimation.past import Past
+from calib.frequency._estimation.past import PastFloods
 
 _UNLIKELY = 0.0005  # on each side
 _FAR_ABOVE = 10  # times the largest gauged flood
@@ -36,7 +36,7 @@ def require_suited(family: Family, method: str, variant: str) -> None:
         )
 
 
-def require_exact(past: Past) -> None:
+def require_exact(past: PastFloods) -> None:
     if not past.is_exact.all():
         raise InputError(
             "L-moments cannot use floods that are known only as intervals. Use method='mle' or "
@@ -44,7 +44,7 @@ def require_exact(past: Past) -> None:
         )
 
 
-def too_few_below(gauged: Floats, past: Past) -> str:
+def too_few_below(gauged: Floats, past: PastFloods) -> str:
     return (
         f"Only {len(past.layers(gauged)[-1].places)} gauged values lie below the lowest historical "
         "threshold, too few to stand for the years without a flood. Check its unit, or raise it."

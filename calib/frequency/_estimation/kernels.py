@@ -31,8 +31,11 @@ _WALL = 1e-5  # a shape this near its limit is running into it
 _OUTSIDE = (-math.inf, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-class Layout(NamedTuple):
-    """Coefficient j adds itself times `design[i, j]` to the parameter `slots[j]` of value i."""
+class LikelihoodLayout(NamedTuple):
+    """A family as the plain numbers and arrays that a kernel can take.
+
+    Coefficient j adds itself times `design[i, j]` to the parameter `slots[j]` of value i.
+    """
 
     code: int
     design: Floats
@@ -168,7 +171,7 @@ def _constant(code: int, s: float) -> tuple[float, float, float]:
 
 @kernel
 def _evaluate(
-    layout: Layout, x: Floats, point: Floats, slope: Floats, information: Floats
+    layout: LikelihoodLayout, x: Floats, point: Floats, slope: Floats, information: Floats
 ) -> float:
     """Return the log-likelihood, and fill in its gradient and its negated Hessian."""
     code, design, slots, varied, has_log_scale, least_shape, greatest_shape = layout
@@ -234,7 +237,7 @@ def _solve(information: Floats, damping: float, slope: Floats, step: Floats) -> 
 
 
 @kernel
-def _climb(layout: Layout, x: Floats, point: Floats, information: Floats) -> float:
+def _climb(layout: LikelihoodLayout, x: Floats, point: Floats, information: Floats) -> float:
     """Move `point` to a regular maximum and return its height, or else minus infinity."""
     varied, low, high = layout.varied, layout.least_shape + _WALL, layout.greatest_shape - _WALL
     slope, step = np.zeros(len(varied)), np.zeros(len(varied))
@@ -268,7 +271,7 @@ def _climb(layout: Layout, x: Floats, point: Floats, information: Floats) -> flo
 
 
 @kernel
-def climb_each(layout: Layout, samples: Floats, points: Floats) -> tuple[Floats, Floats]:
+def climb_each(layout: LikelihoodLayout, samples: Floats, points: Floats) -> tuple[Floats, Floats]:
     """Move each row of `points` to its sample's maximum. Return heights and lower triangles."""
     size = len(layout.varied)
     heights, informations = np.zeros(len(samples)), np.zeros((len(samples), size, size))

@@ -130,7 +130,7 @@ def _climb(family: Family, samples: Floats, points: Floats) -> tuple[Floats, Flo
     for place, column in enumerate(family.columns, len(family.parameters)):
         design[:, place] = column
     varied = np.flatnonzero(family.varied)
-    layout = kernels.Layout(
+    layout = kernels.LikelihoodLayout(
         code, design, family.slots, varied, family.has_log_scale, *family.regular
     )
     return kernels.climb_each(layout, np.ascontiguousarray(samples), points)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from calib._base.types import Floats
-from calib.frequency._estimation.past import Past
+from calib.frequency._estimation.past import PastFloods
 
 _ORDERS = np.arange(5)
 LEGENDRE = np.array(
@@ -18,7 +18,7 @@ LEGENDRE = np.array(
 
 
 @np.errstate(all="ignore")
-def partial_lmoments(gauged: Floats, past: Past, variant: str = "unbiased") -> Floats:
+def partial_lmoments(gauged: Floats, past: PastFloods, variant: str = "unbiased") -> Floats:
     """Return l₁, l₂, t₃, t₄ and t₅. Orders that the smaller floods are too few for are NaN."""
     moments = VARIANTS[variant](gauged, past)
     found = np.where(np.isnan(moments), np.nan, LEGENDRE @ np.nan_to_num(moments))
@@ -26,7 +26,7 @@ def partial_lmoments(gauged: Floats, past: Past, variant: str = "unbiased") -> F
     return found
 
 
-def _unbiased(gauged: Floats, past: Past) -> Floats:
+def _unbiased(gauged: Floats, past: PastFloods) -> Floats:
     """Each layer takes the top ranks of its years, and the layers below stand for the rest."""
     values, moments = past.with_gauged(gauged), np.full(len(_ORDERS), np.nan)
     for places, years in reversed(past.layers(gauged)):
@@ -35,7 +35,7 @@ def _unbiased(gauged: Floats, past: Past) -> Floats:
     return moments
 
 
-def _dwa(gauged: Floats, past: Past) -> Floats:
+def _dwa(gauged: Floats, past: PastFloods) -> Floats:
     """The zeros push the smaller floods into higher ranks, which overstates rare floods."""
     values, (upper, lower) = past.with_gauged(gauged), past.layers(gauged)
     parts = (upper.places, upper.years), (lower.places, len(gauged))
@@ -49,4 +49,4 @@ def _top_ranks(rising: Floats, years: int) -> Floats:
     return np.where(years > _ORDERS, np.cumprod(factors, axis=0) @ rising / years, np.nan)
 
 
-VARIANTS: dict[str, Callable[[Floats, Past], Floats]] = {"unbiased": _unbiased, "dwa": _dwa}
+VARIANTS: dict[str, Callable[[Floats, PastFloods], Floats]] = {"unbiased": _unbiased, "dwa": _dwa}

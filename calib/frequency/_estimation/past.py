@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Layer(NamedTuple):
-    """The floods from one threshold up to the next, as rising places in `Past.with_gauged`.
+    """The floods from one threshold up to the next, as rising places in `PastFloods.with_gauged`.
 
     `years` are those that would have shown such a flood, and had no greater one.
     """
@@ -24,7 +24,7 @@ class Layer(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Past:
+class PastFloods:
     """`thresholds` and `years` go by period, the rest by flood. An exact flood has low = high."""
 
     thresholds: Floats
@@ -42,7 +42,7 @@ class Past:
         """How many years of each period stayed below its threshold."""
         return self.years - np.bincount(self.periods, minlength=len(self.years))
 
-    def mapped(self, rising: Callable[[Floats], Floats]) -> "Past":
+    def mapped(self, rising: Callable[[Floats], Floats]) -> "PastFloods":
         """Return the same history on another scale."""
         return replace(
             self, thresholds=rising(self.thresholds), low=rising(self.low), high=rising(self.high)
@@ -78,7 +78,9 @@ class Past:
             found = found + np.log(top - family.cdf(rows, self.low[~exact], ())).sum(axis=-1)
         return np.where(np.isnan(found), -np.inf, found)
 
-    def simulated(self, family: "Family", coefficients: Floats, rng: np.random.Generator) -> "Past":
+    def simulated(
+        self, family: "Family", coefficients: Floats, rng: np.random.Generator
+    ) -> "PastFloods":
         """Return the same periods with floods from a distribution, known as well as these."""
         below = family.cdf(coefficients, self.thresholds, ())
         periods = np.repeat(np.arange(len(below)), rng.binomial(self.years, 1 - below))
@@ -86,7 +88,7 @@ class Past:
         drawn = replace(self, periods=periods, low=floods, high=floods)
         return drawn if self.is_exact.all() else drawn._blurred_like(self, rng)
 
-    def resampled(self, rng: np.random.Generator) -> "Past":
+    def resampled(self, rng: np.random.Generator) -> "PastFloods":
         """Return the same periods, each with years drawn from its own."""
         counts = rng.binomial(self.years, 1 - self.quiet_years / self.years)
         taken = self._drawn_from(np.repeat(np.arange(len(counts)), counts), rng)
@@ -101,7 +103,7 @@ class Past:
         return first + rng.integers(np.where(counts > 0, counts, len(self.low)))
 
     @np.errstate(invalid="ignore")
-    def _blurred_like(self, observed: "Past", rng: np.random.Generator) -> "Past":
+    def _blurred_like(self, observed: "PastFloods", rng: np.random.Generator) -> "PastFloods":
         """Each flood falls into a cell that does not depend on it, as the likelihood assumes."""
         models, floods = observed._drawn_from(self.periods, rng), self.low
         mark, width = observed.low[models], (observed.high - observed.low)[models]

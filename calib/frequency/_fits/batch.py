@@ -18,7 +18,7 @@ from calib.frequency._estimation.goodness import DISTANCES
 from calib.frequency._estimation.history import Histories
 from calib.frequency._fits.fit import Fit
 from calib.frequency._fits.fitting import cautions, family_of, fit
-from calib.frequency._samples.periods import Clock, as_periods
+from calib.frequency._samples.periods import EventClock, as_periods
 from calib.frequency._samples.values import as_sample, require_variation
 
 CANDIDATES = (
@@ -49,7 +49,7 @@ def fit_many(
     """
     estimator = Estimator(family_of(distribution, tail, fixed), method)
     family, periods, named = estimator.family, as_periods(return_periods).ravel(), _named(samples)
-    below = family.below(Clock().chance(periods))
+    below = family.below(EventClock().chance(periods))
     coefficients = np.full((len(named), len(family.names)), np.nan)
     sizes, logliks = np.zeros(len(named), dtype=int), np.full(len(named), np.nan)
     messages, groups = _grouped(estimator, [series for _, series in named])
@@ -176,7 +176,7 @@ def _grouped(
 def _message(estimator: Estimator, sample: Floats, coefficients: Floats, periods: Floats) -> str:
     if np.isnan(coefficients).any():
         return str(estimator.failure(estimator.family.working(sample)))
-    fitted = Fit(estimator, sample, coefficients, Clock())
+    fitted = Fit(estimator, sample, coefficients, EventClock())
     with held_back() as messages:
         fitted.return_level(periods)
     return " ".join([*cautions(fitted), *messages])

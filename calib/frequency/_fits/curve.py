@@ -13,7 +13,7 @@ from calib._base.errors import unknown_name
 from calib._base.types import Floats
 from calib.frequency._estimation import bootstrap
 from calib.frequency._fits.intervals import Limits, central_range
-from calib.frequency._samples.periods import Clock, as_periods, warn_if_far
+from calib.frequency._samples.periods import EventClock, as_periods, warn_if_far
 from calib.frequency._samples.values import confidence, like
 
 RETURN_PERIODS = (2, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000)
@@ -26,7 +26,7 @@ def level_table(periods: Floats, levels: Floats, limits: Limits) -> pd.DataFrame
     return pd.DataFrame(columns, pd.Index(periods, name="return_period"))
 
 
-class Curve(ABC):
+class FloodCurve(ABC):
     """Flood levels by annual return period, with the same calls as a `Fit`."""
 
     _interval_methods: ClassVar[tuple[str, ...]] = ("bootstrap",)  # the first is the default
@@ -73,7 +73,7 @@ class Curve(ABC):
         return math.inf
 
     def _annual_chances(self, periods: Floats) -> Floats:
-        chances = Clock().chance(periods)
+        chances = EventClock().chance(periods)
         warn_if_far(periods, self._supporting_years)
         return chances
 
@@ -93,7 +93,7 @@ class Curve(ABC):
         """Return the limits of these return periods' levels. `method` is not yet checked."""
 
 
-class RedrawnCurve(Curve):
+class RedrawnCurve(FloodCurve):
     """A curve whose limits are the central range of its refits."""
 
     def _limits(

@@ -23,7 +23,7 @@ from calib.frequency._estimation.goodness import DISTANCES
 from calib.frequency._estimation.history import History
 from calib.frequency._fits import intervals
 from calib.frequency._fits.curve import LEAST_REFITS, RETURN_PERIODS, level_table
-from calib.frequency._samples.periods import REACH, Clock, as_periods, warn_if_far
+from calib.frequency._samples.periods import REACH, EventClock, as_periods, warn_if_far
 from calib.frequency._samples.values import as_numbers, confidence, like
 
 At: TypeAlias = Mapping[str, Any] | None
@@ -51,7 +51,7 @@ class Fit:
         estimator: Estimator,
         sample: Floats,
         coefficients: Floats,
-        clock: Clock,
+        clock: EventClock,
         history: tuple[History, ...] = (),
     ) -> None:
         self._estimator, self._sample = estimator, sample
@@ -323,7 +323,7 @@ class Fit:
         columns = self._columns(at)
         if any(np.ndim(column) for column in columns):
             raise InputError("An interval is for one value of each covariate.")
-        request = intervals.Request(
+        request = intervals.IntervalRequest(
             chances,
             columns,
             confidence(level),

@@ -14,14 +14,14 @@ from calib._base.notices import warn
 from calib._base.types import Bools, Floats
 from calib.frequency._distributions.distribution import Distribution
 from calib.frequency._estimation.bayes import posterior_draws
-from calib.frequency._estimation.covariates import Covariates, Term, as_terms
+from calib.frequency._estimation.covariates import Covariates, CovariateTerm, as_terms
 from calib.frequency._estimation.estimator import Estimator
 from calib.frequency._estimation.family import SHAPE, Family
 from calib.frequency._estimation.history import Histories, as_past, checked_periods
 from calib.frequency._estimation.history_checks import disagreements
 from calib.frequency._fits.fit import Fit
 from calib.frequency._samples.flow import median_spacing
-from calib.frequency._samples.periods import Clock
+from calib.frequency._samples.periods import EventClock
 from calib.frequency._samples.values import as_sample, nothing_beyond
 
 _SHORT_RECORD = 30  # years
@@ -84,7 +84,7 @@ def fit(
         Estimator(family, "mle" if method == "bayes" else method, adjust_skew, partial_moments),
         sample[kept],
     )
-    clock = Clock(None if years is None else len(sample) / checks.positive(years, "years"))
+    clock = EventClock(None if years is None else len(sample) / checks.positive(years, "years"))
     working = estimator.checked(sample)
     coefficients = estimator(working[None])[0]
     if math.isnan(coefficients.sum()):
@@ -205,7 +205,7 @@ def _beyond(sample: Floats, threshold: float, is_lower: bool) -> Bools:
 
 def _terms(
     family: Family, covariates: Covariates, values: ArrayLike, kept: Bools
-) -> tuple[Term, ...]:
+) -> tuple[CovariateTerm, ...]:
     terms = as_terms(covariates, [*_parameters(family.distribution), "log_scale"], values, kept)
     for term in terms:
         if (name := term.parameter.removeprefix("log_")) in family.fixed:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Request:
+class IntervalRequest:
     """`chances` are those of one value being more extreme than each wanted level."""
 
     chances: Floats
@@ -35,7 +35,7 @@ class Limits(NamedTuple):
     failed: int = 0
 
 
-def limits(fit: "Fit", method: str, request: Request) -> Limits:
+def limits(fit: "Fit", method: str, request: IntervalRequest) -> Limits:
     """Return the lower and upper limits in the user's own values."""
     if method not in _METHODS:
         raise unknown_name("interval method", method, _METHODS)
@@ -48,7 +48,7 @@ def central_range(draws: Floats, level: float) -> Floats:
     return np.asarray(np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0))
 
 
-def _of_draws(fit: "Fit", draws: Floats, chances: Floats, request: Request) -> Floats:
+def _of_draws(fit: "Fit", draws: Floats, chances: Floats, request: IntervalRequest) -> Floats:
     """Return the central range of the levels that rows of coefficients give."""
     levels = fit._family.quantile(draws[:, None], fit._family.below(chances), request.columns)
     if np.isnan(levels).any():
@@ -58,7 +58,7 @@ def _of_draws(fit: "Fit", draws: Floats, chances: Floats, request: Request) -> F
     return central_range(levels, request.level)
 
 
-def _by_refits(fit: "Fit", request: Request, *, resample: bool = False) -> Limits:
+def _by_refits(fit: "Fit", request: IntervalRequest, *, resample: bool = False) -> Limits:
     rng, size = np.random.default_rng(request.seed), len(fit._working)
     batches = bootstrap.refits(
         fit._estimator, fit._coefficients, fit._working, request.refits, rng, resample=resample
@@ -72,7 +72,7 @@ def _by_refits(fit: "Fit", request: Request, *, resample: bool = False) -> Limit
     return Limits(_of_draws(fit, draws, chances, request), request.refits - len(draws))
 
 
-def _by_posterior(fit: "Fit", request: Request) -> Limits:
+def _by_posterior(fit: "Fit", request: IntervalRequest) -> Limits:
     if fit._draws is None:
         raise InputError("A credible interval needs a fit with method='bayes'.")
     chances, size = request.chances, len(fit._working)
@@ -82,7 +82,7 @@ def _by_posterior(fit: "Fit", request: Request) -> Limits:
     return Limits(_of_draws(fit, fit._draws, chances, request))
 
 
-def _by_delta(fit: "Fit", request: Request) -> Limits:
+def _by_delta(fit: "Fit", request: IntervalRequest) -> Limits:
     below = fit._family.below(request.chances)
     levels = fit._family.quantile(fit._coefficients, below, request.columns)
     if fit.method == "factor":
@@ -96,14 +96,14 @@ def _by_delta(fit: "Fit", request: Request) -> Limits:
     return Limits(np.array([levels - reach, levels + reach]))
 
 
-def _by_profile(fit: "Fit", request: Request) -> Limits:
+def _by_profile(fit: "Fit", request: IntervalRequest) -> Limits:
     _require_likelihood(fit, "profile", request)
     below = fit._family.below(request.chances)
     found = [fit._curvature.profile_limits(p, request.columns, request.level) for p in below]
     return Limits(np.transpose(found))
 
 
-def _require_likelihood(fit: "Fit", method: str, request: Request) -> None:
+def _require_likelihood(fit: "Fit", method: str, request: IntervalRequest) -> None:
     if fit._estimator.method != "mle":
         raise InputError(f"A {method} interval needs a fit with method='mle'. Use 'bootstrap'.")
     for shape in fit._family.at(fit._coefficients, request.columns)[SHAPE:]:
@@ -125,7 +125,7 @@ def _is_irregular(fit: "Fit", shape: float) -> bool:
     )
 
 
-_METHODS: dict[str, Callable[["Fit", Request], Limits]] = {
+_METHODS: dict[str, Callable[["Fit", IntervalRequest], Limits]] = {
     "bootstrap": _by_refits,
     "resample": lambda fit, request: _by_refits(fit, request, resample=True),
     "delta": _by_delta,

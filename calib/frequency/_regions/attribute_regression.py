@@ -20,7 +20,7 @@ def predictors(on: Names, linear: Names) -> Attributes:
     return Attributes(names, tuple(name for name in logged if name not in plain))
 
 
-class Design:
+class DesignMatrix:
     """The gauges' attributes, factorised once. Responses are given as (site, response)."""
 
     def __init__(self, attributes: Attributes, sites: Sites) -> None:

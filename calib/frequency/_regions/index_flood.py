@@ -15,7 +15,7 @@ from calib._base.types import Floats, Ints
 from calib.frequency._estimation.family import SHAPE, Family
 from calib.frequency._fits.curve import RedrawnCurve
 from calib.frequency._regions import homogeneity
-from calib.frequency._regions.attribute_regression import Design
+from calib.frequency._regions.attribute_regression import DesignMatrix
 from calib.frequency._regions.attributes import Attributes
 from calib.frequency._regions.growth import growth_coefficients, growth_rows, levels_of
 from calib.frequency._regions.pooling import Clusters, Pooling, pool_of
@@ -46,7 +46,7 @@ class IndexFlood(RegionalModel):
         self._by = pooling._attributes if pooling else Attributes((), ())
         super().__init__(self._by.usable(on.usable(_with_index(sites, index))), family)
         self._index, self._pooling, self._pool = index, pooling, pool_of(pooling, self._sites)
-        self._design = Design(on, self._sites) if on.names else None
+        self._design = DesignMatrix(on, self._sites) if on.names else None
         self._indexes = self._sites.table[[index]].to_numpy(float)
         self._groups: dict[bytes, _Group] = {}
         self._errors: dict[bool, float] = {}
@@ -89,7 +89,7 @@ class IndexFlood(RegionalModel):
         return f"<IndexFlood: {self._family.distribution.name}, {len(self._sites)} sites>"
 
     @property
-    def _regression(self) -> Design:
+    def _regression(self) -> DesignMatrix:
         if self._design is None:
             raise InputError(
                 "An ungauged site's index comes from a regression. Name its attributes, as in "

@@ -60,7 +60,7 @@ class Pooling:
         return Attributes(tuple(self.by), tuple(self.log))
 
 
-class Pool(ABC):
+class SiteGroups(ABC):
     """The groups of one region, as the places of their gauges."""
 
     def __init__(self, sites: Sites) -> None:
@@ -79,7 +79,7 @@ class Pool(ABC):
         """Return for each gauge the average ratios of its group, were it ungauged."""
 
 
-class Clusters(Pool):
+class Clusters(SiteGroups):
     """Fixed groups. Without points, the whole region is one."""
 
     def __init__(self, sites: Sites, labels: Ints, points: Floats, scale: Floats) -> None:
@@ -105,7 +105,7 @@ class Clusters(Pool):
         return sums
 
 
-class _Nearest(Pool):
+class _Nearest(SiteGroups):
     def __init__(self, sites: Sites, wanted: int, points: Floats, scale: Floats) -> None:
         super().__init__(sites)
         self._wanted, self._scale, self._tree = wanted, scale, scipy.spatial.KDTree(points)
@@ -139,7 +139,7 @@ class _Nearest(Pool):
         return ranked[: max(count, LEAST_SITES)]
 
 
-def pool_of(pooling: Pooling | None, sites: Sites) -> Pool:
+def pool_of(pooling: Pooling | None, sites: Sites) -> SiteGroups:
     if pooling is None:
         return Clusters(sites, np.zeros(len(sites), int), np.empty((len(sites), 0)), np.empty(0))
     matrix = pooling._attributes.matrix(sites)

@@ -11,7 +11,7 @@ from calib._base.notices import warn
 from calib._base.types import Bools, Floats
 from calib.frequency._estimation.family import SHAPE, Family
 from calib.frequency._fits.intervals import Limits
-from calib.frequency._regions.attribute_regression import Design
+from calib.frequency._regions.attribute_regression import DesignMatrix
 from calib.frequency._regions.attributes import Attributes
 from calib.frequency._regions.growth import growth_rows, levels_of
 from calib.frequency._regions.site_curve import (
@@ -39,7 +39,7 @@ class Regression(RegionalModel):
         unfitted = np.isnan(growth_rows(family, sites.ratios)[:, 0])
         cause = f"No {family.distribution.name} distribution has its L-moments."
         super().__init__(sites.without(unfitted, cause), family)
-        self._design, self._label = Design(on, self._sites), label
+        self._design, self._label = DesignMatrix(on, self._sites), label
 
     def coefficients(self, return_period: float = 100) -> pd.DataFrame:
         """Return `coefficient`, `standard_error` and variance `inflation` for ln HQ(T)."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
 from calib._base.types import Floats
-from calib.frequency._fits.curve import Curve
+from calib.frequency._fits.curve import FloodCurve
 from calib.frequency._fits.fit import Fit
 from calib.frequency._fits.intervals import Limits
 from calib.frequency._regions.site_curve import (
@@ -25,7 +25,7 @@ from calib.frequency._regions.site_curve import (
 from calib.frequency._samples.periods import as_periods
 from calib.frequency._samples.values import as_numbers
 
-Gauge: TypeAlias = Fit | Curve
+Gauge: TypeAlias = Fit | FloodCurve
 _COORDINATES = ("area", "km")
 
 
@@ -240,7 +240,7 @@ def _as_gauges(gauges: Mapping[Any, Gauge], points: pd.DataFrame) -> dict[Any, G
         if name not in points.index:
             raise unknown_name("point", name, points.index)
         is_fit = isinstance(gauge, Fit) and gauge.tail == "upper" and not gauge._family.terms
-        if not (is_fit or isinstance(gauge, Curve)):
+        if not (is_fit or isinstance(gauge, FloodCurve)):
             raise InputError(
                 f"The gauge {name!r} needs a fit of floods without covariates, as from "
                 "calib.frequency.fit."

@@ -12,10 +12,10 @@ from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.types import Floats
 from calib.frequency._estimation.family import Family
-from calib.frequency._fits.curve import Curve
+from calib.frequency._fits.curve import FloodCurve
 from calib.frequency._regions.growth import growth_rows, levels_of
 from calib.frequency._regions.sites import Sites
-from calib.frequency._samples.periods import Clock
+from calib.frequency._samples.periods import EventClock
 
 Site: TypeAlias = "Hashable | Mapping[str, float] | pd.Series[Any]"
 Facts: TypeAlias = dict[str, float | str]
@@ -23,7 +23,7 @@ Facts: TypeAlias = dict[str, float | str]
 DESIGN_CHANCE = np.array([0.01])  # the facts give the errors of HQ100
 
 
-class SiteCurve(Curve):
+class SiteCurve(FloodCurve):
     """The floods of one site, from the records of others."""
 
     @property
@@ -85,7 +85,7 @@ class RegionalModel(ABC):
 
 
 def chance_of(return_period: float) -> Floats:
-    return Clock().chance(np.array([checks.number(return_period, "The return period")]))
+    return EventClock().chance(np.array([checks.number(return_period, "The return period")]))
 
 
 def attributes_of(site: Site) -> Mapping[Any, Any] | None:

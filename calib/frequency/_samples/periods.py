@@ -17,7 +17,7 @@ _LONGEST = 1e10  # beyond this, 1 − 1/T has too few digits left
 
 
 @dataclass(frozen=True)
-class Clock:
+class EventClock:
     """How often the sample's values come: one a year, or as a Poisson process with a rate.
 
     With a rate, a period is the mean time between events, or if `is_annual` between their years.
@@ -70,5 +70,5 @@ def warn_if_far(periods: Floats, years: float) -> None:
 
 def risk(return_period: ArrayLike, years: float) -> Any:
     """Return the chance of at least one T-year flood in so many years, 1 − (1 − 1/T)ⁿ."""
-    chance = Clock().chance(as_periods(return_period))
+    chance = EventClock().chance(as_periods(return_period))
     return like(-np.expm1(checks.positive(years, "years") * np.log1p(-chance)))

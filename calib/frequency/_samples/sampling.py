@@ -29,7 +29,7 @@ _LONG_GAP = 5  # years
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class FloodSample:
     """`table` has `peak` and `used`, and as far as they are known `time`, `missing` and `note`."""
 
     table: pd.DataFrame
@@ -50,7 +50,7 @@ class Sample:
 
 def annual_sample(
     values: Any, year_start: int | None, max_missing: float, are_maxima: bool
-) -> Sample:
+) -> FloodSample:
     if not _is_timed(values):
         return _listed(values)
     series = as_float_series(values, "The record")
@@ -63,14 +63,14 @@ def annual_sample(
     origin = "monthly maxima" if flow.is_monthly else "a flow series"
     description = f"annual maxima from {origin}, by water years from 1 {_MONTHS[int(start) - 1]}"
     if flow.is_monthly:
-        return Sample(table, description)
+        return FloodSample(table, description)
     is_daily = _holds_daily_means(flow, are_maxima)
-    return Sample(table, description, flow=series, is_from_daily_means=is_daily)
+    return FloodSample(table, description, flow=series, is_from_daily_means=is_daily)
 
 
 def threshold_sample(
     values: Any, threshold: float | str, years: float | None, are_maxima: bool
-) -> Sample:
+) -> FloodSample:
     """Take the peaks of a flow series, or those of a list from a record of so many years."""
     flow, is_daily = None, False
     if _is_timed(values) and years is None and _is_flow(values.sort_index()):
@@ -84,7 +84,7 @@ def threshold_sample(
         peaks, limit = _listed_over(values, _number(threshold), years), _number(threshold)
     table = pd.DataFrame({"peak": peaks, "used": True})
     table = table.rename_axis("time" if _is_timed(peaks) else None)
-    return Sample(table, f"peaks over the threshold {limit:.4g}", limit, years, flow, is_daily)
+    return FloodSample(table, f"peaks over the threshold {limit:.4g}", limit, years, flow, is_daily)
 
 
 def _number(threshold: object) -> float:
@@ -129,15 +129,17 @@ def _checked_flow(series: "pd.Series[float]", are_maxima: bool) -> Flow:
     return flow
 
 
-def _listed(values: Any) -> Sample:
+def _listed(values: Any) -> FloodSample:
     table = pd.DataFrame({"peak": as_sample(values), "used": True})
     index = values.index if isinstance(values, pd.Series) else table.index
     if pd.api.types.is_integer_dtype(index) and index.min() > _EARLIEST_YEAR and index.is_unique:
         _warn_of_long_gap(np.sort(index))
-        return Sample(table.set_axis(index.rename("year")).sort_index(), "annual peaks, as given")
+        return FloodSample(
+            table.set_axis(index.rename("year")).sort_index(), "annual peaks, as given"
+        )
     if len(table) > _MOST_UNDATED:
         warn(f"These {len(table)} values are taken for annual peaks. If they are flow, add dates.")
-    return Sample(table.set_axis(table.index + 1), "annual peaks without dates, as given")
+    return FloodSample(table.set_axis(table.index + 1), "annual peaks without dates, as given")
 
 
 def _warn_of_long_gap(years: Ints) -> None:
@@ -148,7 +150,7 @@ def _warn_of_long_gap(years: Ints) -> None:
         )
 
 
-def _dated_peaks(series: "pd.Series[float]", year_start: int | None) -> Sample:
+def _dated_peaks(series: "pd.Series[float]", year_start: int | None) -> FloodSample:
     """Keep every peak. The water year only names it, and shows that there is one a year."""
     times = pd.DatetimeIndex(series.index)
     starts = (
@@ -169,7 +171,7 @@ def _dated_peaks(series: "pd.Series[float]", year_start: int | None) -> Sample:
         warn(f"Years without a value are left out: {', '.join(map(str, years[series.isna()]))}.")
     if len(shared):
         warn(f"The water year {shared[0]} has two peaks. All are kept: check their dates.")
-        return Sample(table.set_index("time"), "annual peaks, as given")
+        return FloodSample(table.set_index("time"), "annual peaks, as given")
     if (times.day_of_year == 1).all():
         table = table.drop(columns="time")
-    return Sample(table.set_axis(pd.Index(years, name="year")), "annual peaks, as given")
+    return FloodSample(table.set_axis(pd.Index(years, name="year")), "annual peaks, as given")

@@ -14,8 +14,8 @@ from calib._base.notices import held_back
 from calib._base.types import Floats
 from calib.frequency import Fit, plotting_positions
 from calib.frequency._estimation.history import as_past
-from calib.frequency._estimation.past import Past
-from calib.frequency._fits.curve import Curve
+from calib.frequency._estimation.past import PastFloods
+from calib.frequency._fits.curve import FloodCurve
 from calib.frequency._samples.periods import REACH
 from calib.plots._drawing.figure import (
     BLUE,
@@ -45,7 +45,7 @@ class Paper:
         self._ends = _reduced(np.array([observed.min(), max(longest, observed.max())]))
 
     def band(
-        self, curve: Fit | Curve, method: str | None, level: float, refits: int, seed: int
+        self, curve: Fit | FloodCurve, method: str | None, level: float, refits: int, seed: int
     ) -> None:
         if method is None:
             return
@@ -57,7 +57,7 @@ class Paper:
             _reduced(periods), *limits, color=BLUE, alpha=0.15, lw=0, label=label
         )
 
-    def line(self, curve: Fit | Curve, place: int, label: object) -> None:
+    def line(self, curve: Fit | FloodCurve, place: int, label: object) -> None:
         periods = _spaced(self._ends, _CURVE_POINTS)
         with held_back():
             levels = curve.return_level(periods)
@@ -136,7 +136,7 @@ def _observed(fit: Fit, positions: str | float) -> tuple[Floats, Floats]:
     return values, below if fit.tail == "lower" else 1 - below
 
 
-def _mark_history(paper: Paper, past: Past, periods: Floats, floods: Floats) -> None:
+def _mark_history(paper: Paper, past: PastFloods, periods: Floats, floods: Floats) -> None:
     for threshold in past.thresholds:
         paper.axes.axhline(threshold, **GUIDE, linestyle=":", label="historical threshold")
     is_open, look = np.isinf(past.high), {"color": RED, "markersize": 6}

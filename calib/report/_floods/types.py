@@ -3,17 +3,17 @@
 from calib import plots
 from calib._base.notices import held_back
 from calib.frequency import TypeMixture, design_hydrographs
-from calib.frequency._comparison.curve_estimate import Request
+from calib.frequency._comparison.curve_estimate import CurveRequest
 from calib.frequency._flood_types.flood_types import TYPES
 from calib.report._pages.blocks import Blocks, Cell, Fields, Paragraph, attempt, picture, tables
 from calib.report._pages.text import NOTHING, number, percent
 
-_USUAL = Request((2, 10, 100, 1000))
+_USUAL = CurveRequest((2, 10, 100, 1000))
 _LARGEST = 10
 
 
 def blocks(
-    curve: TypeMixture, unit: str = "", return_period: float = 100, request: Request = _USUAL
+    curve: TypeMixture, unit: str = "", return_period: float = 100, request: CurveRequest = _USUAL
 ) -> Blocks:
     """Yield the section. `return_period` is that of the design hydrographs."""
     yield Paragraph(
@@ -36,7 +36,7 @@ def _in(unit: str) -> str:
     return f" Flows are in {unit}." if unit else ""
 
 
-def _mixture(curve: TypeMixture, unit: str, request: Request) -> Blocks:
+def _mixture(curve: TypeMixture, unit: str, request: CurveRequest) -> Blocks:
     periods = request.periods
     levels, shares = curve.table(periods, **request.options), curve.shares(periods)
     own = {name: each.return_level(periods) for name, each in curve.curves.items()}

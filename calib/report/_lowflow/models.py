@@ -8,7 +8,7 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib.frequency._estimation.estimator import METHODS
 from calib.lowflow import Analysis, Model
-from calib.lowflow._curve import Curve
+from calib.lowflow._curve import LowFlowCurve
 from calib.lowflow._droughts import in_millimetres
 from calib.lowflow._models import TITLES, UNITS, minima_sample
 from calib.lowflow._ratings import level_and_limits
@@ -168,7 +168,7 @@ def _alternatives(found: Analysis) -> Blocks:
             rows.append([name, Cell("no fit", True), *[None] * len(periods)])
         else:
             rows.append(
-                [name, figure_cell(fit.aic, 1), *map(Curve(sample, fit, {}).level, periods)]
+                [name, figure_cell(fit.aic, 1), *map(LowFlowCurve(sample, fit, {}).level, periods)]
             )
     caption = "Stationary fits of other distributions (m³/s). Choose one with --distribution."
     yield from tables(caption, ["distribution", "AIC", *(f"T = {t:g}" for t in periods)], rows)
