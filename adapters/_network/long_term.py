@@ -13,7 +13,7 @@ from calib import InputError
 from calib._base import checks
 from calib._base.notices import warn
 from calib._base.types import Floats
-from calib._base.windows import _duration
+from calib._base.windows import as_duration
 
 from .._shared.addresses import listed
 from .._shared.forcing import Rain, Showers
@@ -109,7 +109,7 @@ class Tally:
 def pause_in_steps(separation: str | timedelta, rain: Rain) -> int:
     """Return the fewest steps without overflow that part two events."""
     try:
-        duration = _duration(separation if isinstance(separation, timedelta) else str(separation))
+        duration = as_duration(separation if isinstance(separation, timedelta) else str(separation))
     except InputError:
         raise InputError(f"separation is a duration such as '6 h', not {separation!r}.") from None
     return max(math.ceil(duration / rain.step), 1)

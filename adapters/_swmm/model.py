@@ -16,7 +16,7 @@ from calib._base import checks
 from calib._base.errors import unknown_name
 from calib._base.files import replacing
 from calib._base.notices import collected_warnings
-from calib._base.windows import _duration
+from calib._base.windows import as_duration
 from calib._parameters.parameter import ParameterLike
 from calib.plugin import RunError, Setup, warn
 from calib.series._source.text import FilePath
@@ -229,7 +229,7 @@ class Swmm:
     def _checked_warmup(self, warmup: str | timedelta) -> pd.Timedelta:
         require_movable_start(self._file)
         try:
-            return _duration(warmup if isinstance(warmup, timedelta) else str(warmup))
+            return as_duration(warmup if isinstance(warmup, timedelta) else str(warmup))
         except InputError:
             raise InputError(
                 f"event_warmup is a duration such as '2 days' or '6 h', not {warmup!r}."

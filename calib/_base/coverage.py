@@ -10,5 +10,9 @@ def coverage_factor(k: object) -> float:
     """Return a user's k, with a warning if it looks like a probability or a percentage."""
     factor = checks.positive(k, "k")
     if 0.8 <= factor < 1 or factor >= 50:
-        warn(f"k={factor:g} counts standard deviations, and is no probability. 95 % is k=1.96.")
+        warn(
+            f"k={factor:g} counts standard deviations, and is no probability. 95 % is k=1.96.",
+            code="doubtful_coverage_factor",
+            k=factor,
+        )
     return factor

@@ -11,7 +11,7 @@ import pluggy
 
 from calib._base import hooks
 from calib._base.errors import CalibError, unknown_name
-from calib._base.notices import warn
+from calib._base.notices import Notice, warn
 
 Kind: TypeAlias = Literal[
     "model", "optimizer", "metric", "aggregator", "reader", "distribution", "likelihood"
@@ -27,7 +27,7 @@ class Plugin:
 
     entry: metadata.EntryPoint
     added: dict[Kind, list[str]] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
+    problems: list[Notice] = field(default_factory=list)
 
 
 def registered(kind: Kind) -> Mapping[str, Any]:
@@ -59,10 +59,11 @@ def discover() -> tuple[_Catalogue, list[Plugin]]:
         try:
             offered = _offered_by(plugin.entry)
         except (Exception, SystemExit) as error:
-            plugin.problems.append(
+            text = (
                 f"The plug-in {plugin.entry.name!r} ({plugin.entry.value}) is broken and was left "
                 f"out: {type(error).__name__}: {error}"
             )
+            plugin.problems.append(Notice(text, code="broken_plugin", plugin=plugin.entry.name))
         else:
             _add(catalogue, offered, plugin)
     return catalogue, plugins
@@ -111,7 +112,15 @@ def _add(catalogue: _Catalogue, offered: _Catalogue, plugin: Plugin) -> None:
             is_taken = catalogue[kind].get(name, item) is not item
             if fault := "name taken" if is_taken else _fault(kind, name, item):
                 what = f"The {kind} {name!r} of the plug-in {plugin.entry.name!r}"
-                plugin.problems.append(f"{what} is left out: {fault}.")
+                plugin.problems.append(
+                    Notice(
+                        f"{what} is left out: {fault}.",
+                        code="plugin_item_left_out",
+                        plugin=plugin.entry.name,
+                        kind=kind,
+                        name=name,
+                    )
+                )
             else:
                 catalogue[kind][name] = item
                 plugin.added.setdefault(kind, []).append(name)

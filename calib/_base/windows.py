@@ -58,7 +58,7 @@ def end_of_warmup(warmup: Warmup | None, axis: "pd.Index[Any]") -> Any:
         return _after(axis[0], steps * step_of(axis))
     if isinstance(warmup, date | np.datetime64) or _ISO_DATE.match(str(warmup)):
         return _moment(warmup, axis)
-    return _after(axis[0], _duration(warmup))
+    return _after(axis[0], as_duration(warmup))
 
 
 def restore_moment(text: str, axis: "pd.Index[Any]") -> Any:
@@ -79,7 +79,7 @@ def _after(start: pd.Timestamp, duration: pd.Timedelta) -> pd.Timestamp:
     return start + duration
 
 
-def _duration(warmup: Any) -> pd.Timedelta:
+def as_duration(warmup: Any) -> pd.Timedelta:
     text = re.sub(r"(?<=[\d ])d$", "D", warmup) if isinstance(warmup, str) else None
     try:
         # pandas would read bare digits as nanoseconds.

@@ -98,7 +98,10 @@ class Cluster:
             if not self._has_warned and time.monotonic() - asked > _PATIENCE_SECONDS:
                 asked, self._has_warned = time.monotonic(), not self._threads()
                 if self._has_warned:
-                    warn("The cluster has no workers. The search waits until one joins.")
+                    warn(
+                        "The cluster has no workers. The search waits until one joins.",
+                        code="no_workers",
+                    )
 
     def _threads(self) -> int:
         return int(sum(self._client.nthreads().values()))

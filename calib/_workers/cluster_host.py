@@ -15,7 +15,7 @@ from uuid import uuid4
 from calib._base.errors import ModelError
 from calib._base.types import Floats
 from calib._workers.evaluators import Evaluator, Outcome
-from calib._workers.pool import Pool, pickled
+from calib._workers.pool import ProcessPool, pickled
 
 _lock = threading.Lock()
 # A host lives as long as dask holds its parcel, so a killed controller leaves nothing behind.
@@ -53,7 +53,7 @@ class Host:
                 self._evaluator.model.unpack(packed)
         except Exception as error:
             raise loading_error(error) from None
-        self._idle: list[Pool] = []
+        self._idle: list[ProcessPool] = []
         self._busy, self._changed, self._stop = 0, threading.Condition(), threading.Event()
         weakref.finalize(self, _close_all, self._idle)
 
@@ -62,7 +62,7 @@ class Host:
         with self._changed:
             if self._stop.is_set():
                 return None
-            pool = self._idle.pop() if self._idle else Pool(self._evaluator, 1, self._stop)
+            pool = self._idle.pop() if self._idle else ProcessPool(self._evaluator, 1, self._stop)
             self._busy += 1
         outcomes: list[tuple[slice, Outcome]] = []
         try:
@@ -111,6 +111,6 @@ def loading_error(error: Exception) -> ModelError:
     )
 
 
-def _close_all(pools: list[Pool]) -> None:
+def _close_all(pools: list[ProcessPool]) -> None:
     while pools:
         pools.pop().close()

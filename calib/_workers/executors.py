@@ -100,9 +100,9 @@ def open_executor(evaluator: Evaluator, workers: Workers) -> Iterator[Executor]:
     if workers == 1:
         yield InProcess(evaluator)
         return
-    from calib._workers.pool import Pool
+    from calib._workers.pool import ProcessPool
 
-    pool = Pool(evaluator, workers)
+    pool = ProcessPool(evaluator, workers)
     try:
         yield pool
     finally:

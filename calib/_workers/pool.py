@@ -17,7 +17,7 @@ _LOOK_SECONDS = 0.5
 _QUICK_SECONDS = 0.2
 
 
-class Pool:
+class ProcessPool:
     """Gives each free worker the next rows. The evaluator travels once per worker."""
 
     def __init__(self, evaluator: Evaluator, workers: int, stop: Event | None = None) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 from calib._base import checks
 from calib._base.notices import warn
 from calib._base.types import Floats
-from calib.events._record import Record
+from calib.events._record import RainAndFlow
 from calib.events._statistics import event_coefficients
 from calib.events._storms import Span, greatest_hourly_depth
 
@@ -17,7 +17,7 @@ _IMPLAUSIBLE_RUNOFF_RATIO = 1.3
 
 
 def tabulate(
-    record: Record, dry_weather: Floats, events: list[Span], area_ha: float | None
+    record: RainAndFlow, dry_weather: Floats, events: list[Span], area_ha: float | None
 ) -> pd.DataFrame:
     """Return a row per event."""
     m3_per_mm = np.nan if area_ha is None else _M3_PER_MM_HA * checks.positive(area_ha, "area_ha")
@@ -65,7 +65,7 @@ def _flow_attributes(flow: Floats, dry_weather: Floats, step_min: float) -> dict
     }
 
 
-def _flags(record: Record, event: Span) -> dict[str, float | bool]:
+def _flags(record: RainAndFlow, event: Span) -> dict[str, float | bool]:
     rain_missing = record.rain_missing[event.steps]
     missing = rain_missing | np.isnan(record.flow[event.steps])
     return {
@@ -93,5 +93,7 @@ def _warn_of_excess_runoff(table: pd.DataFrame) -> None:
     if runoff > _IMPLAUSIBLE_RUNOFF_RATIO * rain:
         warn(
             f"The events' runoff is {runoff / rain:,.1f} times their rain. Check area_ha, that the "
-            "flow is in m³/s and that the rain is in mm per step."
+            "flow is in m³/s and that the rain is in mm per step.",
+            code="runoff_exceeds_rain",
+            ratio=runoff / rain,
         )

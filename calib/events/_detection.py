@@ -10,7 +10,7 @@ from calib._base.errors import InputError
 from calib.events._attributes import tabulate
 from calib.events._dry_weather import DryWeather, dry_weather_curve
 from calib.events._hydrographs import Hydrographs
-from calib.events._record import ROUNDING_MM, Rain, Record, align
+from calib.events._record import ROUNDING_MM, Rain, RainAndFlow, align
 from calib.events._storms import Span, find_storms, greatest_hourly_depth
 
 _RELEVANT_DEPTH_MM = 5.0
@@ -72,14 +72,14 @@ class _Threshold:
     depth: float = _RELEVANT_DEPTH_MM
     intensity: float = _RELEVANT_INTENSITY_MM_H
 
-    def admits(self, record: Record, span: Span) -> bool:
+    def admits(self, record: RainAndFlow, span: Span) -> bool:
         rain = record.rain[span.steps]
         return bool(
             rain.sum() >= self.depth - ROUNDING_MM
             and greatest_hourly_depth(rain, record.step_min) >= self.intensity - ROUNDING_MM
         )
 
-    def nothing_found(self, record: Record, events: list[Span]) -> InputError:
+    def nothing_found(self, record: RainAndFlow, events: list[Span]) -> InputError:
         if not events:
             return InputError(
                 "No events found: no rain falls while flow is measured. "
@@ -123,6 +123,6 @@ def _observed_tails(hydrographs: Hydrographs, tail: int, longest: int) -> list[i
     ]
 
 
-def _while_flow_is_measured(record: Record, events: list[Span]) -> list[Span]:
+def _while_flow_is_measured(record: RainAndFlow, events: list[Span]) -> list[Span]:
     first, last = np.flatnonzero(np.isfinite(record.flow))[[0, -1]]
     return [event for event in events if event.last >= first and event.first <= last]

@@ -10,7 +10,7 @@ from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib._base.types import Bools, Floats, Ints
-from calib.events._record import ROUNDING_MM, Rain, Record, align
+from calib.events._record import ROUNDING_MM, Rain, RainAndFlow, align
 
 _DRY_DAY_MM = 0.1
 _FALLBACK_QUANTILE = 0.1
@@ -60,7 +60,7 @@ def dry_weather(rain: Rain, flow: "pd.Series[float]") -> DryWeather:
     return _estimate(align(rain, flow))
 
 
-def dry_weather_curve(record: Record, given: DryWeather | float | None) -> Floats:
+def dry_weather_curve(record: RainAndFlow, given: DryWeather | float | None) -> Floats:
     """Return the dry-weather flow at every step, from the record unless it is given."""
     if given is None:
         given = _estimate(record)
@@ -74,7 +74,7 @@ def dry_weather_curve(record: Record, given: DryWeather | float | None) -> Float
     return np.full(len(record.index), checks.number(given, "dry_weather", 0))
 
 
-def _estimate(record: Record) -> DryWeather:
+def _estimate(record: RainAndFlow) -> DryWeather:
     minutes = _clock_minutes(record.index)
     day = (minutes // 1440).astype(np.int64)
     counted = _on_dry_days(record, minutes, day - day.min()) & np.isfinite(record.flow)
@@ -90,7 +90,7 @@ def _estimate(record: Record) -> DryWeather:
     return DryWeather(weekday_flow, weekend_flow, minute, record.index.tz, int(dry_days))
 
 
-def _on_dry_days(record: Record, minutes: Floats, day: Ints) -> Bools:
+def _on_dry_days(record: RainAndFlow, minutes: Floats, day: Ints) -> Bools:
     # A gap makes its day's sum NaN, and NaN is not dry.
     depth = np.max([np.bincount(day, weights=gauge) for gauge in record.gauges], axis=0)
     dry = depth < _DRY_DAY_MM - ROUNDING_MM
@@ -106,7 +106,9 @@ def _of_kind(counted: Bools, kind: Bools, name: str) -> Bools:
     if kind.any():
         warn(
             f"No dry {name} follows a dry day, so weekdays and weekends share one dry-weather "
-            "pattern. Use a longer record, or set dry_weather."
+            "pattern. Use a longer record, or set dry_weather.",
+            code="shared_dry_weather_pattern",
+            lacking=name,
         )
     return counted
 
@@ -116,12 +118,14 @@ def _hourly_medians(flow: Floats, minutes: Floats) -> tuple[float, ...]:
     return tuple(np.interp(_HOURS, medians.index, medians, period=24))
 
 
-def _without_dry_days(record: Record) -> DryWeather:
+def _without_dry_days(record: RainAndFlow) -> DryWeather:
     level = float(np.nanquantile(record.flow, _FALLBACK_QUANTILE))
     warn(
         f"No dry days: no two days in a row have complete rain data, under {_DRY_DAY_MM} mm and "
         f"measured flow. The dry-weather flow is taken as the flow's 10 % quantile, {level:.3g} "
-        "m³/s. Use a longer record, or set dry_weather."
+        "m³/s. Use a longer record, or set dry_weather.",
+        code="no_dry_days",
+        flow=level,
     )
     return DryWeather((level,) * 24, (level,) * 24)
 

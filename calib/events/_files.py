@@ -4,7 +4,7 @@ import itertools
 
 import pandas as pd
 
-from calib._base.errors import InputError
+from calib._base.errors import within
 from calib._base.timeaxis import as_time_series, on_clock
 from calib.events._description import describe
 from calib.events._dry_weather import DryWeather
@@ -49,17 +49,15 @@ def read(
         # Spreadsheets shorten years to two digits, but the events must lie in the record.
         century=axis[0].year // 100 * 100 if len(axis) else None,
     )
-    try:
+    with within(path):
         for name in ("start", "end"):
             windows[name] = on_clock(pd.DatetimeIndex(windows[name]), axis.tz)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    windows.index = _event_numbers(windows)
+    windows.index = event_numbers(windows)
     table = describe(windows, rain, flow, area_ha=area_ha, dry_weather=dry_weather)
     return table.join(windows.drop(columns=[*table, "event", "tail_time"], errors="ignore"))
 
 
-def _event_numbers(windows: pd.DataFrame) -> "pd.Index[int]":
+def event_numbers(windows: pd.DataFrame) -> "pd.Index[int]":
     """Keep the file's numbers, so that a choice by hand survives the deletion of other rows."""
     if "event" not in windows:
         return pd.RangeIndex(len(windows))

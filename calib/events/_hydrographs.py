@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from calib._base.types import Bools, Floats
-from calib.events._record import Record
+from calib.events._record import RainAndFlow
 from calib.events._storms import Span
 
 _END_SHARE = 0.05
@@ -19,7 +19,7 @@ _MEDIAN_DIFFERENCE_PER_DEVIATION = 0.954  # of independent normal noise: 0.6745 
 class Hydrographs:
     """The flow of a record, seen against its dry-weather curve."""
 
-    record: Record
+    record: RainAndFlow
     dry_weather: Floats
     min_peak: float
 

@@ -22,7 +22,7 @@ _FEW_SHOWERS_MM = 30  # these may well miss a sound gauge
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class RainAndFlow:
     """Rain in mm per step (a row per gauge) and flow in m³/s. Gaps are NaN."""
 
     index: pd.DatetimeIndex
@@ -49,7 +49,7 @@ class Record:
         return max(1, round(min(minutes / self.step_min, 2**31)))
 
 
-def align(rain: Rain, flow: "pd.Series[float]") -> Record:
+def align(rain: Rain, flow: "pd.Series[float]") -> RainAndFlow:
     """Return the record over the time that the rain gauges cover."""
     gauges = {name: _checked_gauge(series, name) for name, series in _named_gauges(rain).items()}
     flow = on_regular_grid(flow, "the flow")
@@ -57,7 +57,7 @@ def align(rain: Rain, flow: "pd.Series[float]") -> Record:
         if not gauge.index.equals(flow.index):  # the usual case needs no costly comparison
             require_comparable(_axis(gauge), _axis(flow), (name, "the flow"))
     index = _common_axis(list(gauges.values()))
-    record = Record(
+    record = RainAndFlow(
         index,
         np.array([gauge.reindex(index).to_numpy() for gauge in gauges.values()]),
         np.asarray(flow.reindex(index), dtype=np.float64),
@@ -77,7 +77,12 @@ def warn_of_low_gauges(names: Sequence[str], gauges: Floats) -> None:
         warn(
             f"The {names[totals.argmin()]} has {totals.min():.4g} mm while the "
             f"{names[totals.argmax()]} has {totals.max():.4g} mm. If it was blocked or off, it "
-            "lowers the mean rain: mark that time as a gap, or leave the gauge out."
+            "lowers the mean rain: mark that time as a gap, or leave the gauge out.",
+            code="low_rain_gauge",
+            gauge=names[totals.argmin()],
+            depth=totals.min(),
+            wettest_gauge=names[totals.argmax()],
+            wettest_depth=totals.max(),
         )
 
 

@@ -91,7 +91,11 @@ def _known_values(table: pd.DataFrame, attributes: Sequence[str]) -> Floats:
 def _default_count(method: str, values: Floats) -> int:
     events, attributes = values.shape
     if events == 1:
-        warn("Only one event is usable, so none is left to validate. Lower min_depth to find more.")
+        warn(
+            "Only one event is usable, so none is left to validate. Lower min_depth to find more.",
+            code="no_validation_events",
+            events=events,
+        )
     usual = {"grid": _USUAL_GRID_COUNT, "quantile": 3 * attributes}.get(method, _USUAL_COUNT)
     return int(min(usual, round(2 * events / 3)))
 

@@ -91,7 +91,7 @@ def main_factors(table: pd.DataFrame, *, attributes: Sequence[str] | None = None
 
 
 def _varying_attributes(table: pd.DataFrame) -> list[str]:
-    numbers = table[_well_measured(table)].select_dtypes("number", exclude="timedelta")
+    numbers = table[well_measured(table)].select_dtypes("number", exclude="timedelta")
     names = [
         name
         for name in numbers.columns
@@ -103,7 +103,7 @@ def _varying_attributes(table: pd.DataFrame) -> list[str]:
 
 
 def _complete_rows(table: pd.DataFrame, values: Floats, purpose: str) -> Floats:
-    rows: Floats = values[_well_measured(table) & np.isfinite(values).all(axis=1)]
+    rows: Floats = values[well_measured(table) & np.isfinite(values).all(axis=1)]
     if len(rows) < _FEWEST_EVENTS:
         raise InputError(
             f"{purpose} needs {_FEWEST_EVENTS} events without gaps, and the table has {len(rows)}. "
@@ -112,7 +112,7 @@ def _complete_rows(table: pd.DataFrame, values: Floats, purpose: str) -> Floats:
     return rows
 
 
-def _well_measured(table: pd.DataFrame) -> Bools:
+def well_measured(table: pd.DataFrame) -> Bools:
     rain_gap = optional_column(table, "rain_gap") > 0
     return ~(rain_gap | (optional_column(table, "missing_share") > _TOLERATED_MISSING_SHARE))
 

@@ -17,7 +17,7 @@ from calib.measurement._inputs import Correlation, Inputs, root_of
 FormName: TypeAlias = Literal["linear", "logarithmic", "power", "exponential", "quadratic"]
 
 
-class _Form(NamedTuple):
+class _CorrectionForm(NamedTuple):
     names: str
     formula: Callable[..., Any]
     of_log_level: bool = False
@@ -25,11 +25,11 @@ class _Form(NamedTuple):
 
 
 _FORMS = {
-    "linear": _Form("ab", lambda h, a, b: a * h + b),
-    "logarithmic": _Form("ab", lambda h, a, b: a * np.log(h) + b, of_log_level=True),
-    "power": _Form("ab", lambda h, a, b: a * h**b, of_log_level=True, multiplies=True),
-    "exponential": _Form("ab", lambda h, a, b: a * np.exp(b * h), multiplies=True),
-    "quadratic": _Form("abc", lambda h, a, b, c: a * h**2 + b * h + c),
+    "linear": _CorrectionForm("ab", lambda h, a, b: a * h + b),
+    "logarithmic": _CorrectionForm("ab", lambda h, a, b: a * np.log(h) + b, of_log_level=True),
+    "power": _CorrectionForm("ab", lambda h, a, b: a * h**b, of_log_level=True, multiplies=True),
+    "exponential": _CorrectionForm("ab", lambda h, a, b: a * np.exp(b * h), multiplies=True),
+    "quadratic": _CorrectionForm("abc", lambda h, a, b, c: a * h**2 + b * h + c),
 }
 
 
@@ -132,7 +132,7 @@ def fit_correction(
     return correction
 
 
-def _form(name: str) -> _Form:
+def _form(name: str) -> _CorrectionForm:
     if not isinstance(name, str) or name not in _FORMS:
         raise unknown_name("form", name, _FORMS)
     return _FORMS[name]
@@ -145,7 +145,7 @@ def _per_point(uncertainty: Floats, level: Floats) -> Floats:
 
 
 def _fit(
-    form: _Form, h: Floats, k: Floats, u_h: Floats, u_k: Floats
+    form: _CorrectionForm, h: Floats, k: Floats, u_h: Floats, u_k: Floats
 ) -> tuple[Floats, Floats, float]:
     """Return parameters, covariance and χ². Each level's error is one more unknown."""
     from scipy import optimize
@@ -166,7 +166,7 @@ def _fit(
     return fit.x[:count], inverse @ inverse.T, 2 * float(fit.cost)
 
 
-def _first_guess(form: _Form, h: Floats, k: Floats) -> Floats:
+def _first_guess(form: _CorrectionForm, h: Floats, k: Floats) -> Floats:
     x = np.log(h) if form.of_log_level else h
     if not form.multiplies:
         return np.polyfit(x, k, len(form.names) - 1)
@@ -178,8 +178,11 @@ def _warn_of_scatter(chi_square: float, freedom: int) -> None:
     from scipy import special
 
     if special.chdtrc(freedom, chi_square) < 0.01:
+        ratio = math.sqrt(chi_square / freedom)
         warn(
-            f"The points scatter {math.sqrt(chi_square / freedom):.1f} times as much as their "
+            f"The points scatter {ratio:.1f} times as much as their "
             "uncertainties explain, so the correction's uncertainty is too small. Try another "
-            "form, or raise factor_uncertainty."
+            "form, or raise factor_uncertainty.",
+            code="excess_scatter",
+            ratio=ratio,
         )

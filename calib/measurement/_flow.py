@@ -67,7 +67,10 @@ def flow_band(
     ]
     steps = Steps(index, factor * v * area, random, np.column_stack(systematic))
     if not (np.nan_to_num(random).any() or np.nan_to_num(steps.systematic).any()):
-        warn("The band has no width. Give uncertainties such as level_random and velocity_random.")
+        warn(
+            "The band has no width. Give uncertainties such as level_random and velocity_random.",
+            code="band_without_width",
+        )
     return FlowBand(steps, coverage_factor(k))
 
 
@@ -109,14 +112,26 @@ def _slope(correction: Correction, section: Section, h: Floats) -> Floats:
 
 def _check_levels(correction: Correction, section: Section, h: Floats, factor: Floats) -> None:
     if (h > _HIGHEST_LIKELY_LEVEL).any():
-        warn(f"The level reaches {np.nanmax(h):g}. Is it in metres above the invert?")
+        warn(
+            f"The level reaches {np.nanmax(h):g}. Is it in metres above the invert?",
+            code="doubtful_unit",
+            quantity="level",
+            value=np.nanmax(h),
+        )
     elif (h > _MOST_USUAL_SURCHARGE * section._crown).sum() > (h > 0).sum() / 2:
         warn(
             f"The level is mostly over {_MOST_USUAL_SURCHARGE} times the section's height of "
-            f"{section._crown:g} m, which counts as full. Is it in metres above the invert?"
+            f"{section._crown:g} m, which counts as full. Is it in metres above the invert?",
+            code="mostly_surcharged",
+            height=section._crown,
         )
     if _HIGHEST_LIKELY_LEVEL < section._crown < np.inf:
-        warn(f"The section is {section._crown:g} m high. Are its lengths in metres?")
+        warn(
+            f"The section is {section._crown:g} m high. Are its lengths in metres?",
+            code="doubtful_unit",
+            quantity="height",
+            value=section._crown,
+        )
     if (bad := (h > 0) & (factor <= 0)).any():
         raise InputError(
             f"The correction is {factor[bad][0]:.3g} at a level of {h[bad][0]:g} m, but must be "
@@ -127,5 +142,10 @@ def _check_levels(correction: Correction, section: Section, h: Floats, factor: F
         if outside := int(((wet < low) | (wet > high)).sum()):
             warn(
                 f"The correction was fitted from {low:g} to {high:g} m and is extrapolated at "
-                f"{outside} of {len(wet)} wet steps. The band assumes that its form holds there."
+                f"{outside} of {len(wet)} wet steps. The band assumes that its form holds there.",
+                code="extrapolated_correction",
+                low=low,
+                high=high,
+                steps=outside,
+                wet_steps=len(wet),
             )

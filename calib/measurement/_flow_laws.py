@@ -21,7 +21,12 @@ def manning_strickler(section: Section, level: ArrayLike, *, slope: float, stric
     depth = floats(level, "level")
     scale = sizes(strickler, "strickler") * np.sqrt(sizes(slope, "slope", zero=True))
     if np.max(strickler) < _LEAST_STRICKLER:
-        warn("strickler is below 1. If that is Manning's n, give 1/n, such as 75 for concrete.")
+        warn(
+            "strickler is below 1. If that is Manning's n, give 1/n, such as 75 for concrete.",
+            code="doubtful_unit",
+            quantity="strickler",
+            value=np.max(strickler),
+        )
     return like(level, scale * section.hydraulic_radius(depth) ** (2 / 3) * section.area(depth))
 
 
@@ -47,7 +52,12 @@ def prandtl_colebrook(
         sizes(viscosity, "viscosity"),
     )
     if np.min(roughness) >= _ROUGHEST_WALL:
-        warn("roughness is 0.1 m or more. Is it in metres? For 1.5 mm, give 0.0015.")
+        warn(
+            "roughness is 0.1 m or more. Is it in metres? For 1.5 mm, give 0.0015.",
+            code="doubtful_unit",
+            quantity="roughness",
+            value=np.min(roughness),
+        )
     return like(level, velocity * section.area(depth))
 
 

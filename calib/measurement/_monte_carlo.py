@@ -34,7 +34,10 @@ def simulate(
         warn(
             f"The Monte Carlo result is not stable to {digits} digits after "
             f"{len(blocks) * size:,} draws. Raise max_draws, ask for fewer digits, or look for "
-            "a division by an input that can be near zero."
+            "a division by an input that can be near zero.",
+            code="unstable_monte_carlo",
+            digits=digits,
+            draws=len(blocks) * size,
         )
     return np.concatenate(blocks)
 

@@ -92,7 +92,10 @@ def propagate(
         return _by_monte_carlo(function, given, k, digits, max_draws, seed)
     estimate = _by_slopes(function, given, k)
     if given.uncertainties.any() and not estimate.uncertainty:
-        warn("To first order the inputs add no uncertainty here. Check that with method='mc'.")
+        warn(
+            "To first order the inputs add no uncertainty here. Check that with method='mc'.",
+            code="no_first_order_uncertainty",
+        )
     return estimate
 
 

@@ -27,7 +27,11 @@ def warn_if_flow_leads_rain(rain: "pd.Series[float]", flow: "pd.Series[float]") 
         warn(
             f"Flow leads rain by about {describe_step(lead)}, most clearly between "
             f"{start:%Y-%m-%d} and {end:%Y-%m-%d}. The two clocks probably differ, by a time zone "
-            "or by daylight saving time. Read the series with timezone=, stamps= or shift=."
+            "or by daylight saving time. Read the series with timezone=, stamps= or shift=.",
+            code="flow_leads_rain",
+            minutes=lead / pd.Timedelta(minutes=1),
+            start=start,
+            end=end,
         )
 
 

@@ -30,6 +30,7 @@ class _BuiltIn:
         return record
 
 
+PLAIN_TABLE: "Reader" = _BuiltIn("plain")  # has no mark: it gets the files that no reader claims
 _READERS: dict[str, "Reader"] = {
     "xlsx": _BuiltIn("workbook", first_bytes=(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
     "netcdf": _BuiltIn("netcdf", first_bytes=(b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")),
@@ -49,7 +50,7 @@ _READERS: dict[str, "Reader"] = {
         r"\A(?:[ \t]*(?:;.*)?\n)*[ \t]*(?!\d+[-/.]\d+[-/.])[^\s,;]+"
         r"[ \t]+\d{4}(?:[ \t]+\d\d?){4}[ \t]+[-+.\de]+[ \t]*$",
     ),
-    "table": _BuiltIn("plain"),  # has no mark: it gets the files that no reader claims
+    "table": PLAIN_TABLE,
 }
 
 

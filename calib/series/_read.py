@@ -1,20 +1,27 @@
 """Reads one series from one file or several."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from calib._base.errors import InputError
+from calib._base.errors import InputError, within
 from calib._base.registry import lookup, registered
 from calib.series._preparing.prepare import in_unit, prepare
 from calib.series._preparing.rows import in_order, join
 from calib.series._source.options import Absent, Decimal, Duplicates, Kind, Missing, Options, Stamps
-from calib.series._source.record import Record, Source
+from calib.series._source.record import Reader, Record, Source
 from calib.series._source.text import FilePath
+
+
+class Reading(NamedTuple):
+    """One file's sorted record, and how it came about."""
+
+    record: Record
+    reader: Reader
+    was_in_order: bool
 
 
 def read_series(
@@ -89,13 +96,13 @@ def read_series(
 def read_record(path: FilePath | Sequence[FilePath], options: Options) -> Record:
     """Return the series together with what was found out about it."""
     sources = [Source(each, options) for each in _paths(path)]
-    records = [_read(source) for source in sources]
+    records = [read_file(source).record for source in sources]
     if options.to and not options.unit and len({record.unit for record in records}) > 1:
         for position, source in enumerate(sources):
-            with _naming([source]):
+            with within(source.path):
                 records[position] = in_unit(records[position], options.to)
     record = join(records, sources)
-    with _naming(sources):
+    with within(", ".join(str(source.path) for source in sources)):
         return prepare(record, options)
 
 
@@ -106,18 +113,13 @@ def _paths(path: object) -> list[FilePath]:
     return paths
 
 
-def _read(source: Source) -> Record:
+def read_file(source: Source) -> Reading:
+    """Read one file with the reader that is asked for, or else with the first that claims it."""
     claims = (name for name, reader in registered("reader").items() if reader.recognises(source))
     name = source.options.format or next(claims, "table")
-    record: Record = lookup("reader", name).read(source)
+    reader: Reader = lookup("reader", name)
+    record = reader.read(source)
     encoding = {"encoding": source.encoding} if source.encoding else {}
-    return in_order(replace(record, details={"format": name, **encoding, **record.details}), source)
-
-
-@contextmanager
-def _naming(sources: Sequence[Source]) -> Iterator[None]:
-    """Put the files' names before errors from code that knows of no files."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{', '.join(str(each.path) for each in sources)}: {error}") from None
+    record = replace(record, details={"format": name, **encoding, **record.details})
+    record, was_in_order = in_order(record, source)
+    return Reading(record, reader, was_in_order)

@@ -13,13 +13,14 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib._base.notices import collected_warnings
 from calib._base.types import Floats
-from calib.series._formats.plain import _value_column
+from calib.series._formats.plain import value_column
+from calib.series._plugin import PLAIN_TABLE
 from calib.series._preparing.prepare import prepare
-from calib.series._read import _read, read_record
+from calib.series._read import read_file, read_record
 from calib.series._source.options import Options, as_list
 from calib.series._source.record import Record, Source
 from calib.series._source.text import FilePath, read_bytes
-from calib.series._tables.dialect import _SEPARATORS, text_table
+from calib.series._tables.dialect import text_table
 from calib.series._tables.numbers import evident_mark
 from calib.series._tables.table import Column
 from calib.series._tables.time_columns import find_time
@@ -90,20 +91,22 @@ class _Pattern:
 
 
 def _learn(source: Source) -> _Pattern | None:
-    record, options = _read(source), source.options
-    if record.details["format"] != "table" or options.decimal == ",":
+    record, reader, was_in_order = read_file(source)
+    options = source.options
+    if reader is not PLAIN_TABLE or not was_in_order or options.decimal == ",":
         return None
     table = text_table(source)
     columns, times = list(table.columns()), find_time(table, options)[1]
-    marks = {name: mark for mark, name in _SEPARATORS.items()}
-    separator = marks.get(table.details["separator"], table.details["separator"]).encode()
+    if table.separator is None:
+        return None
+    separator = table.separator.encode()
     content = read_bytes(source.path)
     body = content.split(b"\n", int(table.lines[0]) - 1)[-1]
     if b"\0" not in (cells := _cells(body, separator)) or not times:
         return None
     # Dates may be cut into more cells than the table has, so columns are counted from the end.
     width, numbers = cells.index(b"\0"), columns[max(times) + 1 :]
-    names, name = [each.name for each in numbers], _value_column(table, times, options).name
+    names, name = [each.name for each in numbers], value_column(table, times, options).name
     if names.count(name) != 1 or width <= len(numbers):
         return None
     pattern = _Pattern(
@@ -117,7 +120,7 @@ def _learn(source: Source) -> _Pattern | None:
     )
     values = pattern.values(content)
     is_right = values is not None and np.array_equal(values, record.series)
-    return pattern if is_right and "order" not in record.details else None
+    return pattern if is_right else None
 
 
 def _cells(body: bytes, separator: bytes) -> list[bytes]:

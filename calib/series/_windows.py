@@ -14,7 +14,7 @@ from calib.series._source.zones import localize, parse_zone
 from calib.series._tables.dates import parse_dates
 from calib.series._tables.dialect import text_table
 from calib.series._tables.numbers import GAP_WORDS, is_number, parse_numbers
-from calib.series._tables.table import Column, Table
+from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import with_serials
 from calib.series._tables.values import decimal_of
 from calib.series._write import unguard
@@ -57,7 +57,7 @@ def read_windows(
     )
 
 
-def _bounds(table: Table, options: Options) -> dict[str, pd.DatetimeIndex]:
+def _bounds(table: TextTable, options: Options) -> dict[str, pd.DatetimeIndex]:
     """Read both columns as one, so that either can settle the order of day and month."""
     cells = np.column_stack([table["start"].cells, table["end"].cells]).ravel()
     both = Column("start or end", cells, np.repeat(table.lines, 2), table.origin)
@@ -75,7 +75,7 @@ def _bounds(table: Table, options: Options) -> dict[str, pd.DatetimeIndex]:
     return {"start": starts, "end": ends}
 
 
-def _typed(table: Table, column: Column, options: Options) -> object:
+def _typed(table: TextTable, column: Column, options: Options) -> object:
     texts = [cell.strip() for cell in column.cells]
     filled = [text.casefold() for text in texts if text.casefold() not in GAP_WORDS]
     if filled and all(text in _TRUTH for text in filled):
@@ -86,7 +86,7 @@ def _typed(table: Table, column: Column, options: Options) -> object:
     return _numbers(table, column, options)
 
 
-def _numbers(table: Table, column: Column, options: Options) -> object:
+def _numbers(table: TextTable, column: Column, options: Options) -> object:
     words = GAP_WORDS | {"inf", "-inf"}
     values = parse_numbers(column, options.decimal, lambda: decimal_of(table, column), words)
     values[column.cells == "inf"], values[column.cells == "-inf"] = np.inf, -np.inf

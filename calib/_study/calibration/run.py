@@ -10,7 +10,7 @@ from calib._base import registry
 from calib._base.errors import InputError, unknown_name, within
 from calib._base.files import relative_path
 from calib._base.notices import collected_warnings
-from calib._base.windows import _duration
+from calib._base.windows import as_duration
 from calib._problem.model import output_units
 from calib._problem.problem import Problem
 from calib._results.front import settle_compromise
@@ -146,7 +146,7 @@ def _check_long_term(study: StudyFile, model: object) -> None:
         require_long_term(model)
     if (separation := study.long_term.separation) is not None:
         try:
-            _duration(separation)
+            as_duration(separation)
         except InputError:
             raise InputError(
                 f'separation is a duration such as "6 h", not {separation!r}.'

@@ -22,8 +22,7 @@ from calib.series._source.options import Options
 from calib.series._source.record import Source
 from calib.series._source.units import convert, known_unit, parse_unit, unit_name
 from calib.series._tables.dialect import text_table
-from calib.series._tables.table import Column
-from calib.series._tables.table import Table as Cells
+from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import holds_numbers, read_values
 
 _DAILY, _LONGEST_DAILY = 0.9, 1.5  # steps in days
@@ -79,7 +78,7 @@ class Records:
         names, *columns = cells.columns()
         return _numbers(cells, columns, options, pd.Index([each.strip() for each in names.cells]))
 
-    def _cells(self, table: TableFile) -> tuple[Cells, Options]:
+    def _cells(self, table: TableFile) -> tuple[TextTable, Options]:
         options = Options(**table.options("file", "unit", "peaks"))
         source = Source(locate(self.folder, table.file), options)
         is_workbook = source.first_bytes.startswith(b"PK")
@@ -118,7 +117,7 @@ class Records:
 
 
 def _numbers(
-    cells: Cells, columns: list[Column], options: Options, index: "pd.Index[Any]"
+    cells: TextTable, columns: list[Column], options: Options, index: "pd.Index[Any]"
 ) -> pd.DataFrame:
     filled = [each for each in columns if each.name and holds_numbers(each.sample())]
     names = pd.Index([each.name for each in filled])

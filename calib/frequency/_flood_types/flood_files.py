@@ -4,7 +4,7 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib._base.notices import warn
-from calib.events._files import _event_numbers
+from calib.events._files import event_numbers
 from calib.frequency._flood_types.days import as_days
 from calib.frequency._flood_types.flood_events import WEATHER_COLUMNS, flood_events, listed
 from calib.frequency._flood_types.flood_types import TYPES, labels
@@ -44,7 +44,7 @@ def read_flood_events(
     if table.columns.has_duplicates:
         twice = table.columns[table.columns.duplicated()][0]
         raise InputError(f"{path} has the column {twice!r} twice. Rename one.")
-    table.index = _event_numbers(table)
+    table.index = event_numbers(table)
     for name in {"type", "computed_type"} & set(table):
         table[name] = labels(table[name])
     if "type" in table and (own := sorted(set(table["type"].dropna()) - set(TYPES))):

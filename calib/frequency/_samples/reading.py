@@ -19,7 +19,7 @@ from calib.series._source.text import FilePath
 from calib.series._source.units import convert, unit_in_name, unit_name
 from calib.series._tables.dialect import text_table
 from calib.series._tables.numbers import is_number
-from calib.series._tables.table import Column, Table
+from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import read_values
 
 _OCCURRENCE = "Zeitpunkt_des_Auftretens"
@@ -62,7 +62,7 @@ def _undated(source: Source, refusal: InputError) -> Floods:
     return Floods(*_in_unit(values[~np.isnan(values)], _unit_of(table, column.name), options))
 
 
-def _list_in(table: Table, name: str | None, refusal: InputError) -> Column:
+def _list_in(table: TextTable, name: str | None, refusal: InputError) -> Column:
     """Return the named column, the only one with digits, or the only row."""
     if name is not None:
         return table[name]
@@ -92,7 +92,7 @@ def _check_header(lines: list[str], source: Source) -> None:
         warn(f"{source.path}: {lines[-1].strip()!r} is read as the header, and not as a value.")
 
 
-def _unit_of(table: Table, name: str) -> str | None:
+def _unit_of(table: TextTable, name: str) -> str | None:
     return unit_name(table.units.get(name)) or unit_in_name(name)
 
 

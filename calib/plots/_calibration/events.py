@@ -12,7 +12,7 @@ from calib import events
 from calib._base.errors import InputError
 from calib._base.types import Floats
 from calib._scoring.ratings import ACCEPTABLE
-from calib.events._statistics import _well_measured
+from calib.events._statistics import well_measured
 from calib.events._table import attribute_values, require_table
 from calib.plots._drawing.figure import BLUE, GREY, GUIDE, RED, add_legend, literal, panels, style
 
@@ -72,7 +72,7 @@ def runoff_regression(
     """Plot runoff against rain depth, with the line of `calib.events.regression`."""
     fit = events.regression(table, rain=rain, runoff=runoff)
     depths = attribute_values(table, [rain, runoff])
-    is_known, is_sound = np.isfinite(depths).all(axis=1), _well_measured(table)
+    is_known, is_sound = np.isfinite(depths).all(axis=1), well_measured(table)
     figure, (axes,) = panels()
     axes.plot(*depths[is_known & is_sound].T, "o", color=BLUE, label=f"{fit.count} events")
     if (is_known & ~is_sound).any():

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calib.series._source.names import choose
+from calib.series._source.names import choose_column
 from calib.series._source.options import Stamps
 from calib.series._source.record import Record, Source
 from calib.series._source.steps import require_few_steps
 from calib.series._tables.dates import parse_dates
 from calib.series._tables.delimited import below_header
-from calib.series._tables.table import Table
+from calib.series._tables.table import TextTable
 from calib.series._tables.values import record_of
 
 # Rain of 1, 5, 10 and 60 minutes, of a day, a month and a year.
@@ -37,13 +37,13 @@ def read(source: Source) -> Record:
     return replace(record, timezone="UTC" if is_utc else None)
 
 
-def _main_column(table: Table) -> str:
+def _main_column(table: TextTable) -> str:
     names = [name for name in table.names if not _NO_VALUES.fullmatch(name.upper())]
     rain = next((name for name in _RAIN if name in table), None)
-    return rain or names[choose(None, names, "column", table.origin)]
+    return rain or names[choose_column(None, names, table.origin)]
 
 
-def _with_spans_spelled_out(record: Record, table: Table, source: Source) -> Record:
+def _with_spans_spelled_out(record: Record, table: TextTable, source: Source) -> Record:
     """Old one-minute files give a run of dry or missing minutes as one row, from and to."""
     starts, minute = record.series.index.to_numpy(), np.timedelta64(1, "m")
     ends = parse_dates(table["MESS_DATUM_ENDE"], source.options)[0].to_numpy()

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from calib.series._source.names import choose
+from calib.series._source.names import choose_column
 from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.table import from_rows
@@ -24,7 +24,7 @@ _GAP = "-9999"
 def read(source: Source) -> Record:
     lines = source.text.split("\n")
     name = lines[0][20:50].strip() or lines[0][:5].strip() or "rain"
-    choose(source.options.column, [name], "column", source.path)
+    choose_column(source.options.column, [name], source.path)
     minutes, exponent = _step_and_exponent(source, lines)
     rows = list(_rows(source, _data_lines(source, lines), minutes))
     table = from_rows(str(source.path), [row[2:] for row in rows], (row[0] for row in rows))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
-from calib.series._source.names import choose
+from calib.series._source.names import choose, choose_column
 from calib.series._source.options import as_list
 from calib.series._source.record import NoTimeError, Record, Source
 from calib.series._source.units import unit_name
@@ -52,7 +52,7 @@ def _variable(source: Source, dataset: Any) -> tuple[Any, Any]:
             "no variable has a time coordinate in the usual calendar."
         )
     names = list(pairs)
-    return pairs[names[choose(source.options.column, names, "column", source.path)]]
+    return pairs[names[choose_column(source.options.column, names, source.path)]]
 
 
 def _at_station(source: Source, variable: Any, time: str) -> Any:

@@ -29,7 +29,13 @@ def _export(source: Source) -> Record:
     record = record_of(table, table[0], table[source.options.column or 1], source.options)
     stated, last = header_field(source, "data,last,") or "", table.cells[0][-1].strip()
     if re.match(r"\d{4}-", last) and last < stated[: len(last)]:
-        warn(f"{source.path}: the header announces values until {stated}, and they end at {last}.")
+        warn(
+            f"{source.path}: the header announces values until {stated}, and they end at {last}.",
+            code="file_cut_off",
+            file=source.path,
+            announced_end=stated,
+            end=last,
+        )
     is_rain = "rain" in (header_field(source, "dataType,parameter,") or "").lower()
     unit = unit_name(header_field(source, "dataType,units,"))
     return replace(record, unit=unit, kind="amount" if is_rain else None)
@@ -51,7 +57,12 @@ def _peaks(source: Source) -> Record:
     record = record_of(table, table[0], values, source.options, ["-9999", "-9.999"])
     rejected = _rejected(source, pd.DatetimeIndex(record.series.index))
     if rejected.any():
-        warn(f"{source.path}: peaks that the archive rejects are read as gaps: {rejected.sum()}.")
+        warn(
+            f"{source.path}: peaks that the archive rejects are read as gaps: {rejected.sum()}.",
+            code="rejected_peaks",
+            file=source.path,
+            count=rejected.sum(),
+        )
     return replace(record, series=record.series.mask(rejected))
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.series._source.names import choose, folded
+from calib.series._source.names import choose_column, folded
 from calib.series._source.options import Options
 from calib.series._source.record import Record, Source
 from calib.series._tables.date_patterns import is_date
 from calib.series._tables.dialect import text_table
-from calib.series._tables.table import Column, Table
+from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import find_time
 from calib.series._tables.values import holds_numbers, record_of
 
@@ -21,7 +21,7 @@ def read(source: Source) -> Record:
     return read_table(text_table(source), source.options)
 
 
-def read_table(table: Table, options: Options) -> Record:
+def read_table(table: TextTable, options: Options) -> Record:
     """Return the wanted column of a table, or its only column of numbers."""
     times, positions = find_time(table, options)
     sites = [n for n, name in enumerate(table.names) if _SITE_NAMES.fullmatch(folded(name))]
@@ -29,7 +29,7 @@ def read_table(table: Table, options: Options) -> Record:
         table = table.of_station(sites[0], options.station)
         times, positions = find_time(table, options)
         positions = [*positions, sites[0]]
-    record = record_of(table, times, _value_column(table, positions, options), options)
+    record = record_of(table, times, value_column(table, positions, options), options)
     return replace(record, details={**record.details, "first line of data": str(table.lines[0])})
 
 
@@ -39,7 +39,7 @@ def _names_sites(column: Column) -> bool:
     return bool(cells) and (not holds_numbers(cells) or all(map(str.isdigit, cells)))
 
 
-def _value_column(table: Table, time_positions: list[int], options: Options) -> Column:
+def value_column(table: TextTable, time_positions: list[int], options: Options) -> Column:
     if options.column is not None:
         return table[str(options.column)]
     others = [column for n, column in enumerate(table.columns()) if n not in time_positions]
@@ -54,7 +54,7 @@ def _value_column(table: Table, time_positions: list[int], options: Options) -> 
             "there is no column of numbers beside the dates. "
             "If each row is one tip of a rain gauge, give tip_size= and step=."
         )
-    return candidates[choose(None, [column.name for column in candidates], "column", table.origin)]
+    return candidates[choose_column(None, [column.name for column in candidates], table.origin)]
 
 
 def _is_undated(column: Column) -> bool:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from calib._base.notices import warn
 from calib._base.types import Ints
-from calib.series._source.names import choose
+from calib.series._source.names import choose, choose_column
 from calib.series._source.record import Record, Source
 from calib.series._source.zones import at_offsets
 from calib.series._tables.delimited import require_complete, split_text
-from calib.series._tables.table import Column, Table
+from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import record_of
 
 _HEADER = r"agency_cd\t"
@@ -44,7 +44,7 @@ def read(source: Source) -> Record:
     return record
 
 
-def _site_table(source: Source) -> Table:
+def _site_table(source: Source) -> TextTable:
     """Return the rows of one site. Each site may bring a header of its own."""
     blocks = _blocks(source)
     sites = {site: block for block in blocks for site in pd.unique(block["site_no"].cells)}
@@ -53,7 +53,7 @@ def _site_table(source: Source) -> Table:
     return sites[site].of_station("site_no", site)
 
 
-def _blocks(source: Source) -> list[Table]:
+def _blocks(source: Source) -> list[TextTable]:
     headers = list(re.finditer(f"^{_HEADER}.*\n?(?:\\d*[sdn]\t.*\n?)?", source.text, re.I | re.M))
     blocks = []
     for header, stop in zip(headers, [*(each.start() for each in headers[1:]), None], strict=False):
@@ -73,14 +73,14 @@ def _parameter(name: str) -> str:
     return match[1] if match else ""
 
 
-def _main_column(table: Table) -> str:
+def _main_column(table: TextTable) -> str:
     names = [name for name in table.names if _parameter(name)]
     if not names:
         raise table.error("this USGS product has no main value. Give column= and time=.")
     main = next((code for code in _UNITS if code in map(_parameter, names)), None)
     names = [name for name in names if _parameter(name) == main] or names
     names = [name for name in names if name.endswith(f"_{_MEAN}")] or names
-    return names[choose(None, names, "column", table.origin)]
+    return names[choose_column(None, names, table.origin)]
 
 
 def _offsets(column: Column) -> Ints:
@@ -90,7 +90,7 @@ def _offsets(column: Column) -> Ints:
     return np.asarray(60 * hours, dtype=np.int64)
 
 
-def _peaks(source: Source, table: Table) -> Record:
+def _peaks(source: Source, table: TextTable) -> Record:
     values, dates = table[source.options.column or "peak_va"], table["peak_dt"]
     complete = np.array([_complete(cell.strip()) for cell in dates.cells], dtype=object)
     if (vague := complete != dates.cells).any():
@@ -100,10 +100,19 @@ def _peaks(source: Source, table: Table) -> Record:
                     vague.argmax(),
                     f"lacks its day or month, which is read as 1 ({vague.sum()} peaks in all).",
                 )
-            )
+            ),
+            code="incomplete_dates",
+            file=source.path,
+            line=dates.lines[vague.argmax()],
+            count=vague.sum(),
         )
     if "peak_cd" in table and (count := sum("7" in cell for cell in table["peak_cd"].cells)):
-        warn(f"{source.path}: historic peaks (code 7), from outside the gauged years: {count}.")
+        warn(
+            f"{source.path}: historic peaks (code 7), from outside the gauged years: {count}.",
+            code="historic_peaks",
+            file=source.path,
+            count=count,
+        )
     record = record_of(table, replace(dates, cells=complete), values, source.options)
     return replace(record, unit=_PEAK_UNITS.get(values.name.lower()))
 

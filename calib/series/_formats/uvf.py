@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 
 from calib._base.notices import warn
-from calib.series._source.names import choose, distinct
+from calib.series._source.names import choose_column, distinct
 from calib.series._source.options import Kind
 from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
-from calib.series._tables.table import Table, from_rows
+from calib.series._tables.table import TextTable, from_rows
 from calib.series._tables.values import record_of
 
 _HEADER = re.compile(r"^\*Z *\n(?P<what>.*)\n(?P<where>.*)\n(?P<when>.*)\n", re.I | re.MULTILINE)
@@ -31,11 +31,11 @@ def _block(source: Source) -> tuple[str, re.Match[str], int | None]:
     if not headers:
         raise source.error("the UVF header is cut off.")
     names = distinct([f"{h['where'][:15].strip()} {h['what'][:15].strip()}" for h in headers])
-    n = choose(source.options.column, names, "column", source.path)
+    n = choose_column(source.options.column, names, source.path)
     return names[n], headers[n], headers[n + 1].start() if n + 1 < len(headers) else None
 
 
-def _table(source: Source, start: int, stop: int | None, name: str) -> Table:
+def _table(source: Source, start: int, stop: int | None, name: str) -> TextTable:
     numbered = enumerate(source.text[start:stop].split("\n"), source.text.count("\n", 0, start) + 1)
     lines = {number: line for number, line in numbered if line.strip() and line[0] != "$"}
     for number, line in lines.items():
@@ -53,7 +53,13 @@ def _date(stamp: str) -> str:
 
 def _warn_if_short(source: Source, stated: str, last: str) -> None:
     if stated.strip() and (end := _date(stated)) != last:
-        warn(f"{source.path}: the header announces values until {end}, and they end at {last}.")
+        warn(
+            f"{source.path}: the header announces values until {end}, and they end at {last}.",
+            code="file_cut_off",
+            file=source.path,
+            announced_end=end,
+            end=last,
+        )
 
 
 def _kind(source: Source, header: re.Match[str]) -> Kind | None:

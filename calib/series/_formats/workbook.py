@@ -15,7 +15,7 @@ from calib.series._source.record import Record, Source
 from calib.series._tables.date_patterns import is_date
 from calib.series._tables.layout import SAMPLE_ROWS, apply_layout, find_layout, typical
 from calib.series._tables.numbers import is_number
-from calib.series._tables.table import Table, from_rows
+from calib.series._tables.table import TextTable, from_rows
 
 # A full sheet of ten columns unpacks to less than half of this.
 MOST_UNPACKED_BYTES = 2**30
@@ -27,7 +27,7 @@ def read(source: Source) -> Record:
     return read_table(sheet_table(source), source.options)
 
 
-def sheet_table(source: Source) -> Table:
+def sheet_table(source: Source) -> TextTable:
     """Return the rows of data of the wanted sheet, or of the only one that has any."""
     name, rows = _load(source)
     origin = f"{source.path}, sheet {name!r}"

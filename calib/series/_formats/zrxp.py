@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from calib.series._source.names import choose, distinct
+from calib.series._source.names import choose_column, distinct
 from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.delimited import SPACES, require_complete, split_text
@@ -35,7 +35,7 @@ def _block(source: Source) -> tuple[str, dict[str, str], int, int | None]:
     if not headers:
         raise source.error("the ZRXP header is missing.")
     names = distinct([_name(_keys(header[0])) for header in headers])
-    n = choose(source.options.column, names, "column", source.path)
+    n = choose_column(source.options.column, names, source.path)
     stop = headers[n + 1].start() if n + 1 < len(headers) else None
     return names[n], _keys(headers[n][0]), headers[n].end(), stop
 

@@ -77,7 +77,11 @@ def _unit(record: Record, options: Options) -> str | None:
         told.seconds or stated.seconds,
     ):
         warn(
-            f"{record.series.name!r} is read in {told.name}, though the file states {stated.name}."
+            f"{record.series.name!r} is read in {told.name}, though the file states {stated.name}.",
+            code="unit_overridden",
+            column=record.series.name,
+            unit=told.name,
+            stated_unit=stated.name,
         )
     return told.name
 
@@ -121,7 +125,11 @@ def _on_own_stamps(record: Record, options: Options) -> Record:
     if options.counts_tips or options.kind == "cumulative" or options.absent == "zero":
         raise InputError("tips, running totals and absent='zero' need a step=, such as '5min'.")
     if record.kind == "cumulative":
-        warn(f"{record.series.name!r} is a running total. Give step= to get the amount per step.")
+        warn(
+            f"{record.series.name!r} is a running total. Give step= to get the amount per step.",
+            code="running_total",
+            column=record.series.name,
+        )
     if options.stamps != "end":
         return record
     if (step := own_step(record)) is None:

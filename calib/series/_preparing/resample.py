@@ -95,7 +95,11 @@ def _between_readings(record: Record, index: pd.DatetimeIndex, interval: pd.Time
         first = index[int(falls.argmax()) + 1]
         warn(
             f"The running total of {record.series.name!r} falls at {first} "
-            f"({falls.sum()} times in all). Those intervals are gaps."
+            f"({falls.sum()} times in all). Those intervals are gaps.",
+            code="running_total_falls",
+            column=record.series.name,
+            first=first,
+            count=falls.sum(),
         )
     return _Spans(stamps[:-1], stamps[1:], np.where(too_long | falls, np.nan, gains))
 

@@ -19,11 +19,16 @@ Place: TypeAlias = Callable[[int], str]  # names the file and line of a row
 _LONGEST_SEAM = pd.Timedelta(days=28)
 
 
-def in_order(record: Record, source: Source) -> Record:
-    """Return the record sorted, in the zone asked for, with repeated stamps settled."""
+def in_order(record: Record, source: Source) -> tuple[Record, bool]:
+    """Sort a record, put it in the zone asked for and settle repeated stamps.
+
+    Returns:
+        The record, and whether the file had its rows in this order.
+    """
     series, lines = _checked(record, source), record.lines
     details = dict(record.details)
-    if _runs_backwards(pd.DatetimeIndex(series.index)):
+    is_reversed = _runs_backwards(pd.DatetimeIndex(series.index))
+    if is_reversed:
         series, lines = series.iloc[::-1], None if lines is None else lines[::-1]
         details["order"] = "newest first"
 
@@ -31,10 +36,13 @@ def in_order(record: Record, source: Source) -> Record:
         return str(source.path) if lines is None else f"{source.path}, line {lines[row]}"
 
     series = series.set_axis(_zoned(pd.DatetimeIndex(series.index), record, source, place))
-    if not series.index.is_monotonic_increasing:
+    is_sorted = series.index.is_monotonic_increasing
+    if not is_sorted:
         details["order"] = "unsorted"
     series = _each_stamp_once(series, source.options, place, in_one_file=True)
-    return replace(record, series=series, lines=None, details=details)
+    return replace(
+        record, series=series, lines=None, details=details
+    ), is_sorted and not is_reversed
 
 
 def join(records: Sequence[Record], sources: Sequence[Source]) -> Record:
@@ -112,7 +120,10 @@ def _require_copies(series: "pd.Series[float]", place: Place, in_one_file: bool)
         warn(
             f"{place(int(copies.argmax()))}: a repeated row is read once ({copies.sum()} in all). "
             "Give duplicates='first' to confirm, 'sum' to add them, "
-            "or timezone= if the clock went back."
+            "or timezone= if the clock went back.",
+            code="repeated_rows",
+            first=series.index[copies][0],
+            count=copies.sum(),
         )
 
 
@@ -122,10 +133,9 @@ def _require_alike(record: Record, first: Record, source: Source, first_source: 
         raise source.error(f"only one of this and {first_source.path} has a zone. Give timezone=.")
     if zones[0] is None and len({record.timezone, first.timezone} - {None}) > 1:
         raise source.error(f"the zone differs from that of {first_source.path}. Give to_timezone=.")
-    for trait in ("unit", "stamps", "absent"):
+    for trait, fix in (("unit", "to= or unit="), ("stamps", "stamps="), ("absent", "absent=")):
         mine, theirs = getattr(record, trait), getattr(first, trait)
         if mine != theirs and getattr(source.options, trait) is None:
-            fix = "to= or unit=" if trait == "unit" else f"{trait}="
             raise source.error(
                 f"{trait} is {mine!r} here and {theirs!r} in {first_source.path}. Give {fix}."
             )
@@ -137,5 +147,9 @@ def _warn_of_dry_seams(parts: Sequence["pd.Series[float]"], sources: Sequence[So
     for (_, end, _), (start, _, n) in itertools.pairwise(spans):
         if start - end > _LONGEST_SEAM:
             warn(
-                f"{sources[n].path}: the time from {end} to {start}, between files, counts as dry."
+                f"{sources[n].path}: the time from {end} to {start}, between files, counts as dry.",
+                code="dry_between_files",
+                file=sources[n].path,
+                start=end,
+                end=start,
             )

@@ -47,11 +47,21 @@ def choose(wanted: str | None, names: Sequence[str], option: str, origin: object
         return find(wanted, names, option, origin)
     if len(names) == 1:
         return 0
-    message = f"{origin}: there are several {option}s: {listed(names)}. Choose one with {option}=."
-    raise SeveralColumnsError(message, names) if option == "column" else InputError(message)
+    raise InputError(_asking(names, option, origin))
+
+
+def choose_column(wanted: str | None, names: Sequence[str], origin: object) -> int:
+    """Choose among columns. The error holds their names, for callers that can read them all."""
+    if wanted is None and len(names) != 1:
+        raise SeveralColumnsError(_asking(names, "column", origin), names)
+    return choose(wanted, names, "column", origin)
 
 
 def distinct(names: Sequence[str]) -> list[str]:
     """Return the names, with their position added to those that occur twice."""
     counts = Counter(names)
     return [name if counts[name] == 1 else f"{name} {n}" for n, name in enumerate(names, 1)]
+
+
+def _asking(names: Sequence[str], option: str, origin: object) -> str:
+    return f"{origin}: there are several {option}s: {listed(names)}. Choose one with {option}=."

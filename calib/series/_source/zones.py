@@ -84,7 +84,9 @@ def _first_pass(wall: pd.DatetimeIndex, rows: Ints, place: Callable[[int], str])
     if not hour.has_duplicates:
         warn(
             f"{place(int(rows[0]))}: the clock passes {hour[0]} twice, and the file has it once. "
-            "It is read as the first pass, in daylight saving time."
+            "It is read as the first pass, in daylight saving time.",
+            code="ambiguous_hour",
+            time=hour[0],
         )
     return np.asarray(~hour.duplicated())
 

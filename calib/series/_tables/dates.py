@@ -108,7 +108,11 @@ def _settle_century(column: Column, fields: Fields, century: int | None) -> None
         years += (datetime.date.today().year - years.max()) // 100 * 100
         warn(
             f"{column.origin}: the years have two digits, and the century is assumed: they are "
-            f"read as {years.min()} to {years.max()}. Give century= to settle it."
+            f"read as {years.min()} to {years.max()}. Give century= to settle it.",
+            code="century_assumed",
+            file=column.origin,
+            first_year=years.min(),
+            last_year=years.max(),
         )
     else:
         years += century - years.min() // 100 * 100

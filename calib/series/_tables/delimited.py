@@ -12,7 +12,7 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib.series._source.record import Source
 from calib.series._tables.date_patterns import is_date
-from calib.series._tables.table import Table, from_rows, numbered, require_bearable
+from calib.series._tables.table import TextTable, from_rows, numbered, require_bearable
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 _BLOCK_BYTES = 2**20
@@ -29,7 +29,9 @@ def split_line(line: str, separator: str) -> list[str]:
     return [field.strip() for field in fields]
 
 
-def below_header(source: Source, header: str, separator: str, names: Sequence[str] = ()) -> Table:
+def below_header(
+    source: Source, header: str, separator: str, names: Sequence[str] = ()
+) -> TextTable:
     """Return the table under the first line that matches `header`, named by it or by `names`."""
     match = re.search(f"^(?:{header}).*\n?", source.text, re.MULTILINE | re.IGNORECASE)
     if match is None:
@@ -46,7 +48,7 @@ def header_field(source: Source, label: str) -> str | None:
     return (match[1].strip(' \t;,"') or None) if match else None
 
 
-def split_text(origin: str, text: str, separator: str, first_line: int) -> Table:
+def split_text(origin: str, text: str, separator: str, first_line: int) -> TextTable:
     """Return the rows that are not blank, as a table with numbered columns."""
     if not text or text.isspace():
         raise InputError(f"{origin}: there are no rows of data.")
@@ -56,7 +58,7 @@ def split_text(origin: str, text: str, separator: str, first_line: int) -> Table
     return _without_blank_rows(replace(table, ends_abruptly=not text.endswith("\n")))
 
 
-def require_complete(table: Table, text: str, separator: str) -> None:
+def require_complete(table: TextTable, text: str, separator: str) -> None:
     """Refuse a table whose last row stops short of all rows before it, with no line end."""
     if not table.ends_abruptly or len(table.lines) < 2:
         return
@@ -70,7 +72,7 @@ def require_complete(table: Table, text: str, separator: str) -> None:
         )
 
 
-def _split_quickly(origin: str, text: str, separator: str, first_line: int) -> Table | None:
+def _split_quickly(origin: str, text: str, separator: str, first_line: int) -> TextTable | None:
     """Return a row for each line, or nothing if quotes span lines."""
     content = text.encode() + (b"" if text.endswith("\n") else b"\n")
     height, width = content.count(b"\n"), _most_fields(content, separator)
@@ -89,7 +91,7 @@ def _split_quickly(origin: str, text: str, separator: str, first_line: int) -> T
     if len(frame) != height:
         return None
     cells = [frame[name].to_numpy() for name in frame.columns]
-    return Table(origin, numbered(width), cells, np.arange(first_line, first_line + height))
+    return TextTable(origin, numbered(width), cells, np.arange(first_line, first_line + height))
 
 
 def _most_fields(content: bytes, separator: str) -> int:
@@ -109,7 +111,7 @@ def _most_fields(content: bytes, separator: str) -> int:
     return most
 
 
-def _split_with_care(origin: str, text: str, separator: str, first_line: int) -> Table:
+def _split_with_care(origin: str, text: str, separator: str, first_line: int) -> TextTable:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows, lines = [], [first_line]
     try:
@@ -131,7 +133,7 @@ def _swallows_rows(cell: str, separator: str) -> bool:
     return any(is_date(field) for row in rows for field in row)
 
 
-def _without_blank_rows(table: Table) -> Table:
+def _without_blank_rows(table: TextTable) -> TextTable:
     blank = np.flatnonzero(table.cells[0].astype("U1") <= " ")
     for cells in table.cells:
         blank = blank[np.array([not cell.strip() for cell in cells[blank]], dtype=bool)]

@@ -9,8 +9,8 @@ from calib.series._tables.date_patterns import is_date
 from calib.series._tables.delimited import SPACES, require_complete, split_line, split_text
 from calib.series._tables.layout import (
     SAMPLE_ROWS,
-    Layout,
     Rows,
+    TableStart,
     apply_layout,
     find_layout,
     typical,
@@ -18,7 +18,7 @@ from calib.series._tables.layout import (
 )
 from calib.series._tables.numbers import is_number
 from calib.series._tables.spaced import join_dates, join_spaced_columns, spaced_names
-from calib.series._tables.table import Table, require_bearable
+from calib.series._tables.table import TextTable, require_bearable
 
 _SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", SPACES: "spaces"}
 _SAMPLE_CHARACTERS = 2**20
@@ -26,7 +26,7 @@ _BREAKS = re.compile(r"[\s,;|]+")
 _GERMAN_DATE = re.compile(r"\b\d\d?\.\d\d?\.\d\d")
 
 
-def text_table(source: Source) -> Table:
+def text_table(source: Source) -> TextTable:
     """Return the rows of data with the names of their columns."""
     lines = _first_lines(source.text)
     require_bearable(str(source.path), len(lines), max(len(_BREAKS.split(line)) for line in lines))
@@ -40,10 +40,11 @@ def text_table(source: Source) -> Table:
     layout = find_layout(rows, str(source.path), source.options.header_line)
     table = _body(source, lines, separator, layout)
     details = {"separator": _SEPARATORS.get(separator, separator)}
-    return replace(table, decimal=_usual_mark(separator, lines[layout.start]), details=details)
+    decimal = _usual_mark(separator, lines[layout.start])
+    return replace(table, decimal=decimal, separator=separator, details=details)
 
 
-def _body(source: Source, lines: list[str], separator: str, layout: Layout) -> Table:
+def _body(source: Source, lines: list[str], separator: str, layout: TableStart) -> TextTable:
     body = source.text.split("\n", layout.start)[-1]
     table = split_text(str(source.path), body, separator, layout.start + 1)
     if separator == SPACES:
@@ -58,7 +59,7 @@ def _body(source: Source, lines: list[str], separator: str, layout: Layout) -> T
     return table
 
 
-def _has_stray_decimals(table: Table, names: Sequence[str]) -> bool:
+def _has_stray_decimals(table: TextTable, names: Sequence[str]) -> bool:
     """Whether digits after a decimal comma have slipped into a last, unnamed column."""
     if not 2 < len(names) <= len(table.cells) or names[-1]:
         return False

@@ -12,7 +12,7 @@ from calib._base.errors import InputError
 from calib.series._source.units import parse_unit
 from calib.series._tables.date_patterns import is_date
 from calib.series._tables.numbers import GAP_WORDS, is_number
-from calib.series._tables.table import Table, numbered
+from calib.series._tables.table import TextTable, numbered
 from calib.series._tables.time_columns import is_time_name
 
 Rows: TypeAlias = Sequence[Sequence[str]]
@@ -28,7 +28,7 @@ _NOTE = re.compile(r"```|#(?![A-Z/0]+[!?]$|N/A$|NV$|#+$)")  # but no spreadsheet
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableStart:
     """Where a table begins among the first rows of a file."""
 
     start: int  # the first row of data
@@ -43,22 +43,22 @@ def typical(rows: Rows) -> Rows:
     return likely[-min(_TYPICAL_ROWS, max(2, len(likely) // 2)) :]
 
 
-def find_layout(rows: Rows, origin: str, header_line: int | None) -> Layout:
+def find_layout(rows: Rows, origin: str, header_line: int | None) -> TableStart:
     """Return the layout shown by the first rows of a file."""
     if header_line is not None and header_line > len(rows):
         raise InputError(f"{origin}: header_line={header_line} lies beyond the top of the file.")
     body = typical(rows[header_line or 0 :])
     anchor, dated = _anchor(body, origin)
     if header_line is not None:
-        return Layout(header_line, anchor, rows[header_line - 1] if header_line else ())
+        return TableStart(header_line, anchor, rows[header_line - 1] if header_line else ())
     start = _first_data_row(rows, body, anchor, dated)
     above = [row for row in rows[:start] if not _RULE.fullmatch("".join(row))]
     if len(above) > 1 and _are_units(above[-1], anchor) and sum(map(bool, above[-2])) > 1:
-        return Layout(start, anchor, above[-2], above[-1])
-    return Layout(start, anchor, above[-1] if above else ())
+        return TableStart(start, anchor, above[-2], above[-1])
+    return TableStart(start, anchor, above[-1] if above else ())
 
 
-def apply_layout(table: Table, layout: Layout) -> Table:
+def apply_layout(table: TextTable, layout: TableStart) -> TextTable:
     """Return the table with its names and units, and without notes and totals."""
     table = without_idle_rows(table, layout)
     names = [name.lstrip("#").strip() for name in layout.names]
@@ -137,7 +137,7 @@ def _are_units(row: Sequence[str], anchor: int) -> bool:
     return bool(units) and 2 * len(units) >= len(others) and not is_time_name(_cell(row, anchor))
 
 
-def without_idle_rows(table: Table, layout: Layout) -> Table:
+def without_idle_rows(table: TextTable, layout: TableStart) -> TextTable:
     """Drop comments, the header where files were glued together, and totals at the end."""
     keep = np.ones(len(table.lines), dtype=bool)
     first, anchor = table.cells[0], table.cells[min(layout.anchor, len(table.cells) - 1)]
@@ -155,6 +155,6 @@ def without_idle_rows(table: Table, layout: Layout) -> Table:
     return table.keep(keep)
 
 
-def _repeats_header(table: Table, row: int, layout: Layout) -> bool:
+def _repeats_header(table: TextTable, row: int, layout: TableStart) -> bool:
     pairs = zip(table.cells, layout.names, strict=False)
     return bool(layout.names) and all(cells[row].strip() == name for cells, name in pairs)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calib.series._tables.date_patterns import is_date
-from calib.series._tables.table import Table, joined, numbered
+from calib.series._tables.table import TextTable, joined, numbered
 from calib.series._tables.time_columns import is_time_name
 
 _MOST_WORDS = 6  # "31 January 2020 3:05 PM UTC"
@@ -16,7 +16,7 @@ def join_dates(words: Sequence[str]) -> list[str]:
     return [" ".join(words[start:stop]) for start, stop in _spans(words)]
 
 
-def join_spaced_columns(table: Table) -> Table:
+def join_spaced_columns(table: TextTable) -> TextTable:
     """Join the columns that the first row's dates span. All rows must be as wide as that one."""
     words = [cells[0] for cells in table.cells if cells[0]]
     uneven = table.cells[len(words) - 1] == ""

@@ -46,7 +46,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """The rows of data of a file or a sheet."""
 
     origin: str
@@ -57,6 +57,7 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     details: Mapping[str, str] = field(default_factory=dict)
     ends_abruptly: bool = False  # the last row has no line end
+    separator: str | None = None  # between fields, where it had to be found out
 
     def __getitem__(self, key: int | str) -> Column:
         position = key if isinstance(key, int) else find(key, self.names, "column", self.origin)
@@ -72,7 +73,7 @@ class Table:
         line = "" if row is None else f", line {self.lines[row]}"
         return InputError(f"{self.origin}{line}: {message}")
 
-    def keep(self, rows: Bools) -> "Table":
+    def keep(self, rows: Bools) -> "TextTable":
         """Return the table with only the marked rows."""
         if rows.all():
             return self
@@ -85,7 +86,7 @@ class Table:
             ends_abruptly=self.ends_abruptly and bool(rows[-1]),
         )
 
-    def named(self, names: Sequence[str]) -> "Table":
+    def named(self, names: Sequence[str]) -> "TextTable":
         """Return the table with these columns. Cells beyond them must be empty."""
         for cells in self.cells[len(names) :]:
             for row in np.flatnonzero(cells != ""):
@@ -99,13 +100,13 @@ class Table:
         kept = [*self.cells, *[empty] * len(names)][: len(names)]
         return replace(self, names=[name.strip() for name in names], cells=kept)
 
-    def of_station(self, key: int | str, wanted: str | None) -> "Table":
+    def of_station(self, key: int | str, wanted: str | None) -> "TextTable":
         """Return the rows of the wanted station, or of the only one."""
         codes, stations = pd.factorize(self[key].cells)
         return self.keep(codes == choose(wanted, list(stations), "station", self.origin))
 
 
-def from_rows(origin: str, rows: Sequence[Sequence[str]], lines: Iterable[int]) -> Table:
+def from_rows(origin: str, rows: Sequence[Sequence[str]], lines: Iterable[int]) -> TextTable:
     """Return a table with numbered columns, filling up short rows."""
     if not rows:
         raise InputError(f"{origin}: there are no rows of data.")
@@ -115,7 +116,7 @@ def from_rows(origin: str, rows: Sequence[Sequence[str]], lines: Iterable[int]) 
         np.array([row[position] if position < len(row) else "" for row in rows], dtype=object)
         for position in range(width)
     ]
-    return Table(origin, numbered(width), cells, np.fromiter(lines, np.int64))
+    return TextTable(origin, numbered(width), cells, np.fromiter(lines, np.int64))
 
 
 def numbered(width: int) -> list[str]:

@@ -12,7 +12,7 @@ from calib.series._source.options import Options, as_list
 from calib.series._source.record import NoTimeError
 from calib.series._tables.date_patterns import has_clock, is_clock, is_date
 from calib.series._tables.dates import SERIAL
-from calib.series._tables.table import Column, Table, joined
+from calib.series._tables.table import Column, TextTable, joined
 
 _STAMP_NAMES = re.compile(
     r"(date|datum|time|zeit|uhrzeit)(/?(time|zeit|uhrzeit))?|timestamp|zeitstempel|zeitpunkt"
@@ -41,7 +41,7 @@ def is_time_name(name: str) -> bool:
     return any(pattern.fullmatch(bare(name)) for pattern in patterns)
 
 
-def find_time(table: Table, options: Options) -> tuple[Column, list[int]]:
+def find_time(table: TextTable, options: Options) -> tuple[Column, list[int]]:
     """Return the stamps as one column, and where they stand."""
     wanted = as_list(options.time)
     positions = [find(name, table.names, "column", table.origin) for name in wanted]
@@ -65,7 +65,7 @@ def _is_year(cell: str) -> bool:
     return re.fullmatch(r"(1\d|2[012])\d\d([.,]0*)?", cell) is not None
 
 
-def _dated(table: Table) -> list[int]:
+def _dated(table: TextTable) -> list[int]:
     """Return the column of dates, and those with its time of day."""
     dated = [n for n, column in enumerate(table.columns()) if _mostly(column, is_date)]
     if not dated:
@@ -76,18 +76,18 @@ def _dated(table: Table) -> list[int]:
     return [position, *(_clock(table) or _parts(table, _HOUR))]
 
 
-def _split(table: Table) -> list[int]:
+def _split(table: TextTable) -> list[int]:
     """Return the columns of year, month, day and time of day, as far as they go."""
     parts = _parts(table, _YEAR)
     return [*parts, *_clock(table)] if len(parts) == _HOUR else parts
 
 
-def _clock(table: Table) -> list[int]:
+def _clock(table: TextTable) -> list[int]:
     clocks = [n for n, column in enumerate(table.columns()) if _mostly(column, is_clock)]
     return [_one_of(table, clocks)] if clocks else []
 
 
-def _one_of(table: Table, positions: list[int]) -> int:
+def _one_of(table: TextTable, positions: list[int]) -> int:
     for pattern in (re.compile(".*"), _STAMP_NAMES, _START_NAMES):
         named = [n for n in positions if pattern.fullmatch(bare(table.names[n]))]
         if len(named) == 1:
@@ -96,7 +96,7 @@ def _one_of(table: Table, positions: list[int]) -> int:
     raise table.error(f"several columns tell the time: {names}. Choose with time=.")
 
 
-def _parts(table: Table, first: int) -> list[int]:
+def _parts(table: TextTable, first: int) -> list[int]:
     """Return the columns named for the parts of a date, down to the first that is absent."""
     positions: list[int] = []
     for pattern in _PART_NAMES[first:]:
@@ -112,7 +112,7 @@ def _is_part(cell: str) -> bool:
     return re.fullmatch(r"\d+([.,]0*)?|[^\W\d]+\.?", cell) is not None or is_clock(cell)
 
 
-def _numeric(table: Table, options: Options) -> list[int]:
+def _numeric(table: TextTable, options: Options) -> list[int]:
     """Return a column of years or serial numbers, or one that `date_format` will read."""
     named = [n for n, name in enumerate(table.names) if is_time_name(name)]
     if options.date_format is not None:
@@ -134,7 +134,7 @@ def _counts_years(column: Column) -> bool:
     return in_order and all(map(_is_year, years))
 
 
-def _instead_of_dates(table: Table) -> str:
+def _instead_of_dates(table: TextTable) -> str:
     if len(table.names) == 1:
         return "it is a list of values without dates"
     first = pd.to_numeric(pd.Series(table.cells[0][:100]), errors="coerce")

@@ -13,7 +13,7 @@ from calib.series._source.record import Record
 from calib.series._source.units import unit_in_name, unit_name
 from calib.series._tables.dates import parse_dates
 from calib.series._tables.numbers import GAP_WORDS, evident_mark, is_number, parse_numbers
-from calib.series._tables.table import Column, Table
+from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import with_serials
 
 _USUAL_CODES = (
@@ -26,7 +26,7 @@ _ROWS_THAT_SHOW_A_HABIT = 20
 
 
 def record_of(
-    table: Table, times: Column, values: Column, options: Options, codes: Iterable[str] = ()
+    table: TextTable, times: Column, values: Column, options: Options, codes: Iterable[str] = ()
 ) -> Record:
     """Return the record of two columns. `codes` are the format's own marks for a gap."""
     stamps, style = parse_dates(times, with_serials(times, options))
@@ -40,7 +40,7 @@ def record_of(
 
 
 def read_values(
-    table: Table, column: Column, options: Options, codes: Iterable[str] = ()
+    table: TextTable, column: Column, options: Options, codes: Iterable[str] = ()
 ) -> tuple[Floats, dict[str, str]]:
     """Return the numbers with NaN for gaps, and what was found out on the way."""
     declared = [code.strip().casefold() for code in (*codes, *as_list(options.missing))]
@@ -81,10 +81,15 @@ def _warn_of_doubtful_code(values: Floats, origin: str) -> None:
     stands_apart = highest in _DOUBTFUL_CODES and not (values[values < highest] > highest / 2).any()
     if stands_apart or lowest in _USUAL_CODES:
         code = highest if stands_apart else lowest
-        warn(f"{origin}: {code:g} is read as a value. If it marks gaps, give missing={code:g}.")
+        warn(
+            f"{origin}: {code:g} is read as a value. If it marks gaps, give missing={code:g}.",
+            code="doubtful_gap_code",
+            file=origin,
+            value=code,
+        )
 
 
-def decimal_of(table: Table, column: Column) -> str | None:
+def decimal_of(table: TextTable, column: Column) -> str | None:
     """Return the decimal mark of the other columns of numbers, or else the format's."""
     samples = (other.sample() for other in table.columns())
     marks = {evident_mark(cells) for cells in samples if holds_numbers(cells)} - {None}
@@ -104,4 +109,9 @@ def _warn_if_digits_are_lost(column: Column) -> None:
     cells = column.cells[-_ROWS_THAT_SHOW_A_HABIT - 1 :]
     *earlier, last = (len(cell.strip().replace(",", ".").partition(".")[2]) for cell in cells)
     if len(earlier) == _ROWS_THAT_SHOW_A_HABIT and len(set(earlier)) == 1 and last < earlier[0]:
-        warn(str(column.error(-1, "is shorter than the values before it: the file seems cut off.")))
+        warn(
+            str(column.error(-1, "is shorter than the values before it: the file seems cut off.")),
+            code="file_cut_off",
+            file=column.origin,
+            line=column.lines[-1],
+        )
