@@ -1,9 +1,9 @@
 """Built-in models, and the ways to bring your own."""
 
-from calib._hydrology.storage import Orifice, Throttle, Weir
+from calib.design import Orifice, Throttle, Weir
+from calib.frequency import FrequencyCurve
 
 from ._catchment.kosim import Kosim
-from ._curve.model import FrequencyCurve
 from ._external.executable import Executable
 from ._hymod.model import Hymod
 from ._network.elements import Outfall, Overflow, Pollutant, Reach, Subcatchment, Tank

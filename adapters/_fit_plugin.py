@@ -1,8 +1,7 @@
 """Registers the statistical fit as a model."""
 
+from calib.frequency import FrequencyCurve
 from calib.plugin import hookimpl
-
-from ._curve.model import FrequencyCurve
 
 
 @hookimpl

@@ -1,12 +1,21 @@
 """What the authors of models, optimizers and metrics build on."""
 
-from calib._base.errors import RunError
+from calib._base.arguments import checked_count, checked_duration, checked_number
+from calib._base.compile import inline, kernel
+from calib._base.errors import RunError, unknown_name, within
+from calib._base.files import replacing
 from calib._base.hooks import hookimpl
 from calib._base.notices import warn
+from calib._base.programs import run_program
+from calib._base.timeaxis import RegularSeries
+from calib._parameters.parameter import checked_parameters
+from calib._parameters.scale import Scale
 from calib._problem.model import BatchModel, Model, Setup
 from calib._scoring.comparison import Comparison, Observations, Sums
 from calib._scoring.likelihood import Likelihood
+from calib._scoring.metric import MetricPart
 from calib._scoring.pareto import crowding_distances, non_dominated, pareto_ranks
+from calib._scoring.ratings import rating
 from calib._search.protocol import Capabilities, Optimizer, Steps, Task
 
 __all__ = [
@@ -14,17 +23,31 @@ __all__ = [
     "Capabilities",
     "Comparison",
     "Likelihood",
+    "MetricPart",
     "Model",
     "Observations",
     "Optimizer",
+    "RegularSeries",
     "RunError",
+    "Scale",
     "Setup",
     "Steps",
     "Sums",
     "Task",
+    "checked_count",
+    "checked_duration",
+    "checked_number",
+    "checked_parameters",
     "crowding_distances",
     "hookimpl",
+    "inline",
+    "kernel",
     "non_dominated",
     "pareto_ranks",
+    "rating",
+    "replacing",
+    "run_program",
+    "unknown_name",
     "warn",
+    "within",
 ]

@@ -1,6 +1,6 @@
 """Metrics and aggregation. Call a metric as `nse(simulated, observed)`, or name it in a problem."""
 
-from calib._scoring.ratings import rating
+from calib.plugin import rating
 
 from ._lowflow import deficit_error, nm7q_error
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib._base.types import Floats
+from ._types import Floats
 
 
 def distance(losses: Floats, weights: Floats) -> Floats:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib import Parameter
-from calib._base.coverage import COVERAGE_FACTOR
-from calib._base.types import Floats
 from calib.plugin import Comparison, Observations
+
+from ._types import Floats
 
 _POSITIVE = (0, math.inf)
 
@@ -68,6 +68,6 @@ class Gaussian:
         sigma = values["sigma"][None]
         if self.heteroscedastic:
             sigma = sigma + values["sigma_share"] * np.abs(simulated)
-        if observed.uncertainty is not None:
-            sigma = np.sqrt(sigma**2 + (observed.uncertainty[:, None] / COVERAGE_FACTOR) ** 2)
+        if (measured := observed.standard_uncertainty) is not None:
+            sigma = np.sqrt(sigma**2 + measured[:, None] ** 2)
         return sigma

@@ -3,17 +3,16 @@
 Where the observations have a band, s − o stands for the reduced residual.
 """
 
+import dataclasses
 from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 
 from calib import Metric
-from calib._base.types import Floats
-from calib._scoring.comparison import drawn_nearer
-from calib._scoring.metric import Need
-from calib._scoring.short_residuals import Part, PartedMetric
-from calib.plugin import Comparison
+from calib.plugin import Comparison, MetricPart
+
+from ._types import Floats
 
 _Formula: TypeAlias = Callable[[Comparison], Floats]
 
@@ -43,9 +42,10 @@ def _dymax(c: Comparison) -> Floats:
     if o.uncertainty is None or o.variant == "none":
         return (c.reduced.sums.peak - o.peak) / o.peak
     # The peaks need not coincide, so it is the band of the observed peak that counts.
-    half_width = np.array([o.uncertainty[event][o.values[event].argmax()] for event in o.events])
-    error = drawn_nearer(c.sums.peak, o.peak.ravel(), half_width, o.variant) - o.peak
-    if o.variant != "distribution_free":
+    peaks = c.peaks
+    error = peaks.reduced.simulated - o.peak
+    half_width = peaks.observed.uncertainty
+    if half_width is None or o.variant != "distribution_free":
         return error / o.peak
     edge = o.peak + np.sign(error) * half_width[:, None]
     return error / np.where(edge > 0, edge, o.peak)
@@ -113,14 +113,20 @@ def _peak_time(c: Comparison) -> Floats:
 
 
 def _kling_gupta_metric(name: str, formula: _Formula, variability: _Formula) -> Metric:
-    parts = (Part(_correlation, 1, _shape_residuals), Part(variability, 1), Part(_vol, 0))
-    needs: tuple[Need, ...] = ("variation", "volume")
-    return PartedMetric(name, formula, direction="maximize", best=1, needs=needs, parts=parts)
+    parts = [
+        MetricPart(_correlation, 1, residuals=_shape_residuals),
+        MetricPart(variability, 1),
+        MetricPart(_vol, 0),
+    ]
+    return Metric(
+        name, formula, direction="maximize", best=1, needs=("variation", "volume"), parts=parts
+    )
 
 
 def _absolute_metric(metric: Metric) -> Metric:
     """Absolute errors are no squares, but they bend much as the root of their squares does."""
-    return PartedMetric(**vars(metric), parts=(Part(metric.formula, metric.best, _residuals, 0.5),))
+    part = MetricPart(metric.formula, metric.best, residuals=_residuals, power=0.5)
+    return dataclasses.replace(metric, parts=[part])
 
 
 nse = Metric("nse", _nse, direction="maximize", best=1, needs=("variation",), residuals=_residuals)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from calib import Metric
-from calib._base.types import Floats
 from calib.plugin import hookimpl
 
 from ._aggregators import distance, weighted_sum
@@ -11,6 +10,7 @@ from ._likelihoods import Gaussian
 from ._lowflow import deficit_error, nm7q_error
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
 from ._score import score
+from ._types import Floats
 
 
 @hookimpl

@@ -5,10 +5,10 @@ from typing import overload
 import numpy as np
 
 from calib import Metric
-from calib._base.types import Floats
 from calib.plugin import Comparison
 
 from . import _metrics
+from ._types import Floats
 
 
 @overload

@@ -6,11 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib._base import checks
-from calib._base.types import Floats
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
 from ._shared.operators import reflect, some_coordinates
+from ._shared.types import Floats
 
 _LEAST_START, _START_SHARE = 5, 0.005
 
@@ -33,8 +32,8 @@ class DDS:
     batch: int = 1
 
     def __post_init__(self) -> None:
-        checks.number(checks.positive(self.step, "step"), "step", 0, 1)
-        checks.whole_number(self.batch, "batch", 1)
+        checked_number(self.step, "step", 0, 1, positive=True)
+        checked_count(self.batch, "batch", 1)
 
     def minimum_budget(self, dimensions: int) -> int:
         return max(_LEAST_START, int(self.batch))

@@ -7,11 +7,10 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from calib._base import checks
-from calib._base.types import Floats
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
 from ._shared.gains import largest_size
+from ._shared.types import Floats
 
 _Evolution: TypeAlias = Generator[Floats, float, None]
 
@@ -38,10 +37,10 @@ class SCEUA:
 
     def __post_init__(self) -> None:
         if self.complexes is not None:
-            checks.whole_number(self.complexes, "complexes", 1)
-        checks.whole_number(self.patience, "patience", 1)
-        checks.number(self.min_gain, "min_gain", 0, 1)
-        checks.number(self.min_spread, "min_spread", 0, 1)
+            checked_count(self.complexes, "complexes", 1)
+        checked_count(self.patience, "patience", 1)
+        checked_number(self.min_gain, "min_gain", 0, 1)
+        checked_number(self.min_spread, "min_spread", 0, 1)
 
     def minimum_budget(self, dimensions: int) -> int:
         return self._count(dimensions) * (2 * dimensions + 1)

@@ -184,7 +184,12 @@ def test_every_folder_says_its_job_and_is_installed():
 
 
 @pytest.mark.parametrize(
-    "code", ["import calib.cli", "import calib; calib.minimize(lambda p: p['x'], {'x': (0, 1)})"]
+    "code",
+    [
+        "import calib.cli",
+        "import calib.plugin",
+        "import calib; calib.minimize(lambda p: p['x'], {'x': (0, 1)})",
+    ],
 )
 def test_heavy_libraries_wait_until_needed(code):
     heavy = {"numba", "matplotlib", "xarray", "swmm", "spotpy", "distributed"}

@@ -13,8 +13,9 @@ import math
 
 import numpy as np
 
-from calib._base.compile import inline, kernel
-from calib._base.types import Floats, Ints
+from calib.plugin import inline, kernel
+
+from .._shared.types import Floats, Ints
 
 # All state is one array of constant width, a column per set. With separate arrays the compiler
 # cannot rule out that they overlap, and gives up vectorising.

@@ -7,13 +7,20 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter
-from calib._base import checks
-from calib._base.types import Floats, Ints
+from calib.plugin import checked_number
 
 from .._shared.compiled import CompiledModel
 from .._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
+from .._shared.types import Floats, Ints
 from .parameters import HORTON, PAVED, PERVIOUS, SEWAGE, SLOW, horton_values
-from .sewage import Clock, DryWeatherLike, checked_profile, constant_flow, mean_sewage, varying_flow
+from .sewage import (
+    DayClock,
+    DryWeatherLike,
+    checked_profile,
+    constant_flow,
+    mean_sewage,
+    varying_flow,
+)
 
 
 class Kosim(CompiledModel):
@@ -58,7 +65,9 @@ class Kosim(CompiledModel):
         checked = Rain(rain)
         extras = _ground(pervious_ha, soil, slow_ha)
         area = (
-            checks.number(area_ha, "area_ha", 0) if extras else checks.positive(area_ha, "area_ha")
+            checked_number(area_ha, "area_ha", 0)
+            if extras
+            else checked_number(area_ha, "area_ha", positive=True)
         )
         extras |= _sewage(inhabitants, water_use, infiltration_water)
         hourly = checked_profile(profile, inhabitants)
@@ -80,7 +89,7 @@ class Kosim(CompiledModel):
         super().__init__(checked, paved | extras, given)
         self._minutes, self._showers = checked.minutes, Showers.of(checked, dried)
         self._base_flow = np.zeros(len(checked.index)) if varying is None else varying
-        self._profile = Clock(checked).factors(hourly) if hourly else None
+        self._profile = DayClock(checked).factors(hourly) if hourly else None
 
     def _flow(self, table: Floats, steps: Ints) -> Floats:
         flow = self._paved_flow(table, steps)
@@ -119,12 +128,12 @@ class Kosim(CompiledModel):
 def _ground(pervious_ha: float, soil: str | None, slow_ha: float) -> dict[str, Parameter]:
     """Return the parameters of the areas that are given, beside the paved one."""
     found: dict[str, Parameter] = {}
-    if checks.number(pervious_ha, "pervious_ha", 0):
+    if checked_number(pervious_ha, "pervious_ha", 0):
         found |= _with_defaults(PERVIOUS, {"pervious_ha": pervious_ha})
         found |= _with_defaults(HORTON, horton_values(soil))
     elif soil is not None:
         horton_values(soil)
-    if checks.number(slow_ha, "slow_ha", 0):
+    if checked_number(slow_ha, "slow_ha", 0):
         found |= _with_defaults(SLOW, {"slow_ha": slow_ha})
     return found
 
@@ -133,7 +142,7 @@ def _sewage(people: float | None, use: float | None, infiltration: float) -> dic
     if use is not None and people is None:
         raise InputError("water_use is the litres of one inhabitant in a day. Give inhabitants.")
     given = {"inhabitants": people, "water_use": use, "infiltration_water": infiltration}
-    values = {k: checks.number(v, k, 0) for k, v in given.items() if v is not None}
+    values = {k: checked_number(v, k, 0) for k, v in given.items() if v is not None}
     return _with_defaults(SEWAGE, values) if people is not None or infiltration else {}
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from calib import InputError, Parameter
-from calib._base.errors import unknown_name
+from calib.plugin import unknown_name
 
 _POSITIVE, _SHARE = (0, math.inf), (0, 1)
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError
-from calib._base import checks
-from calib._base.types import Floats
+from calib.plugin import checked_number
 
 from .._shared.forcing import Rain, on_rain_axis
+from .._shared.types import Floats
 
 _HOURS = 24
 _LITRES_PER_DAY_IN_M3_PER_SECOND = 86_400_000
@@ -35,7 +35,7 @@ def varying_flow(given: DryWeatherLike, rain: Rain) -> Floats | None:
 def constant_flow(given: DryWeatherLike) -> float:
     if isinstance(given, pd.Series | Pattern):
         return 0.0
-    return checks.number(given, "dry_weather, in m³/s or as a Series or pattern,", 0)
+    return checked_number(given, "dry_weather, in m³/s or as a Series or pattern,", 0)
 
 
 def mean_sewage(values: Mapping[str, Any]) -> Any:
@@ -50,13 +50,13 @@ def checked_profile(profile: Any, inhabitants: float | None) -> tuple[float, ...
         raise InputError("profile spreads the inhabitants' water over the day. Give inhabitants.")
     if not isinstance(profile, Sequence | np.ndarray | pd.Series) or len(profile) != _HOURS:
         raise InputError("profile must hold 24 numbers, one for each hour from midnight on.")
-    weights = tuple(checks.number(each, "each hour of profile", 0) for each in profile)
+    weights = tuple(checked_number(each, "each hour of profile", 0) for each in profile)
     if not any(weights):
         raise InputError("profile is 0 at every hour. For an even flow, leave it out.")
     return weights
 
 
-class Clock:
+class DayClock:
     """The time of day of each step, on the wall clock that people's water use follows.
 
     Attributes:

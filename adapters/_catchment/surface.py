@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from calib._base.types import Floats, Ints
-
 from .._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Showers
+from .._shared.types import Floats, Ints
 from . import kernel as kernels
 from .parameters import HORTON, require_falling_capacity
 

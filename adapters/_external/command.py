@@ -7,15 +7,15 @@ import sys
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from numbers import Real
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from calib._base import checks
-from calib._base.errors import InputError, RunError, unknown_name
-from calib.series._source.text import FilePath
+from calib import InputError
+from calib.plugin import RunError, run_program, unknown_name
 
+from .._shared.types import FilePath
 from .folder import ModelFolder, find
-from .process import run_program
 
 Arguments: TypeAlias = Sequence[FilePath | float]
 CommandLike: TypeAlias = "Arguments | Mapping[str, Any] | Command"
@@ -55,7 +55,9 @@ class Command:
                 source = find(folder, self.stdin, ignore_case) if self.stdin else Path(os.devnull)
                 stdin = files.enter_context(source.open("rb"))
                 out = files.enter_context((folder / self.stdout).open("wb")) if self.stdout else log
-                code = run_program(arguments, folder, (stdin, out, log), seconds)
+                code = run_program(
+                    arguments, folder, stdin=stdin, stdout=out, stderr=log, timeout=seconds
+                )
         except OSError as error:
             raise RunError(f"`{self}` could not be started: {error}.") from None
         if code is None:
@@ -100,7 +102,8 @@ def _as_command(given: object) -> Command:
 
 
 def _is_word(word: object) -> bool:
-    return (isinstance(word, str | os.PathLike) or checks.is_number(word)) and "\0" not in str(word)
+    is_word = isinstance(word, str | os.PathLike | Real) and not isinstance(word, bool)
+    return is_word and "\0" not in str(word)
 
 
 def _program(name: str, folder: ModelFolder) -> str:

@@ -2,8 +2,10 @@
 
 import re
 
-from calib._base.errors import InputError
-from calib.series._source.text import FilePath, decode, read_bytes
+from calib import InputError
+from calib.series import TextFile
+
+from .._shared.types import FilePath
 
 _WORD, _EMPTY_CELL = re.compile(r"[^ \t,]+"), re.compile(r",[ \t]*,")
 _BLANKS, _COMMAS = re.compile(r"[ \t]+(?=[^ \t])"), re.compile(r",+(?=[^ \t,])")
@@ -13,8 +15,9 @@ class Cursor:
     """Columns count bytes from 1, as in PEST. A move that fails raises an `InputError`."""
 
     def __init__(self, path: FilePath) -> None:
-        text, encoding = decode(read_bytes(path), path)
-        self._is_utf8 = encoding.startswith("utf-8")
+        file = TextFile(path)
+        text = file.text
+        self._is_utf8 = file.encoding.startswith("utf-8")
         self._lines = self._by_bytes(text).removesuffix("\n").split("\n") if text else []
         self.number, self.line = 0, ""
         self._column = 0  # the last one that has been passed

@@ -6,12 +6,18 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from calib._base import checks
-from calib._base.errors import InputError, RunError, unknown_name
-from calib._parameters.parameter import Parameter, ParameterLike, merge_parameters
-from calib._problem.model import Setup
-from calib.series._source.text import FilePath, preview
+from calib import InputError, Parameter
+from calib.plugin import (
+    RunError,
+    Setup,
+    checked_count,
+    checked_number,
+    checked_parameters,
+    unknown_name,
+)
+from calib.series import TextFile
 
+from .._shared.types import FilePath, ParameterLike
 from .command import CommandLike, as_commands
 from .folder import ModelFolder, Packed, digest, find
 from .outputs import Read, SeriesOutputs, as_outputs, read_outputs
@@ -65,13 +71,13 @@ class Executable:
         scratch: FilePath | None = None,
         ignore_case: bool = False,
     ) -> None:
-        self.parameters: Mapping[str, Parameter] = merge_parameters(
-            {}, parameters or {}, strict=False
+        self.parameters: Mapping[str, Parameter] = checked_parameters(parameters or {})
+        self._timeout = (
+            None if timeout is None else checked_number(timeout, "timeout", positive=True)
         )
-        self._timeout = None if timeout is None else checks.positive(timeout, "timeout")
         self._scratch = Scratch(
             None if scratch is None else Path(scratch).expanduser().absolute(),
-            checks.whole_number(keep_failed, "keep_failed", 0),
+            checked_count(keep_failed, "keep_failed", 0),
         )
         self._folder = folder = ModelFolder(
             directory, _as_list(shared), _as_list(exclude), ignore_case
@@ -212,10 +218,8 @@ def _template_files(templates: object, folder: ModelFolder) -> dict[str, Path]:
 
 def _end_of(log: Path) -> str:
     try:
-        with log.open("rb") as file:
-            file.seek(max(0, file.seek(0, os.SEEK_END) - _LOG_BYTES))
-            text = preview(file.read())
-    except OSError:
+        text = TextFile(log).tail(_LOG_BYTES)
+    except InputError:
         return ""
     lines = ["".join(c if c.isprintable() else " " for c in line) for line in text.split("\n")]
     return "\n".join([line for line in lines if line.strip()][-_LOG_LINES:])

@@ -9,8 +9,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeAlias
 
-from calib._base.errors import InputError
-from calib.series._source.text import FilePath
+from calib import InputError
+
+from .._shared.types import FilePath
 
 Packed: TypeAlias = dict[str, tuple[bytes | None, int]]
 
@@ -21,7 +22,7 @@ _MARKS = ("runs.sqlite", "pyvenv.cfg", SCRATCH_MARK)
 _STUDY = re.compile(rb"(?m)^\s*\[objectives\]")
 
 
-class Entry(NamedTuple):
+class FolderEntry(NamedTuple):
     """A file or subfolder, named by its path from the folder, with forward slashes."""
 
     name: str
@@ -74,7 +75,7 @@ class ModelFolder:
         names = [str(each) for each in (path, *path.parents) if each.name]
         return any(self._is_excluded(each) or _is_marked(self.path / each) for each in names)
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[FolderEntry]:
         """Return what a run starts with, each folder before its content."""
         return list(self._walk("", False, (self.path,)))
 
@@ -106,7 +107,7 @@ class ModelFolder:
         moved.path = path
         return moved
 
-    def _walk(self, prefix: str, is_shared: bool, above: tuple[Path, ...]) -> Iterator[Entry]:
+    def _walk(self, prefix: str, is_shared: bool, above: tuple[Path, ...]) -> Iterator[FolderEntry]:
         fresh = {name.lower() for name in self.fresh} if self.ignore_case else self.fresh
         for item in sorted(os.scandir(self.path / prefix), key=lambda each: each.name):
             name = prefix + item.name
@@ -115,9 +116,9 @@ class ModelFolder:
                 continue
             shares = is_shared or self._matches(name, self._shared)
             if item.is_file() and not is_fresh:
-                yield Entry(name, False, shares)
+                yield FolderEntry(name, False, shares)
             elif item.is_dir() and (real := Path(item).resolve()) not in above:
-                yield Entry(name, True, shares)
+                yield FolderEntry(name, True, shares)
                 if not is_fresh:
                     yield from self._walk(f"{name}/", shares, (*above, real))
 

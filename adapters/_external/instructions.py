@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from calib._base.errors import InputError
-from calib.series._source.text import FilePath, read_text
+from calib import InputError
+from calib.series import TextFile
 
+from .._shared.types import FilePath
 from .cursor import Cursor
 from .numbers import parse_number
 
@@ -45,7 +46,7 @@ class Instructions:
 
     def __init__(self, path: FilePath) -> None:
         self._file = Path(path).name
-        self._lines = _parse(read_text(path), path)
+        self._lines = _parse(TextFile(path).text, path)
         self.names = _observation_names(self._lines, path)
 
     def read(self, output: FilePath) -> dict[str, float]:

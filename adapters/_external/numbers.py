@@ -41,7 +41,7 @@ def spell_number(value: float, width: int) -> str | None:
 def _spellings(scientific: str) -> list[str]:
     """Return the ways to write a number such as -1.250e-03, the most usual first."""
     mantissa, exponent = scientific.split("e")
-    sign, power = "-" * mantissa.startswith("-"), int(exponent)
+    sign, power = "-" if mantissa.startswith("-") else "", int(exponent)
     digits = mantissa.lstrip("-").replace(".", "").rstrip("0") or "0"
     if power < 0:
         plain = ["0." + "0" * (-power - 1) + digits, "." + "0" * (-power - 1) + digits]

@@ -1,6 +1,5 @@
 """How the files that a program has written become series."""
 
-import inspect
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -8,11 +7,11 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from calib._base.errors import InputError, RunError, unknown_name
-from calib.series._repeated import RepeatedReader
-from calib.series._source.options import Options
-from calib.series._source.text import FilePath
+from calib import InputError
+from calib.plugin import RunError
+from calib.series import RepeatedReader
 
+from .._shared.types import FilePath
 from .folder import ModelFolder, digest, find
 from .instructions import Instructions
 
@@ -37,7 +36,7 @@ class SeriesOutputs:
         self.files = list(dict.fromkeys(table["file"] for table in self.settings.values()))
         self._function = read
         self._readers = {
-            name: RepeatedReader(Options(**{k: v for k, v in table.items() if k != "file"}))
+            name: RepeatedReader(**{k: v for k, v in table.items() if k != "file"})
             for name, table in self.settings.items()
         }
 
@@ -111,8 +110,4 @@ def _table(output: Any, read: Read | None, folder: ModelFolder) -> dict[str, Any
     file = folder.name_of(options.pop("file", None))
     if read is not None and options:
         raise InputError(f"With read=, an output has only a file, and no {', '.join(options)}.")
-    known = inspect.signature(Options).parameters
-    for key in options:
-        if key not in known:
-            raise unknown_name("option of an output:", key, known)
     return {"file": file, **options}

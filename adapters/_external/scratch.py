@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from calib._base.errors import RunError
+from calib.plugin import RunError
 
 from .folder import SCRATCH_MARK, ModelFolder
 
@@ -129,7 +129,7 @@ def _remove(folder: Path) -> None:
         with suppress(OSError):
             folder.chmod(stat.S_IRWXU)
             for parent, folders, files in os.walk(folder):
-                for name in folders + files * (os.name == "nt"):
+                for name in folders + files if os.name == "nt" else folders:
                     if not (path := Path(parent, name)).is_symlink():
                         path.chmod(stat.S_IRWXU)
         shutil.rmtree(folder, ignore_errors=True)

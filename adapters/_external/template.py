@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib._base.errors import InputError
-from calib.series._source.text import FilePath, decode, read_bytes
+from calib import InputError
+from calib.series import TextFile
 
+from .._shared.types import FilePath
 from .numbers import spell_number
 
 _HEADER = re.compile(r"\s*[pj]tf\s+([^\w\s]|_)\s*", re.IGNORECASE)
@@ -29,8 +30,8 @@ class Template:
     """
 
     def __init__(self, path: FilePath) -> None:
-        content = read_bytes(path)
-        text, encoding = decode(content, path)
+        file = TextFile(path)
+        content, text, encoding = file.content, file.text, file.encoding
         # A byte-order mark is the editor's doing, and would trip the model.
         self._encoding = "utf-8" if encoding.startswith("utf") else encoding
         self._line_end = "\r\n" if b"\r\n" in content.replace(b"\0", b"") else "\n"
@@ -78,7 +79,9 @@ def _parse(text: str, path: FilePath) -> list[str | _Field]:
         )
     parts: list[str | _Field] = []
     for number, line in enumerate(body.split("\n"), 2):
-        parts += ["\n"] * (number > 2) + _split_line(line, header[1], f"{path}, line {number}")
+        if number > 2:
+            parts.append("\n")
+        parts += _split_line(line, header[1], f"{path}, line {number}")
     return parts
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError
-from calib._base.timeaxis import on_regular_grid, require_comparable
-from calib._base.types import Floats
+from calib.plugin import RegularSeries
 
 from .._shared.forcing import Rain
+from .._shared.types import Floats
 
 _COLDEST, _HOTTEST = -90, 50  # daily means on Earth, in °C
 _SOLAR_CONSTANT = 0.0820 * 24 * 60  # MJ/m² a day
@@ -16,9 +16,9 @@ _LATENT_HEAT = 2.45  # MJ/kg, and so MJ/m² per mm
 
 def daily_temperature(temperature: "pd.Series[float]", rain: Rain) -> Floats:
     """Return °C on each day of the rain. It is NaN only where the rain is missing too."""
-    series = on_regular_grid(temperature, "The temperature")
-    require_comparable(rain.index, pd.DatetimeIndex(series.index), ("the rain", "the temperature"))
-    series = series.reindex(rain.index)
+    regular = RegularSeries(temperature, "The temperature")
+    rain.require_comparable(regular)
+    series = regular.series.reindex(rain.index)
     if len(absurd := series[(series < _COLDEST) | (series > _HOTTEST)]):
         raise InputError(
             f"The temperature is {absurd.iloc[0]:g} at {absurd.index[0]}, which is no daily mean "

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from calib._base.compile import inline, kernel
-from calib._base.types import Floats, Ints
+from calib.plugin import inline, kernel
+
+from .._shared.types import Floats, Ints
 
 
 @kernel

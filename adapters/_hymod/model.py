@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter
-from calib._base import checks
-from calib._base.timeaxis import describe_step
-from calib._base.types import Floats, Ints
-from calib._problem.model import Setup
+from calib.design import degree_day
+from calib.plugin import Setup, checked_number
 
 from .._shared.compiled import CompiledModel
 from .._shared.forcing import DAY, Rain, evaporation_depths
+from .._shared.types import Floats, Ints
 from .climate import daily_temperature, oudin
 
 _SHARE = (0, 1)
@@ -62,11 +61,11 @@ class Hymod(CompiledModel):
         checked = Rain(rain)
         if checked.step != DAY:
             raise InputError(
-                f"Hymod is a daily model, but the rain has a step of {describe_step(checked.step)}."
+                f"Hymod is a daily model, but the rain has a step of {checked.step_text}."
                 " Sum it to days."
             )
         _check_options(evaporation, temperature, latitude, snow)
-        area = None if area_km2 is None else checks.positive(area_km2, "area_km2")
+        area = None if area_km2 is None else checked_number(area_km2, "area_km2", positive=True)
         self._flow_per_mm = 1.0 if area is None else area * _FLOW_PER_MM_AND_KM2
         self._rain, self._has_snow = checked.depths, snow
         # Options that are not used stay out of the settings, which identify a stored run.
@@ -75,7 +74,7 @@ class Hymod(CompiledModel):
             self._temperature = daily_temperature(temperature, checked)
             options["temperature"] = pd.Series(self._temperature, checked.index)
         if evaporation is None:
-            options["latitude"] = checks.number(latitude, "latitude, in degrees,", -90, 90)
+            options["latitude"] = checked_number(latitude, "latitude, in degrees,", -90, 90)
             self._evaporation = oudin(self._temperature, checked.index, options["latitude"])
         else:
             self._evaporation = evaporation_depths(evaporation, checked)
@@ -105,7 +104,7 @@ class Hymod(CompiledModel):
         if not self._has_snow:
             return super().simulate(values)
         named = {} if values is None else dict(values)
-        columns = {name: np.array([checks.number(value, name)]) for name, value in named.items()}
+        columns = {name: np.array([checked_number(value, name)]) for name, value in named.items()}
         found = self.simulate_batch(columns, np.arange(len(self.index)))
         return pd.DataFrame({name: each[:, 0] for name, each in found.items()}, self.index)
 
@@ -134,8 +133,6 @@ class Hymod(CompiledModel):
         )
 
     def _rain_and_melt(self, values: Floats) -> tuple[Floats, Floats]:
-        from calib._hydrology.snow import degree_day
-
         threshold, factor = values[len(_PARAMETERS) :]
         return degree_day(self._rain, self._temperature, threshold, factor)
 

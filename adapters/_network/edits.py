@@ -6,19 +6,18 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from calib import InputError
-from calib._base.errors import unknown_name, within
-from calib._base.notices import held_back
+from calib.plugin import unknown_name, within
 
 from .._shared.addresses import Changes, Target, listed, split, wildcard
-from .elements import LEVEL, Named, Quantity, Tank
+from .elements import LEVEL, FieldRange, Named, Tank
 
 _Named = TypeVar("_Named", bound=Named)
 _Place: TypeAlias = tuple[str, tuple[str, int] | None, str]  # the item, its outlet, the attribute
 _OUTLET_QUANTITIES = {
-    "flow": Quantity("m3/s"),
-    "area": Quantity("m2"),
-    "width": Quantity("m"),
-    "coefficient": Quantity(),
+    "flow": FieldRange("m3/s"),
+    "area": FieldRange("m2"),
+    "width": FieldRange("m"),
+    "coefficient": FieldRange(),
     "level": LEVEL,
 }
 
@@ -31,10 +30,10 @@ class Holder(NamedTuple):
     owner: Named
     place: tuple[str, int] | None
     numbers: Mapping[str, float]
-    quantities: Mapping[str, Quantity]
+    quantities: Mapping[str, FieldRange]
 
 
-class Selection(NamedTuple):
+class ElementSelection(NamedTuple):
     """What a name stands for, and the elements that it matches but that lack the attribute."""
 
     attribute: str
@@ -42,7 +41,7 @@ class Selection(NamedTuple):
     lacking: list[str]
 
     @property
-    def quantity(self) -> Quantity:
+    def quantity(self) -> FieldRange:
         return self.holders[0].quantities[self.attribute]
 
     @property
@@ -58,7 +57,7 @@ class Selection(NamedTuple):
         ]
 
 
-class Edits:
+class ElementEdits:
     """Sets or multiplies what some parameter names select."""
 
     def __init__(self, items: Sequence[Named], names: Iterable[str], factors: Collection[str]):
@@ -69,21 +68,25 @@ class Edits:
     def check_range(self, name: str, low: float, high: float) -> None:
         """Refuse bounds that give an impossible element, and factors that do nothing."""
         self._changes.refuse_idle_factor(name, "the network")
-        alone = Edits(self._items, [name], self._factors)
+        alone = ElementEdits(self._items, [name], self._factors)
         for value in (low, high):
             self._changes.checked(name, value)
-            with within(f"Parameter {name!r} at {value:g}"), held_back():
-                alone.apply(self._items, {name: value})
+            with within(f"Parameter {name!r} at {value:g}"):
+                _with_values(self._items, alone._changes.new_values({name: value}, quietly=True))
 
     def apply(self, items: Iterable[_Named], values: Mapping[str, float]) -> list[_Named]:
         """Return the items, changed by these values."""
-        changes: dict[Any, dict[Any, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-        for (label, outlet, attribute), value in self._changes.new_values(values):
-            changes[label][outlet][attribute] = value
-        return [_changed(each, changes.get(each._label)) for each in items]
+        return _with_values(items, self._changes.new_values(values))
 
 
-def select(items: Sequence[Named], name: str) -> Selection:
+def _with_values(items: Iterable[_Named], values: Iterable[tuple[_Place, float]]) -> list[_Named]:
+    changes: dict[Any, dict[Any, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for (label, outlet, attribute), value in values:
+        changes[label][outlet][attribute] = value
+    return [_changed(each, changes.get(each._label)) for each in items]
+
+
+def select(items: Sequence[Named], name: str) -> ElementSelection:
     """Return what "kind.attribute:elements" stands for."""
     examples = "'subcatchment.lag_time', 'overflow.limit:mill'"
     kind, attribute, selector = split(name, "a network", examples)
@@ -97,7 +100,9 @@ def select(items: Sequence[Named], name: str) -> Selection:
                 f"{attribute} is not in use in {listed(lacking)}. Describe that part of the "
                 "element first, or leave the parameter out."
             )
-    return Selection(attribute, [each for each in chosen if attribute in each.numbers], lacking)
+    return ElementSelection(
+        attribute, [each for each in chosen if attribute in each.numbers], lacking
+    )
 
 
 def _of_kind(items: Sequence[Named], kind: str) -> list[Holder]:

@@ -4,19 +4,19 @@ import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from calib import InputError
-from calib._base import checks
-from calib._base.errors import unknown_name, within
-from calib._hydrology.storage import Orifice, Storage, StorageCurve, Throttle, Weir
+from calib.design import Orifice, Storage, StorageCurve, Throttle, Weir
+from calib.plugin import checked_number, unknown_name, within
 
 from .._catchment import parameters as surface
 from .._catchment.sewage import DryWeatherLike, checked_profile, constant_flow
 from .pipe import full_velocity
 
 
-class Quantity(NamedTuple):
+class FieldRange(NamedTuple):
     """The unit and the limits of a field that can be calibrated."""
 
     unit: str = ""
@@ -24,8 +24,8 @@ class Quantity(NamedTuple):
     high: float = math.inf
 
 
-LEVEL = Quantity("m", -math.inf)
-_SHARE = Quantity(high=1)
+LEVEL = FieldRange("m", -math.inf)
+_SHARE = FieldRange(high=1)
 _METHODS = ("delay", "kalinin_miljukov")
 
 
@@ -41,7 +41,7 @@ class Named:
     _: KW_ONLY
     tag: str | None = None
 
-    _quantities: ClassVar[Mapping[str, Quantity]] = {}
+    _quantities: ClassVar[Mapping[str, FieldRange]] = {}
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -67,7 +67,7 @@ class Named:
         if field in ("tag", "to", "overflow_to", "rain") and not isinstance(value, str):
             raise InputError(f"{field} must be a name as text, not {type(value).__name__}.")
         if field in self._quantities and field != "dry_weather":
-            self._set(field, checks.number(value, field, *self._quantities[field][1:]))
+            self._set(field, checked_number(value, field, *self._quantities[field][1:]))
 
     def _check(self) -> None:
         """Check what involves more than one number."""
@@ -78,7 +78,7 @@ class Named:
     def _numbers(self) -> dict[str, float]:
         """Return the values that take effect, and so can be calibrated."""
         values = {name: getattr(self, name) for name in self._quantities}
-        return {name: float(value) for name, value in values.items() if checks.is_number(value)}
+        return {name: float(value) for name, value in values.items() if isinstance(value, Real)}
 
     def _with(self, values: Mapping[str, Any]) -> Self:
         return dataclasses.replace(self, **values)
@@ -126,10 +126,10 @@ class Subcatchment(Named):
     runoff_pollution: float = 1.0
     sewage_pollution: float = 1.0
 
-    _quantities: ClassVar[Mapping[str, Quantity]] = {
-        **{name: Quantity(each.unit, *each.limits) for name, each in surface.ALL.items()},
-        "runoff_pollution": Quantity(),
-        "sewage_pollution": Quantity(),
+    _quantities: ClassVar[Mapping[str, FieldRange]] = {
+        **{name: FieldRange(each.unit, *each.limits) for name, each in surface.ALL.items()},
+        "runoff_pollution": FieldRange(),
+        "sewage_pollution": FieldRange(),
     }
 
     def _check(self) -> None:
@@ -180,12 +180,12 @@ class Reach(Named):
     roughness_mm: float = 1.5
     method: Literal["delay", "kalinin_miljukov"] = "delay"
 
-    _quantities: ClassVar[Mapping[str, Quantity]] = {
-        "delay": Quantity("min"),
-        "length": Quantity("m"),
-        "diameter": Quantity("m"),
+    _quantities: ClassVar[Mapping[str, FieldRange]] = {
+        "delay": FieldRange("min"),
+        "length": FieldRange("m"),
+        "diameter": FieldRange("m"),
         "slope": _SHARE,
-        "roughness_mm": Quantity("mm"),
+        "roughness_mm": FieldRange("mm"),
     }
 
     def _check(self) -> None:
@@ -197,7 +197,9 @@ class Reach(Named):
             other = ", or else delay" if self.method == "delay" else ""
             raise InputError(f"Give the pipe's {' and '.join(missing)}{other}.")
         if self.delay is None:
-            _, diameter, slope = (checks.positive(value, name) for name, value in pipe.items())
+            _, diameter, slope = (
+                checked_number(value, name, positive=True) for name, value in pipe.items()
+            )
             full_velocity(diameter, slope, self.roughness_mm)
         elif len(missing) < len(pipe) or self.method != "delay":
             raise InputError(
@@ -217,7 +219,7 @@ class Overflow(Named):
     limit: float
     overflow_to: str | None = None
 
-    _quantities: ClassVar[Mapping[str, Quantity]] = {"limit": Quantity("m3/s")}
+    _quantities: ClassVar[Mapping[str, FieldRange]] = {"limit": FieldRange("m3/s")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -241,8 +243,8 @@ class Tank(Named):
     settling: float = 0.0
     initial_level: float | None = None
 
-    _quantities: ClassVar[Mapping[str, Quantity]] = {
-        "volume": Quantity("m3"),
+    _quantities: ClassVar[Mapping[str, FieldRange]] = {
+        "volume": FieldRange("m3"),
         "settling": _SHARE,
         "initial_level": LEVEL,
     }
@@ -263,7 +265,7 @@ class Tank(Named):
         if not self.weirs and (self.overflow_to or self.settling):
             raise InputError("overflow_to and settling act on the flow of weirs. Give it weirs.")
         if self.initial_level is not None:
-            checks.number(self.initial_level, "initial_level", self.levels[0], self.levels[-1])
+            checked_number(self.initial_level, "initial_level", self.levels[0], self.levels[-1])
         self._storage()
 
     def _storage(self) -> Storage:
@@ -275,7 +277,10 @@ class Tank(Named):
     def _with(self, values: Mapping[str, Any]) -> Self:
         fields = dict(values)
         if "volume" in fields:
-            scale = checks.positive(fields.pop("volume"), f"{self._label}: volume") / self.volume
+            scale = (
+                checked_number(fields.pop("volume"), f"{self._label}: volume", positive=True)
+                / self.volume
+            )
             fields["volumes"] = [scale * each for each in self.volumes]
         return super()._with(fields)
 
@@ -307,11 +312,11 @@ class Pollutant(Named):
     washoff: float = 0.2
     settleable: float = 1.0
 
-    _quantities: ClassVar[Mapping[str, Quantity]] = {
-        **dict.fromkeys(("sewage", "runoff", "infiltration"), Quantity("mg/L")),
-        "deposit": Quantity("kg/ha"),
-        "buildup": Quantity("1/d"),
-        "washoff": Quantity("1/mm"),
+    _quantities: ClassVar[Mapping[str, FieldRange]] = {
+        **dict.fromkeys(("sewage", "runoff", "infiltration"), FieldRange("mg/L")),
+        "deposit": FieldRange("kg/ha"),
+        "buildup": FieldRange("1/d"),
+        "washoff": FieldRange("1/mm"),
         "settleable": _SHARE,
     }
 

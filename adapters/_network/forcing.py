@@ -6,12 +6,11 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from calib import InputError
-from calib._base.errors import unknown_name, within
-from calib._base.timeaxis import on_regular_grid, require_comparable
-from calib._base.types import Floats
+from calib.plugin import RegularSeries, unknown_name, within
 
-from .._catchment.sewage import Clock, varying_flow
+from .._catchment.sewage import DayClock, varying_flow
 from .._shared.forcing import Rain, Showers, sewer_evaporation
+from .._shared.types import Floats
 from .elements import Subcatchment
 
 RainLike: TypeAlias = "pd.Series[float] | pd.DataFrame | Mapping[str, pd.Series[float]]"
@@ -50,7 +49,7 @@ class Forcing:
         self.dry_weather = self._varying_flows(subcatchments)
         for name, flow in self.dry_weather.items():
             self.inputs[f"dry_weather {name}"] = pd.Series(flow, self.axis.index, copy=False)
-        self.clock = Clock(self.axis) if any(each.profile for each in subcatchments) else None
+        self.clock = DayClock(self.axis) if any(each.profile for each in subcatchments) else None
 
     def _varying_flows(self, subcatchments: Sequence[Subcatchment]) -> dict[str, Floats]:
         known: dict[int, Floats | None] = {}
@@ -87,16 +86,17 @@ def _on_one_axis(given: Mapping[str, Any]) -> dict[str, Rain]:
     """Return the gauges over the period of them all. What one does not cover is a gap in it."""
     if len(given) == 1:
         return {name: Rain(series) for name, series in given.items()}
-    what = {name: f"The rain gauge {name!r}" for name in given}
-    regular = {name: on_regular_grid(series, what[name]) for name, series in given.items()}
-    (first, axis), *others = ((k, pd.DatetimeIndex(v.index)) for k, v in regular.items())
-    whole = axis
-    for name, index in others:
-        require_comparable(axis, index, (f"the rain gauge {first!r}", repr(name)))
-        if axis.tz is not None:
-            regular[name] = regular[name].tz_convert(axis.tz)
-        whole = pd.DatetimeIndex(whole.union(pd.DatetimeIndex(regular[name].index)))
-    return {name: Rain(series.reindex(whole), what[name]) for name, series in regular.items()}
+    gauges = [RegularSeries(series, f"The rain gauge {name!r}") for name, series in given.items()]
+    first, whole = gauges[0], gauges[0].index
+    for gauge in gauges[1:]:
+        first.require_comparable(gauge)
+        if first.index.tz is not None:
+            gauge.series = gauge.series.tz_convert(first.index.tz)
+        whole = pd.DatetimeIndex(whole.union(pd.DatetimeIndex(gauge.series.index)))
+    return {
+        name: Rain(gauge.series.reindex(whole), gauge.what)
+        for name, gauge in zip(given, gauges, strict=True)
+    }
 
 
 def _mean(gauges: Sequence[Rain]) -> Rain:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from calib import InputError
-from calib._base.errors import unknown_name
+from calib.plugin import unknown_name
 
 from .elements import Element, Named, Subcatchment
 

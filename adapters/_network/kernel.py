@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from calib._base.compile import inline, kernel
-from calib._base.types import Floats
+from calib.plugin import inline, kernel
+
+from .._shared.types import Floats
 
 _BLOCK = 1024  # steps, which stay in the first-level cache while all weights pass over them
 _FLUSHED = 38.0  # volumes of inflow, after which no old water is left in 16 digits

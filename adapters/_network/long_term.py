@@ -10,17 +10,15 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError
-from calib._base import checks
-from calib._base.notices import warn
-from calib._base.types import Floats
-from calib._base.windows import as_duration
+from calib.plugin import checked_count, checked_duration, checked_number, warn
 
 from .._shared.addresses import listed
 from .._shared.forcing import Rain, Showers
+from .._shared.types import Floats
 from .elements import Element, Outfall, Subcatchment, can_overflow
 
 if TYPE_CHECKING:
-    from .routing import Run
+    from .routing import NetworkRun
 
 _GAINS = ("rain", "slow_inflow", "sewage", "infiltration_water")
 _USES = ("losses", "outflow", "overflow", "settled", "stored")
@@ -51,7 +49,7 @@ class Years:
     """The years of a record, named by the one in which each ends, and their share of rain data."""
 
     def __init__(self, rain: Rain, first_month: int, least_coverage: float) -> None:
-        if checks.whole_number(first_month, "year_start", 1) > 12:
+        if checked_count(first_month, "year_start", 1) > 12:
             raise InputError(f"year_start is a month from 1 to 12, not {first_month!r}.")
         index, month = rain.index, int(first_month)
         first, last = (stamp.year - (stamp.month < month) for stamp in (index[0], index[-1]))
@@ -63,7 +61,7 @@ class Years:
         self._missing = np.diff(rain.gaps.searchsorted(starts))
         whole = np.asarray((starts[1:] - starts[:-1]) / rain.step)
         self.coverage = np.minimum((np.diff(self.edges) - self._missing) / whole, 1)
-        self._least = checks.number(least_coverage, "min_coverage", 0, 1)
+        self._least = checked_number(least_coverage, "min_coverage", 0, 1)
         self.counted = (self.coverage >= self._least) & (self.coverage > 0)
 
     def warn_of_gaps(self, showers: Mapping[str, Showers]) -> None:
@@ -72,14 +70,20 @@ class Years:
             warn(
                 f"The rain has gaps, and covers under {100 * self._least:g} % of "
                 f"{listed([str(year) for year in lost])}. The overflows of such a year are too "
-                "low, and are left out of the mean. Fill the gaps, or set min_coverage."
+                "low, and are left out of the mean. Fill the gaps, or set min_coverage.",
+                code="incomplete_years",
+                years=list(lost),
+                min_coverage=self._least,
             )
         for name, each in showers.items():
             is_dry = np.diff(each.steps.searchsorted(self.edges)) == 0
             if len(each.steps) and len(dry := self.names[is_dry & self.counted]):
                 warn(
                     f"No rain at all falls on {name!r} in {listed([str(year) for year in dry])}. "
-                    "If its gauge was out of order, mark that time with NaN instead of 0."
+                    "If its gauge was out of order, mark that time with NaN instead of 0.",
+                    code="years_without_rain",
+                    subcatchment=name,
+                    years=list(dry),
                 )
                 break
 
@@ -108,15 +112,12 @@ class Tally:
 
 def pause_in_steps(separation: str | timedelta, rain: Rain) -> int:
     """Return the fewest steps without overflow that part two events."""
-    try:
-        duration = as_duration(separation if isinstance(separation, timedelta) else str(separation))
-    except InputError:
-        raise InputError(f"separation is a duration such as '6 h', not {separation!r}.") from None
+    duration = checked_duration(separation, "separation")
     return max(math.ceil(duration / rain.step), 1)
 
 
 def summarise(
-    run: "Run",
+    run: "NetworkRun",
     elements: Sequence[Element],
     pollutants: Sequence[str],
     rain: Rain,
@@ -150,7 +151,10 @@ def _warn_of_long_step(elements: Sequence[Element], minutes: float) -> None:
         warn(
             f"The rain's step of {minutes:g} min is longer than the lag_time of {listed(quick)}. "
             "That flattens the peaks, so the overflows are too few and too small. "
-            f"Use rain at a step of {_FINE_STEP} min or less."
+            f"Use rain at a step of {_FINE_STEP} min or less.",
+            code="coarse_rain_step",
+            minutes=minutes,
+            subcatchments=quick,
         )
 
 
@@ -159,7 +163,9 @@ def _warn_of_endless_spills(mean: pd.DataFrame) -> None:
     if endless := list(mean.index[mean["duration_h"] > _HALF_A_YEAR]):
         warn(
             f"The overflow of {listed(endless)} runs more than half of the time, so its count of "
-            "events says little. Check that the limit or the throttles pass the dry-weather flow."
+            "events says little. Check that the limit or the throttles pass the dry-weather flow.",
+            code="endless_overflow",
+            elements=endless,
         )
 
 

@@ -4,19 +4,18 @@ import copy
 import dataclasses
 from collections.abc import Collection, Iterable, Mapping
 from datetime import timedelta
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter, Result
-from calib._base import checks
-from calib._base.notices import warn
-from calib._parameters.parameter import ParameterLike
-from calib._problem.model import Setup
+from calib.plugin import Setup, checked_number, warn
 
-from .._shared.addresses import Values, completed, listed, names_and_factors, requested
-from .edits import Edits, select
+from .._shared.addresses import Values, completed, listed, names_and_factors, requested, unchanged
+from .._shared.types import ParameterLike
+from .edits import ElementEdits, select
 from .elements import Element, Named, Pollutant, Subcatchment
 from .forcing import Forcing, RainLike
 from .graph import by_name, in_flow_order, upstream_of
@@ -64,7 +63,7 @@ class Network:
         self._outputs, self._is_table = find_outputs(output, self.elements, list(self.pollutants))
         sources = [each for each in self.elements.values() if isinstance(each, Subcatchment)]
         self._forcing = Forcing(rain, sources, evaporation, annual_evaporation, southern)
-        self._edits: Edits | None = None
+        self._edits: ElementEdits | None = None
         self.parameters: dict[str, Parameter] = {}
         self.index, self.gaps = self._forcing.axis.index, self._forcing.axis.gaps
         self.units = {name: each.unit for name, each in self._outputs.items()}
@@ -74,7 +73,7 @@ class Network:
             "output": {name: each.label for name, each in self._outputs.items()},
             "elements": {name: _described(each) for name, each in self.elements.items()},
             "pollutants": {name: _described(each) for name, each in self.pollutants.items()},
-            "evaporation": float(evaporation) if checks.is_number(evaporation) else None,  # type: ignore[arg-type]
+            "evaporation": float(evaporation) if isinstance(evaporation, Real) else None,
             "annual_evaporation": annual_evaporation,
             "southern": southern,
         }
@@ -95,7 +94,7 @@ class Network:
             factors: The names in that dict which multiply.
             output: Other series than the network's own.
         """
-        from .routing import Run
+        from .routing import NetworkRun
 
         outputs, is_table = self._outputs, self._is_table
         if output is not None:
@@ -105,7 +104,7 @@ class Network:
         edits, given = self._edits_for(values, factors)
         pollutants = edits.apply([self.pollutants[name] for name in carried], given)
         series = np.empty((len(outputs), len(self.index)))
-        for part, element, passage in Run(
+        for part, element, passage in NetworkRun(
             edits.apply(elements, given), pollutants, self._forcing
         ).passages():
             for row, each in enumerate(outputs.values()):
@@ -133,14 +132,14 @@ class Network:
             year_start: The month in which years begin. They are named by the one they end in.
             min_coverage: The share of a year that needs rain data for it to enter the mean.
         """
-        from .routing import Run
+        from .routing import NetworkRun
 
         rain = self._forcing.axis
         years, pause = Years(rain, year_start, min_coverage), pause_in_steps(separation, rain)
-        least = checks.number(threshold, "threshold", 0)
+        least = checked_number(threshold, "threshold", 0)
         edits, given = self._edits_for(values, factors)
         elements = edits.apply(self.elements.values(), given)
-        run = Run(elements, edits.apply(self.pollutants.values(), given), self._forcing)
+        run = NetworkRun(elements, edits.apply(self.pollutants.values(), given), self._forcing)
         years.warn_of_gaps(self._forcing.showers)
         return summarise(run, elements, list(self.pollutants), rain, years, pause, least)
 
@@ -155,13 +154,11 @@ class Network:
     def prepare(self, setup: Setup) -> Self:
         """Check a problem's parameters against the elements, and return a copy that sets them."""
         ready = copy.copy(self)
-        ready._edits = edits = Edits(self._items, *names_and_factors(setup.parameters))
+        ready._edits = edits = ElementEdits(self._items, *names_and_factors(setup.parameters))
         for name, selection in edits.selections.items():
             edits.check_range(name, *setup.ranges[name])
             if selection.lacking:
-                message = (
-                    f"{name!r} leaves {listed(selection.lacking)} unchanged: it is not in use."
-                )
+                message = unchanged(name, selection.lacking, "it is not in use")
                 ready.warnings = [*ready.warnings, message]
                 warn(message)
         return ready
@@ -172,12 +169,12 @@ class Network:
 
     def _edits_for(
         self, values: Values, factors: Collection[str] | None
-    ) -> tuple[Edits, Mapping[str, float]]:
+    ) -> tuple[ElementEdits, Mapping[str, float]]:
         given, names, multiplying = requested(values, factors)
         if isinstance(values, Result) and not names:
             raise InputError(f"This result is not a network's: it sets {listed(list(given))}.")
         prepared = None if isinstance(values, Result) else self._edits
-        return prepared or Edits(self._items, names, multiplying), given
+        return prepared or ElementEdits(self._items, names, multiplying), given
 
     def _present(self, name: str) -> tuple[Collection[float], str]:
         selection = select(self._items, name)
@@ -190,10 +187,10 @@ def _described(item: Any) -> Any:
         return [_described(each) for each in item]
     if not dataclasses.is_dataclass(item):
         return item
-    described = {"kind": type(item).__name__.lower()}
+    described: dict[str, Any] = {"kind": type(item).__name__.lower()}
     for field in dataclasses.fields(item):
         value = getattr(item, field.name)
-        is_input = field.name == "dry_weather" and not checks.is_number(value)
+        is_input = field.name == "dry_weather" and not isinstance(value, Real)
         if not (is_input or field.name == "name" or value == field.default):
-            described[field.name] = float(value) if checks.is_number(value) else _described(value)  # type: ignore[assignment]
+            described[field.name] = float(value) if isinstance(value, Real) else _described(value)
     return described

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from calib import InputError
-from calib._base.errors import unknown_name
-from calib._base.types import Floats
-from calib._hydrology.storage import StorageCurve
+from calib.design import StorageCurve
+from calib.plugin import unknown_name
 
+from .._shared.types import Floats
 from .elements import Element, Outfall, Subcatchment, Tank, can_overflow
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ OutputLike: TypeAlias = Sequence[str] | Mapping[str, Sequence[str]]
 _UNITS = {"level": "m", "volume": "m3", "load": "g/s", "concentration": "mg/L"}
 
 
-class Output(NamedTuple):
+class ElementOutput(NamedTuple):
     """`stream` is "flow", "inflow" or "overflow", and `measure` what is read, if not m³/s."""
 
     element: str
@@ -54,7 +54,7 @@ class Output(NamedTuple):
 
 def find_outputs(
     given: OutputLike | None, elements: Mapping[str, Element], pollutants: Sequence[str]
-) -> tuple[dict[str, Output], bool]:
+) -> tuple[dict[str, ElementOutput], bool]:
     """Return the outputs by name, and whether they make a table. The default is the outfalls."""
     if given is None:
         ends = {k: (k, "flow") for k, each in elements.items() if isinstance(each, Outfall)}
@@ -65,7 +65,7 @@ def find_outputs(
     return {only.label: only}, False
 
 
-def _find(given: Any, elements: Mapping[str, Element], pollutants: Sequence[str]) -> Output:
+def _find(given: Any, elements: Mapping[str, Element], pollutants: Sequence[str]) -> ElementOutput:
     is_pair = isinstance(given, list | tuple) and len(given) == 2
     if not (is_pair and all(isinstance(word, str) for word in given)):
         raise InputError(
@@ -83,12 +83,15 @@ def _find(given: Any, elements: Mapping[str, Element], pollutants: Sequence[str]
         )
     if variable not in known:
         raise unknown_name(f"variable of {elements[name]._label}:", variable, known)
-    return Output(name, variable, *known[variable])
+    return ElementOutput(name, variable, *known[variable])
 
 
 def _variables(element: Element, pollutants: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    streams = ["flow", *["inflow"] * (not isinstance(element, Subcatchment))]
-    streams += ["overflow"] * can_overflow(element)
+    streams = ["flow"]
+    if not isinstance(element, Subcatchment):
+        streams.append("inflow")
+    if can_overflow(element):
+        streams.append("overflow")
     known: dict[str, tuple[str, ...]] = {stream: (stream,) for stream in streams}
     if isinstance(element, Tank):
         known |= {measure: ("flow", measure) for measure in ("level", "volume")}

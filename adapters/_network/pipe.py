@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from calib import InputError
-from calib._base.types import Floats
-from calib.measurement._flow_laws import colebrook_velocity
+from calib.measurement import full_pipe_velocity
+
+from .._shared.types import Floats
 
 _WIDEST = 20.0  # m
 
@@ -15,7 +16,7 @@ def full_velocity(diameter: float, slope: float, roughness_mm: float) -> float:
     """Return m/s in a full circular pipe, by Prandtl and Colebrook."""
     if diameter > _WIDEST:
         raise InputError(f"diameter is in m, and {diameter:g} is no sewer. Is it in mm?")
-    velocity = float(colebrook_velocity(np.array(diameter), slope, roughness_mm / 1000))
+    velocity = full_pipe_velocity(diameter, slope=slope, roughness=roughness_mm / 1000)
     if not velocity:
         raise InputError("No water flows at this diameter (m), slope (m/m) and roughness_mm.")
     return velocity

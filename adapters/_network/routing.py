@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib._base.notices import warn
-from calib._base.types import Floats
+from calib.plugin import warn
 
+from .._shared.types import Floats
 from . import pipe
 from .elements import Element, Outfall, Overflow, Pollutant, Reach, Subcatchment, Tank
 from .forcing import Forcing
 from .kernel import convolve, mix
-from .sources import Source
+from .sources import SubcatchmentSource
 
 _PART = 65_536  # steps: many enough to hide Python's share, and few enough for the cache
 
@@ -42,7 +42,7 @@ class Node:
 
 
 class _Subcatchment(Node):
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SubcatchmentSource) -> None:
         self._source = source
 
     def advance(self, part: slice, inflow: Floats) -> Passage:
@@ -124,10 +124,17 @@ class _Tank(Node):
 
     def warn_if_past_curve(self) -> None:
         if message := self._storage.past_curve(self._highest):
-            warn(f"{self._tank._label}: {message}")
+            curve = self._storage.curve
+            warn(
+                f"{self._tank._label}: {message}",
+                code="level_past_curve",
+                tank=self._tank.name,
+                level=curve.level(self._highest),
+                top=curve.levels[-1],
+            )
 
 
-class Run:
+class NetworkRun:
     """One pass through the record. `elements` are in the order of the flow."""
 
     def __init__(
@@ -172,7 +179,7 @@ def _node(element: Element, pollutants: Sequence[Pollutant], forcing: Forcing) -
     seconds = 60 * forcing.axis.minutes
     match element:
         case Subcatchment():
-            return _Subcatchment(Source(element, pollutants, forcing))
+            return _Subcatchment(SubcatchmentSource(element, pollutants, forcing))
         case Reach():
             return _Reach(element, 1 + len(pollutants), seconds, len(forcing.axis.index))
         case Overflow():

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from calib._base.types import Floats
-
 from .._catchment.sewage import mean_sewage
 from .._catchment.surface import Deposit, Paved, Pervious, Slow, Surface
 from .._shared.forcing import Showers
+from .._shared.types import Floats
 from .elements import Pollutant, Subcatchment
 from .forcing import Forcing
 
@@ -20,7 +19,7 @@ _SURFACES: dict[str, Callable[[dict[str, float], float], Surface]] = {
 }
 
 
-class Source:
+class SubcatchmentSource:
     """Flows have a row for water in m³/s, and one for each pollutant in g/s.
 
     A kind of water has a quality: 1 and then its concentrations, which turns m³ into such rows.

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from calib import InputError
-from calib._base.errors import unknown_name, within
-from calib._hydrology.storage import Orifice, Throttle, Weir
+from calib.design import Orifice, Throttle, Weir
+from calib.plugin import unknown_name, within
 
 from .elements import Outfall, Overflow, Pollutant, Reach, Subcatchment, Tank
 from .forcing import RainLike

@@ -11,20 +11,18 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from calib import Metric, Parameter, Problem
-from calib._base.errors import InputError
-from calib._base.notices import warn
-from calib._base.types import Floats
-from calib.plugin import Comparison, Setup
-from calib.series._source.text import FilePath, existing_file
+from calib import InputError, Metric, Parameter, Problem
+from calib.plugin import Comparison, Setup, warn
+from calib.series import TextFile
 
 from .._external.folder import Packed, find
+from .._shared.types import FilePath, Floats
 from . import results
 from .observations import read_observations
 from .parameters import as_parameters, complete, read_entries
 from .program import Program
 from .sections import read_sections
-from .settings import Settings
+from .settings import ControlSettings
 
 __all__ = ["pest_problem"]
 
@@ -52,7 +50,7 @@ class ControlFile:
     path_arguments = ("path", "scratch")
 
     def __init__(self, path: FilePath, **options: Any) -> None:
-        self._path = existing_file(path).absolute()
+        self._path = TextFile(path).path.absolute()
         beside = functools.partial(find, self._path.parent, ignore_case=True)
         sections = read_sections(self._path, beside)
         self._entries = read_entries(sections.required("parameter data"))
@@ -62,12 +60,12 @@ class ControlFile:
             sections.optional("prior information"),
             self._entries,
         )
-        settings = Settings(sections, self._entries, self._observations)
+        settings = ControlSettings(sections, self._entries, self._observations)
         self._program = Program(sections, settings, **options)
         self._require_same_observations()
         self._index = pd.Index(self._observations)
         self._equations = [each for each in self._observations.values() if each.terms]
-        self.warnings = settings.notes
+        self.warnings = settings.warnings
         self.preferred_optimizer = ("least_squares", settings.options)
 
     @property

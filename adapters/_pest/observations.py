@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from calib._base.errors import unknown_name
+from calib.plugin import unknown_name
 
 from .._external.numbers import parse_number
-from .parameters import Entry
+from .parameters import ParameterEntry
 from .sections import Line
 
 _TERM = re.compile(
@@ -18,7 +18,7 @@ _TERM = re.compile(
 _FORM = "Write prior information as 'pi1 1.0 * a - 2.0 * log(b) = VALUE WEIGHT GROUP'."
 
 
-class Term(NamedTuple):
+class PriorTerm(NamedTuple):
     factor: float
     parameter: str
     is_log: bool
@@ -32,7 +32,7 @@ class Observation(NamedTuple):
     value: float
     weight: float
     group: str
-    terms: tuple[Term, ...] = ()
+    terms: tuple[PriorTerm, ...] = ()
 
     def left_side(self, values: Mapping[str, float]) -> float:
         return sum(
@@ -42,7 +42,7 @@ class Observation(NamedTuple):
 
 
 def read_observations(
-    measured: Sequence[Line], prior: Sequence[Line], entries: Mapping[str, Entry]
+    measured: Sequence[Line], prior: Sequence[Line], entries: Mapping[str, ParameterEntry]
 ) -> dict[str, Observation]:
     """Return the measurements and then the equations, by their names in lower case."""
     found: dict[str, Observation] = {}
@@ -71,7 +71,7 @@ def _joined(lines: Sequence[Line]) -> list[Line]:
     return whole
 
 
-def _equation(line: Line, entries: Mapping[str, Entry]) -> Observation:
+def _equation(line: Line, entries: Mapping[str, ParameterEntry]) -> Observation:
     left, _, right = line.text.lower().partition("=")
     if len(sides := left.split(maxsplit=1)) != 2 or len(right.split()) != 3:
         raise line.error(_FORM)
@@ -86,7 +86,7 @@ def _equation(line: Line, entries: Mapping[str, Entry]) -> Observation:
     return _observation(line._replace(words=[sides[0], *right.split()]))._replace(terms=terms)
 
 
-def _terms(text: str, line: Line) -> Iterator[Term]:
+def _terms(text: str, line: Line) -> Iterator[PriorTerm]:
     position = 0
     while position < len(text):
         found = _TERM.match(text, position)
@@ -94,10 +94,10 @@ def _terms(text: str, line: Line) -> Iterator[Term]:
         if found is None or factor is None or (position and not found["sign"]):
             raise line.error(f"cannot read {text[position:].strip()!r}. {_FORM}")
         signed = -factor if found["sign"] == "-" else factor
-        yield Term(signed, found["logged"] or found["plain"], bool(found["logged"]))
+        yield PriorTerm(signed, found["logged"] or found["plain"], bool(found["logged"]))
         position = found.end()
 
 
-def _stays_positive(entry: Entry, entries: Mapping[str, Entry]) -> bool:
+def _stays_positive(entry: ParameterEntry, entries: Mapping[str, ParameterEntry]) -> bool:
     parent = entries.get(entry.parent, entry)
     return entry.initial > 0 and (not parent.is_adjustable or parent.low * parent.high > 0)

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from calib._base.errors import InputError, unknown_name
-from calib._parameters.parameter import Parameter
+from calib import InputError, Parameter
+from calib.plugin import unknown_name
 
 from .sections import Line
 
@@ -15,7 +15,7 @@ _TRANSFORMS = ("none", "log", "fixed", "tied")
 
 
 @dataclass(frozen=True)
-class Entry:
+class ParameterEntry:
     """One parameter. If tied, it stays at `ratio` times its `parent`."""
 
     line: Line
@@ -40,9 +40,9 @@ class Entry:
         return value * self.scale + self.offset
 
 
-def read_entries(lines: Sequence[Line]) -> dict[str, Entry]:
+def read_entries(lines: Sequence[Line]) -> dict[str, ParameterEntry]:
     """Return the parameters by their names in lower case. Lines of two words tie them."""
-    entries: dict[str, Entry] = {}
+    entries: dict[str, ParameterEntry] = {}
     for line in (each for each in lines if len(each.words) != 2):
         if (name := line.words[0].lower()) in entries:
             raise line.error(f"the parameter {name!r} is listed twice. Keep one line.")
@@ -55,7 +55,7 @@ def read_entries(lines: Sequence[Line]) -> dict[str, Entry]:
     return entries
 
 
-def as_parameters(entries: Mapping[str, Entry]) -> dict[str, Parameter]:
+def as_parameters(entries: Mapping[str, ParameterEntry]) -> dict[str, Parameter]:
     """Return them for a problem. It knows no ties to a parent of the other sign: see `complete`."""
     found = {}
     for name, entry in entries.items():
@@ -67,7 +67,9 @@ def as_parameters(entries: Mapping[str, Entry]) -> dict[str, Parameter]:
     return found
 
 
-def complete(entries: Mapping[str, Entry], values: Mapping[str, float]) -> dict[str, float]:
+def complete(
+    entries: Mapping[str, ParameterEntry], values: Mapping[str, float]
+) -> dict[str, float]:
     """Return every parameter's value, before scale and offset."""
     return {
         name: float(values[name] if name in values else entry.ratio * values[entry.parent])
@@ -75,12 +77,12 @@ def complete(entries: Mapping[str, Entry], values: Mapping[str, float]) -> dict[
     }
 
 
-def _entry(line: Line) -> Entry:
+def _entry(line: Line) -> ParameterEntry:
     line.require(_COLUMNS)
     if (transform := line.words[1].lower()) not in _TRANSFORMS:
         raise line.error(str(unknown_name("PARTRANS", transform, _TRANSFORMS)))
     initial, low, high, scale, offset = (line.number(*column) for column in _NUMBERS.items())
-    entry = Entry(line, transform, initial, low, high, scale, offset)
+    entry = ParameterEntry(line, transform, initial, low, high, scale, offset)
     if entry.is_adjustable and not low <= initial <= high:
         raise line.error(f"PARVAL1 is {initial:g}, outside its bounds of {low:g} and {high:g}.")
     if entry.is_adjustable and not scale:
@@ -88,7 +90,7 @@ def _entry(line: Line) -> Entry:
     return entry
 
 
-def _tied(line: Line, entries: Mapping[str, Entry]) -> Entry:
+def _tied(line: Line, entries: Mapping[str, ParameterEntry]) -> ParameterEntry:
     name, parent = (word.lower() for word in line.words)
     for each in (name, parent):
         if each not in entries:
@@ -103,7 +105,7 @@ def _tied(line: Line, entries: Mapping[str, Entry]) -> Entry:
     return dataclasses.replace(entries[name], parent=parent, ratio=ratio)
 
 
-def _parameter(entry: Entry, parent: Entry) -> Parameter:
+def _parameter(entry: ParameterEntry, parent: ParameterEntry) -> Parameter:
     if entry.transform == "fixed" or parent.low == parent.high:
         return Parameter(default=entry.initial, fixed=True)
     # As in PEST, a tied parameter's own bounds do not count.

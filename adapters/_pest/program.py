@@ -7,13 +7,13 @@ from typing import Any
 from .._external.executable import Executable
 from .command import read_command
 from .sections import Line, Sections
-from .settings import Settings
+from .settings import ControlSettings
 
 
 class Program(Executable):
     """An `Executable` as a control file describes it."""
 
-    def __init__(self, sections: Sections, settings: Settings, **options: Any) -> None:
+    def __init__(self, sections: Sections, settings: ControlSettings, **options: Any) -> None:
         folder = sections.path.parent
         inputs, outputs = _file_lines(sections, settings)
         lines = sections.required("model command line")
@@ -44,7 +44,7 @@ class Program(Executable):
         return super()._run(folder, {**inputs, **also})
 
 
-def _file_lines(sections: Sections, settings: Settings) -> tuple[list[Line], list[Line]]:
+def _file_lines(sections: Sections, settings: ControlSettings) -> tuple[list[Line], list[Line]]:
     if not (both := sections.optional("model input/output")):
         return sections.required("model input"), sections.required("model output")
     count = settings.count("NTPLFLE") or 0

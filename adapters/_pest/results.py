@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from calib._base.files import replacing
+from calib.plugin import replacing
 
 from .observations import Observation
-from .parameters import Entry
+from .parameters import ParameterEntry
 
 _RESIDUAL_COLUMNS = ("Name", "Group", "Measured", "Modelled", "Residual", "Weight")
 
 
-def parameter_file(entries: Mapping[str, Entry], values: Mapping[str, float]) -> bytes:
+def parameter_file(entries: Mapping[str, ParameterEntry], values: Mapping[str, float]) -> bytes:
     """Return case.par: each parameter's name, value, scale and offset."""
     rows = [(name, values[name], each.scale, each.offset) for name, each in entries.items()]
     return f"double point\n{_table(rows)}".encode()

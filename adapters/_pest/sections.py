@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from calib._base.errors import InputError
-from calib.series._source.text import read_text
+from calib import InputError
+from calib.series import TextFile
 
 from .._external.numbers import parse_number
 
@@ -83,7 +83,7 @@ def read_sections(path: Path, find: Callable[[str], Path]) -> Sections:
 
 
 def _lines(path: Path) -> Iterator[Line]:
-    for number, whole in enumerate(read_text(path).split("\n"), 1):
+    for number, whole in enumerate(TextFile(path).text.split("\n"), 1):
         if (kept := _BEFORE_COMMENT.match(whole)) and (text := kept[0].strip()):
             words = ["".join(groups) for groups in _WORD.findall(text)]
             yield Line(f"{path}, line {number}", text, words)
@@ -94,7 +94,7 @@ def _external(line: Line, columns: list[str], find: Callable[[str], Path]) -> It
     if options := [word for word in line.words[1:] if word.lower() != "sep=,"]:
         raise line.error(f"{options[0]} is not supported. Give a plain comma-separated file.")
     path = find(line.words[0])
-    rows = csv.reader(read_text(path).split("\n"))
+    rows = csv.reader(TextFile(path).text.split("\n"))
     header = [name.strip().lower() for name in next(rows)]
     if missing := [name for name in columns if name not in header]:
         raise InputError(f"{path}, line 1: the column {missing[0]} is missing.")

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from calib import Notice
+
 from .observations import Observation
-from .parameters import Entry
+from .parameters import ParameterEntry
 from .sections import Line, Sections
 
 _CONTROL_DATA = (
@@ -33,16 +35,17 @@ _INEQUALITIES = ("l_", "less_", "g_", "greater_", "<@", ">@")
 _LARGEST_STEP = 0.5
 
 
-class Settings:
-    """Attributes: `options` are those of least_squares, and `notes` tell users of the rest."""
+class ControlSettings:
+    """Attributes: `options` are those of least_squares, and `warnings` tell users of the rest."""
 
     def __init__(
         self,
         sections: Sections,
-        entries: Mapping[str, Entry],
+        entries: Mapping[str, ParameterEntry],
         observations: Mapping[str, Observation],
     ) -> None:
         self._sections, self._variables = sections, dict(_variables(sections))
+        self._file = sections.path.name
         self.options: dict[str, Any] = {}
         if (iterations := self.count("NOPTMAX")) is not None:
             self.options["max_iterations"] = max(iterations, 0)
@@ -55,13 +58,16 @@ class Settings:
             for e in entries.values()
             for word in e.line.words[9:10]
         )
-        ignored = ", ".join(self._ignored(groups))
-        notes = [
+        ignored = list(self._ignored(groups))
+        self.warnings = [
             *self._wrong_counts(len(entries), observations),
             *self._changes_to_the_problem(observations),
-            f"not honoured: {ignored}.",
+            Notice(
+                f"{self._file}: not honoured: {', '.join(ignored)}.",
+                code="settings_ignored",
+                settings=ignored,
+            ),
         ]
-        self.notes = [f"{sections.path.name}: {note}" for note in notes]
 
     def count(self, name: str) -> int | None:
         if (line := self._variables.get(name)) is None:
@@ -84,33 +90,54 @@ class Settings:
 
     def _wrong_counts(
         self, parameters: int, observations: Mapping[str, Observation]
-    ) -> Iterator[str]:
+    ) -> Iterator[Notice]:
         """Yield the counts that disagree with the lines: one may be lost, or meant to be off."""
         equations = sum(bool(each.terms) for each in observations.values())
         listed = {"NPAR": parameters, "NOBS": len(observations) - equations, "NPRIOR": equations}
         for name, found in listed.items():
             if (stated := self.count(name)) not in (None, found):
-                yield f"{name} is {stated}, but the file lists {found}. What it lists is used."
+                yield Notice(
+                    f"{self._file}: {name} is {stated}, but the file lists {found}. "
+                    "What it lists is used.",
+                    code="wrong_count",
+                    setting=name,
+                    stated=stated,
+                    listed=found,
+                )
 
-    def _changes_to_the_problem(self, observations: Mapping[str, Observation]) -> Iterator[str]:
+    def _changes_to_the_problem(self, observations: Mapping[str, Observation]) -> Iterator[Notice]:
         """Yield what makes PEST compute something else, not just search in another way."""
         mode = self._variables.get("PESTMODE")
         if mode and mode.text.lower() != "estimation":
-            yield f"PESTMODE {mode.text} is not honoured: all weights count as they are written."
+            text = f"PESTMODE {mode.text} is not honoured: all weights count as they are written."
+            yield self._differs(text, "PESTMODE")
         if (iterations := self.count("NOPTMAX")) is not None and iterations < 1:
-            jacobian = ", and no Jacobian is written" * (iterations < 0)
-            yield f"NOPTMAX is {iterations}, so least_squares runs only the start{jacobian}."
+            jacobian = ", and no Jacobian is written" if iterations < 0 else ""
+            yield Notice(
+                f"{self._file}: NOPTMAX is {iterations}, so least_squares runs only the "
+                f"start{jacobian}.",
+                code="no_iterations",
+                iterations=iterations,
+            )
         if self.has_derivative_commands:
-            yield "DERCOM is not honoured: every run uses the first command."
+            text = "DERCOM is not honoured: every run uses the first command."
+            yield self._differs(text, "DERCOM")
         for line in self._sections.optional("observation groups"):
             if len(line.words) > 1:
-                yield (
+                text = (
                     f"COVFLE or GTARG of the group {line.words[0]} ({' '.join(line.words[1:])}) is "
                     "not honoured: its observations count with their own weights."
                 )
+                yield self._differs(text, "COVFLE or GTARG", groups=line.words[:1])
         groups = dict.fromkeys(each.group for each in observations.values() if each.weight)
         if bounds := [group for group in groups if group.startswith(_INEQUALITIES)]:
-            yield f"inequalities are not honoured: {', '.join(bounds)} are fitted as equalities."
+            text = f"inequalities are not honoured: {', '.join(bounds)} are fitted as equalities."
+            yield self._differs(text, "inequalities", groups=bounds)
+
+    def _differs(self, text: str, setting: str, groups: Sequence[str] = ()) -> Notice:
+        return Notice(
+            f"{self._file}: {text}", code="differs_from_pest", setting=setting, groups=groups
+        )
 
 
 def _variables(sections: Sections) -> Iterator[tuple[str, Line]]:

@@ -8,11 +8,10 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import pandas as pd
 
-from calib import InputError, Parameter, Result
-from calib._base import checks
-from calib._base.errors import unknown_name
-from calib._base.notices import warn
-from calib._parameters.parameter import ParameterLike, merge_parameters
+from calib import InputError, Notice, Parameter, Result
+from calib.plugin import checked_number, checked_parameters, unknown_name, warn
+
+from .types import ParameterLike
 
 Values: TypeAlias = "Mapping[str, float] | pd.Series[float] | Result | None"
 _Place = TypeVar("_Place", bound=Hashable)
@@ -29,7 +28,7 @@ class Target(NamedTuple, Generic[_Place]):
     high: float
 
 
-class Request(NamedTuple):
+class RequestedValues(NamedTuple):
     """Parameter values, the names among them that change elements, and those that multiply."""
 
     values: dict[str, float]
@@ -55,11 +54,14 @@ class Changes(Generic[_Place]):
 
     def checked(self, name: str, value: float) -> float:
         if name in self._factors:
-            return checks.number(value, f"The factor {name!r}", 0)
+            return checked_number(value, f"The factor {name!r}", 0)
         first = self._targets[name][0]
-        return checks.number(value, f"Parameter {name!r}", first.low, first.high)
+        return checked_number(value, f"Parameter {name!r}", first.low, first.high)
 
-    def new_values(self, values: Mapping[str, float]) -> Iterator[tuple[_Place, float]]:
+    def new_values(
+        self, values: Mapping[str, float], *, quietly: bool = False
+    ) -> Iterator[tuple[_Place, float]]:
+        """Yield each place with its number, and warn of those held at a limit, unless `quietly`."""
         new: dict[_Place, tuple[str, Target[_Place], float]] = {}
         for name, targets in self._targets.items():
             given = self.checked(name, values[name])
@@ -68,11 +70,17 @@ class Changes(Generic[_Place]):
                 new[each.place] = name, each, given * base if name in self._factors else given
         capped = defaultdict(list)
         for name, each, value in new.values():
-            if value > each.high:
+            if value > each.high and not quietly:
                 capped[name, each.high].append(each.element)
             yield each.place, min(value, each.high)
         for (name, limit), elements in capped.items():
-            warn(f"The factor {name!r} is held at the limit of {limit:g} for {listed(elements)}.")
+            warn(
+                f"The factor {name!r} is held at the limit of {limit:g} for {listed(elements)}.",
+                code="factor_at_limit",
+                parameter=name,
+                limit=limit,
+                elements=elements,
+            )
 
     def _refuse_overlaps(self) -> None:
         owners: dict[_Place, str] = {}
@@ -110,6 +118,12 @@ def listed(elements: list[str]) -> str:
     return ", ".join(elements[:5]) + (f" and {len(elements) - 5} more" if elements[5:] else "")
 
 
+def unchanged(name: str, elements: list[str], why: str) -> Notice:
+    """Return the warning for elements that a parameter's name matches, but cannot change."""
+    text = f"{name!r} leaves {listed(elements)} unchanged: {why}."
+    return Notice(text, code="elements_unchanged", parameter=name, elements=elements)
+
+
 def names_and_factors(parameters: Mapping[str, Parameter]) -> tuple[list[str], list[str]]:
     """Return a problem's parameters without those that only lead others, and its factors."""
     parents = {p.tied for p in parameters.values() if p.tied and not is_address(p.tied)}
@@ -117,13 +131,13 @@ def names_and_factors(parameters: Mapping[str, Parameter]) -> tuple[list[str], l
     return names, [name for name in names if parameters[name].factor]
 
 
-def requested(values: Values, factors: Collection[str] | None) -> Request:
+def requested(values: Values, factors: Collection[str] | None) -> RequestedValues:
     """Read the arguments of `simulate`. A result knows which of its parameters multiply."""
     if isinstance(values, Result):
-        fields = values._archive.problem["parameters"]
-        best = {str(n): v for n, v in values.best.items() if not fields[n]["targets"]}
+        defined = values.parameters
+        best = {str(n): v for n, v in values.best.items() if not defined[str(n)].targets}
         names = [name for name in best if is_address(name)]
-        return Request(best, names, [name for name in names if fields[name]["factor"]])
+        return RequestedValues(best, names, [name for name in names if defined[name].factor])
     if isinstance(values, pd.Series) and factors is None:
         raise InputError(
             "A Series does not say which of its values are factors. "
@@ -134,7 +148,7 @@ def requested(values: Values, factors: Collection[str] | None) -> Request:
     for name in factors:
         if name not in given:
             raise unknown_name("factor", name, given)
-    return Request(given, list(given), factors)
+    return RequestedValues(given, list(given), factors)
 
 
 def completed(
@@ -142,7 +156,7 @@ def completed(
     present: Callable[[str], tuple[Collection[float], str]],
 ) -> dict[str, Parameter]:
     """Add units and defaults to parameters. `present` gives a name's values and their unit."""
-    merged = merge_parameters({}, parameters, strict=False)
+    merged = checked_parameters(parameters)
     for name, each in merged.items():
         if any(is_address(target) and target not in merged for target in each.targets):
             raise InputError(

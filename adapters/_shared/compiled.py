@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter
-from calib._base import checks
-from calib._base.errors import unknown_name
-from calib._base.notices import warn
-from calib._base.types import Floats, Ints
+from calib.plugin import checked_number, unknown_name, warn
 
 from .forcing import Rain
+from .types import Floats, Ints
 
 
 class CompiledModel(abc.ABC):
@@ -45,7 +43,7 @@ class CompiledModel(abc.ABC):
     ) -> "pd.Series[float]":
         """Return the flow at every step. Parameters that `values` does not name take defaults."""
         named = {} if values is None else dict(values)
-        columns = {name: np.array([checks.number(value, name)]) for name, value in named.items()}
+        columns = {name: np.array([checked_number(value, name)]) for name, value in named.items()}
         flow = self.simulate_batch(columns, np.arange(len(self.index)))["flow"]
         return pd.Series(flow[:, 0], index=self.index, name="flow", copy=False)
 
@@ -72,5 +70,5 @@ class CompiledModel(abc.ABC):
         is_sound = np.isfinite(table) & (table >= low[:, None]) & (table <= high[:, None])
         for row, column in zip(*np.nonzero(~is_sound), strict=True):
             name = list(self.parameters)[row]
-            checks.number(float(table[row, column]), name, low[row], high[row])
+            checked_number(float(table[row, column]), name, low[row], high[row])
         return table

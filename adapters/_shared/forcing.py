@@ -5,38 +5,38 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib import InputError
-from calib._base import checks
-from calib._base.timeaxis import describe_step, on_regular_grid, require_same_zone, step_of
-from calib._base.types import Floats, Ints
+from calib import InputError, Notice
+from calib.plugin import RegularSeries, checked_number
+
+from .types import Floats, Ints
 
 DAY = pd.Timedelta(days=1)
 CUBIC_METRES_PER_MM_AND_HECTARE = 10
 _ANNUAL_EVAPORATION = 650.0
 
 
-class Rain:
+class Rain(RegularSeries):
     """Rain in mm per step on a regular axis. In `depths`, gaps count as dry."""
 
     def __init__(self, rain: "pd.Series[float]", what: str = "The rain") -> None:
-        self.series, self._what = on_regular_grid(rain, what), what
+        super().__init__(rain, what)
         _refuse_negative(self.series, what)
         if self.series.isna().all():
             raise InputError(f"{what} has no values.")
-        self.index = pd.DatetimeIndex(self.series.index)
-        self.step = step_of(self.index)
         self.minutes = self.step.total_seconds() / 60
         self.gaps = self.index[self.series.isna()]
         self.depths = np.array(self.series.fillna(0), dtype=np.float64)
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         if not len(self.gaps):
             return []
-        return [
-            f"{self._what} has gaps: {len(self.gaps)} of {len(self.index)} steps are missing, the "
-            f"first at {self.gaps[0]}. They count as dry and are left out of the scores. "
+        missing, steps, first = len(self.gaps), len(self.index), self.gaps[0]
+        text = (
+            f"{self.what} has gaps: {missing} of {steps} steps are missing, the first at {first}. "
+            "They count as dry and are left out of the scores. "
             "If the record lists wet steps only, read it with step= and absent='zero'."
-        ]
+        )
+        return [Notice(text, code="rain_gaps", missing=missing, steps=steps, first=first)]
 
 
 class Showers(NamedTuple):
@@ -74,7 +74,7 @@ def sewer_evaporation(
     """Return mm per rain step: what is given, or else the annual curve."""
     if given is None:
         total = _ANNUAL_EVAPORATION if total is None else total
-        return annual_curve(checks.number(total, "annual_evaporation", 0), rain, southern=southern)
+        return annual_curve(checked_number(total, "annual_evaporation", 0), rain, southern=southern)
     if total is not None or southern:
         raise InputError("Give evaporation, or annual_evaporation and southern, but not both.")
     return evaporation_depths(given, rain)
@@ -83,7 +83,7 @@ def sewer_evaporation(
 def evaporation_depths(evaporation: "pd.Series[float] | float", rain: Rain) -> Floats:
     """Return mm per rain step, from a constant in mm/day or a series in mm per its own step."""
     if not isinstance(evaporation, pd.Series):
-        rate = checks.number(evaporation, "evaporation, in mm/day or as a Series,", 0)
+        rate = checked_number(evaporation, "evaporation, in mm/day or as a Series,", 0)
         return np.full(len(rain.index), rate * (rain.step / DAY))
     values, step = on_rain_axis(evaporation, rain, "The evaporation")
     return values * (rain.step / step)
@@ -99,19 +99,18 @@ def annual_curve(total: float, rain: Rain, *, southern: bool) -> Floats:
 
 def on_rain_axis(series: "pd.Series[float]", rain: Rain, what: str) -> tuple[Floats, pd.Timedelta]:
     """Return the series' value at each rain stamp, and its step. Coarser values hold on."""
-    regular = on_regular_grid(series, what)
-    index = pd.DatetimeIndex(regular.index)
-    require_same_zone(rain.index, index, ("the rain", what.lower()))
-    _refuse_negative(regular, what)
-    step = step_of(index)
+    regular = RegularSeries(series, what)
+    rain.require_same_zone(regular)
+    _refuse_negative(regular.series, what)
+    index, step = regular.index, regular.step
     if step % rain.step != pd.Timedelta(0):
         raise InputError(
-            f"{what} has a step of {describe_step(step)}, which is no multiple of the rain's "
-            f"{describe_step(rain.step)}. Resample it."
+            f"{what} has a step of {regular.step_text}, which is no multiple of the rain's "
+            f"{rain.step_text}. Resample it."
         )
     rows = index.searchsorted(rain.index, side="right") - 1
     is_covered = (rows >= 0) & (rain.index < index[-1] + step)
-    values = np.where(is_covered, regular.to_numpy()[rows], np.nan)
+    values = np.where(is_covered, regular.series.to_numpy()[rows], np.nan)
     # Where the rain itself is missing, nothing is scored, and nothing needs to be known.
     if len(missing := rain.index[np.isnan(values) & rain.series.notna().to_numpy()]):
         raise InputError(

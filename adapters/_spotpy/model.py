@@ -8,11 +8,9 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from calib import InputError, Metric, Problem
-from calib._base.types import Floats
-from calib._parameters.constraints import Constraint
-from calib._parameters.parameter import ParameterLike
 from calib.plugin import Comparison, RunError
 
+from .._shared.types import Constraint, Floats, ParameterLike
 from .parameters import read_parameters
 
 Direction: TypeAlias = Literal["minimize", "maximize"]

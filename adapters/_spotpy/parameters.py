@@ -74,7 +74,12 @@ def _convert(name: str, row: Any, source: Any, is_overridden: bool) -> Parameter
         warn(
             f"{name!r} is searched evenly from {low:g} to {high:g}, not as {kind}. Unless the "
             "setup gives minbound and maxbound, SPOTPY draws these anew each time. For a "
-            "repeatable search, give the range in parameters=."
+            "repeatable search, give the range in parameters=.",
+            code="distribution_ignored",
+            parameter=name,
+            distribution=kind,
+            low=low,
+            high=high,
         )
     is_whole = bool(row["as_int"])
     if is_whole:

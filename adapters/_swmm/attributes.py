@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .file import InputFile, Row
 
 
-class Quantity(NamedTuple):
+class Measure(NamedTuple):
     """A unit in US and in metric files, and the values that make sense."""
 
     us: str = ""
@@ -18,14 +18,14 @@ class Quantity(NamedTuple):
     absent: float = 0  # what the engine takes if the row ends before it
 
 
-class Layout(NamedTuple):
+class RowLayout(NamedTuple):
     """The attributes in a row, from column `first` on. Text stands for a column without one.
 
     That text fills the column if the row has to be made longer.
     """
 
     first: int
-    columns: tuple[tuple[str, Quantity] | str, ...]
+    columns: tuple[tuple[str, Measure] | str, ...]
 
 
 FLOW_UNITS = {
@@ -36,21 +36,21 @@ FLOW_UNITS = {
     "LPS": "L/s",
     "MLD": "ML/d",
 }
-NUMBER, FLOW = Quantity(), Quantity("flow", "flow")
-LENGTH, DEPTH, RATE = Quantity("ft", "m"), Quantity("in", "mm"), Quantity("in/h", "mm/h")
-_LEVEL, _AREA = Quantity("ft", "m", -math.inf), Quantity("ft2", "m2")
-_SHARE, _PERCENT, _SLOPE = Quantity(high=1), Quantity("%", "%", 0, 100), Quantity("%", "%")
-_DAYS, _COUNT = Quantity("d", "d"), Quantity(is_whole=True, absent=1)
-_SIGNED = Quantity(low=-math.inf)
+NUMBER, FLOW = Measure(), Measure("flow", "flow")
+LENGTH, DEPTH, RATE = Measure("ft", "m"), Measure("in", "mm"), Measure("in/h", "mm/h")
+_LEVEL, _AREA = Measure("ft", "m", -math.inf), Measure("ft2", "m2")
+_SHARE, _PERCENT, _SLOPE = Measure(high=1), Measure("%", "%", 0, 100), Measure("%", "%")
+_DAYS, _COUNT = Measure("d", "d"), Measure(is_whole=True, absent=1)
+_SIGNED = Measure(low=-math.inf)
 
 
-def _layout(first: int, **columns: Quantity | str) -> Layout:
-    return Layout(first, tuple(q if isinstance(q, str) else (n, q) for n, q in columns.items()))
+def _layout(first: int, **columns: Measure | str) -> RowLayout:
+    return RowLayout(first, tuple(q if isinstance(q, str) else (n, q) for n, q in columns.items()))
 
 
 _SUBCATCHMENT = _layout(
     3,
-    area=Quantity("ac", "ha"),
+    area=Measure("ac", "ha"),
     imperviousness=_PERCENT,
     width=LENGTH,
     slope=_SLOPE,
@@ -70,7 +70,7 @@ _HORTON = _layout(
     1,
     max_rate=RATE,
     min_rate=RATE,
-    decay=Quantity("1/h", "1/h"),
+    decay=Measure("1/h", "1/h"),
     drying_time=_DAYS,
     max_volume=DEPTH,
 )
@@ -80,7 +80,7 @@ _INFILTRATION = {
     "MODIFIED_HORTON": _HORTON,
     "GREEN_AMPT": _GREEN_AMPT,
     "MODIFIED_GREEN_AMPT": _GREEN_AMPT,
-    "CURVE_NUMBER": _layout(1, curve_number=Quantity(high=100), unused="0", drying_time=_DAYS),
+    "CURVE_NUMBER": _layout(1, curve_number=Measure(high=100), unused="0", drying_time=_DAYS),
 }
 _CONDUIT = _layout(
     3,
@@ -146,7 +146,7 @@ _LID_LAYERS = {
         drain_coefficient=NUMBER,
         drain_exponent=NUMBER,
         drain_offset=DEPTH,
-        drain_delay=Quantity("h", "h"),
+        drain_delay=Measure("h", "h"),
         drain_open_level=DEPTH,
         drain_closed_level=DEPTH,
     ),
@@ -176,14 +176,14 @@ KINDS = {
 }
 
 
-def unit_of(quantity: Quantity, file: InputFile) -> str:
+def unit_of(quantity: Measure, file: InputFile) -> str:
     """Return a quantity's unit in this file. The flow unit decides all others."""
     flow = file.option("FLOW_UNITS", "CFS")[:3]
     unit = quantity.metric if flow in ("CMS", "LPS", "MLD") else quantity.us
     return FLOW_UNITS.get(flow, flow) if unit == "flow" else unit
 
 
-def layouts(file: InputFile, kind: str) -> Iterator[tuple[Row, Layout]]:
+def layouts(file: InputFile, kind: str) -> Iterator[tuple[Row, RowLayout]]:
     """Yield the rows that hold attributes of one kind, each with what it holds."""
     match kind:
         case "subcatchment":
@@ -205,7 +205,7 @@ def layouts(file: InputFile, kind: str) -> Iterator[tuple[Row, Layout]]:
             yield from ((row, _LID_USAGE) for row in file.rows("LID_USAGE"))
 
 
-def _storage_layouts(row: Row) -> Iterator[Layout]:
+def _storage_layouts(row: Row) -> Iterator[RowLayout]:
     shape = _STORAGE_SHAPES.get(row.key(4), _SOLID)
     end = shape.first + len(shape.columns)
     yield from (_STORAGE, shape, _layout(end, surcharge_depth=LENGTH, evaporation_factor=_SHARE))

@@ -17,7 +17,7 @@ _SECOND = pd.Timedelta(seconds=1)
 
 
 @dataclass(frozen=True)
-class Clock:
+class ReportClock:
     """The engine reports at whole steps after its start, from `report_start` on."""
 
     step: pd.Timedelta

@@ -10,11 +10,11 @@ from pathlib import Path
 import pandas as pd
 
 from calib import InputError
-from calib.series._source.text import existing_file, read_bytes
+from calib.series import TextFile
 
 from .._external.folder import find
 from .file import InputFile, Row, with_words
-from .series import Output
+from .series import ReportedSeries
 
 # For each section: the column of a keyword, and that keyword. The file's name is in the last.
 _REFERENCES = {
@@ -30,7 +30,7 @@ _LID_REPORT = 8
 class RunCopy:
     """Writes private copies. Their lines keep their numbers, for the engine's messages."""
 
-    def __init__(self, file: InputFile, outputs: Collection[Output]) -> None:
+    def __init__(self, file: InputFile, outputs: Collection[ReportedSeries]) -> None:
         self._file, self._outputs = file, list(outputs)
         self._data = {(row, column): _locate(file, row, column) for row, column in _data(file)}
         self._dropped = [row for row in file.rows("REPORT") if row.key() != "AVERAGES"]
@@ -45,11 +45,11 @@ class RunCopy:
         """Return a fingerprint of the input file and of all that it reads."""
         digest = hashlib.sha256("".join(self._file.lines).encode())
         for path in self._data.values():
-            digest.update(read_bytes(path))
+            digest.update(TextFile(path).content)
         return f"sha256 {digest.hexdigest()[:16]}"
 
     def pack(self) -> dict[str, bytes]:
-        return {str(path): read_bytes(path) for path in set(self._data.values())}
+        return {str(path): TextFile(path).content for path in set(self._data.values())}
 
     def unpack(self, packed: Mapping[str, bytes]) -> None:
         """Use these contents in place of the data files, for as long as this object lives."""
@@ -118,6 +118,6 @@ def _on_disk(folder: Path, name: str) -> Path:
 
 def _locate(file: InputFile, row: Row, column: int) -> Path:
     try:
-        return existing_file(_on_disk(file.path.parent, row.words[column]))
+        return TextFile(_on_disk(file.path.parent, row.words[column])).path
     except InputError as error:
         raise InputError(f"{file.place(row)}: {error} Names are relative to that file.") from None

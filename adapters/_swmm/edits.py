@@ -6,21 +6,21 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from calib import InputError
-from calib._base.errors import unknown_name, within
+from calib.plugin import unknown_name, within
 
 from .._shared.addresses import Changes, Target, listed, split, wildcard
-from .attributes import KINDS, Layout, Quantity, layouts
+from .attributes import KINDS, Measure, RowLayout, layouts
 from .file import InputFile, Row, with_words
 
 
-class Cell(NamedTuple):
+class InputCell(NamedTuple):
     """One attribute of one element. `padding` fills the columns up to it in a short row."""
 
     element: str
     line: int
     column: int
     value: float
-    quantity: Quantity
+    quantity: Measure
     padding: dict[int, str]
 
     @property
@@ -29,14 +29,14 @@ class Cell(NamedTuple):
         return Target((self.line, self.column), self.element, self.value, *limits)
 
 
-class Selection(NamedTuple):
+class CellSelection(NamedTuple):
     """The cells that a name stands for, and the elements it matches that lack the attribute."""
 
-    cells: list[Cell]
+    cells: list[InputCell]
     lacking: list[str]
 
 
-class Edits:
+class FileEdits:
     """Sets or multiplies the cells of some parameter names."""
 
     def __init__(self, file: InputFile, names: Iterable[str], factors: Collection[str]) -> None:
@@ -85,14 +85,14 @@ class Edits:
                 )
 
 
-def select(file: InputFile, name: str) -> Selection:
+def select(file: InputFile, name: str) -> CellSelection:
     """Return what "kind.attribute:elements" stands for in a file."""
     parts = split(name, "a SWMM file", "'subcatchment.width', 'conduit.roughness:C1'")
     with within(f"Parameter {name!r}"):
         return _select(file, *parts)
 
 
-def _select(file: InputFile, kind: str, attribute: str, selector: str) -> Selection:
+def _select(file: InputFile, kind: str, attribute: str, selector: str) -> CellSelection:
     if kind not in KINDS:
         raise unknown_name("kind of element", kind, KINDS)
     elements = _elements(file, kind, selector)
@@ -105,7 +105,9 @@ def _select(file: InputFile, kind: str, attribute: str, selector: str) -> Select
         what = f"attribute of {listed(list(elements.values()))} in {file.path.name}:"
         raise unknown_name(what, attribute, by_attribute)
     found = {cell.element.upper() for cell in by_attribute[attribute]}
-    return Selection(by_attribute[attribute], [e for k, e in elements.items() if k not in found])
+    return CellSelection(
+        by_attribute[attribute], [e for k, e in elements.items() if k not in found]
+    )
 
 
 def _element(kind: str, row: Row) -> str:
@@ -138,12 +140,12 @@ def _matches(file: InputFile, kind: str, rows: list[Row], part: str) -> list[Row
     return found
 
 
-def _cells(element: str, row: Row, layout: Layout) -> Iterator[tuple[str, Cell]]:
+def _cells(element: str, row: Row, layout: RowLayout) -> Iterator[tuple[str, InputCell]]:
     padding: dict[int, str] = {}
     for column, content in enumerate(layout.columns, layout.first):
         word = row.key(column) or (content if isinstance(content, str) else f"{content[1].absent}")
         if not isinstance(content, str) and math.isfinite(value := _number(word)):
-            yield content[0], Cell(element, row.line, column, value, content[1], dict(padding))
+            yield content[0], InputCell(element, row.line, column, value, content[1], dict(padding))
         if column >= len(row.words):
             padding[column] = word
 

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from calib import InputError
-from calib.series._source.text import FilePath, decode, existing_file, read_bytes
+from calib.series import TextFile
+
+from .._shared.types import FilePath
 
 # The engine knows a section by these first letters of its name.
 NODES = ("JUNC", "OUTFALL", "DIVIDER", "STORAGE")
@@ -35,10 +37,9 @@ class InputFile:
     """The lines of a file, with their own line ends, and the rows of the sections that matter."""
 
     def __init__(self, path: FilePath) -> None:
-        self.path = existing_file(path).absolute()
-        content = read_bytes(self.path)
-        self.encoding = decode(content, path)[1]
-        self.lines: list[str] = _LINE.findall(content.decode(self.encoding))
+        file = TextFile(path)
+        self.path, self.encoding = file.path.absolute(), file.encoding
+        self.lines: list[str] = _LINE.findall(file.content.decode(self.encoding))
         self._rows = _rows_by_section(self.lines)
         if not self.rows("SUBCATCHMENT", *NODES):
             raise InputError(f"{path} has no subcatchment or node. Give a SWMM input file (.inp).")

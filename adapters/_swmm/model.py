@@ -11,24 +11,26 @@ from typing import Any
 
 import pandas as pd
 
-from calib import InputError, Parameter, Result
-from calib._base import checks
-from calib._base.errors import unknown_name
-from calib._base.files import replacing
-from calib._base.notices import collected_warnings
-from calib._base.windows import as_duration
-from calib._parameters.parameter import ParameterLike
-from calib.plugin import RunError, Setup, warn
-from calib.series._source.text import FilePath
+from calib import InputError, Notice, Parameter, Result, ignoring
+from calib.plugin import (
+    RunError,
+    Setup,
+    checked_duration,
+    checked_number,
+    replacing,
+    unknown_name,
+    warn,
+)
 
-from .._shared.addresses import Values, completed, listed, names_and_factors, requested
+from .._shared.addresses import Values, completed, listed, names_and_factors, requested, unchanged
+from .._shared.types import FilePath, ParameterLike
 from . import engine
 from .attributes import unit_of
-from .clock import Clock, Span, report_step, require_movable_start
+from .clock import ReportClock, Span, report_step, require_movable_start
 from .copy import RunCopy
-from .edits import Edits, select
+from .edits import FileEdits, select
 from .file import InputFile
-from .series import Output, find_output, read_outputs
+from .series import ReportedSeries, find_output, read_outputs
 
 
 class Swmm:
@@ -71,15 +73,17 @@ class Swmm:
         self._copy = RunCopy(self._file, self._outputs.values())
         self._clock = self._read_clock()
         self._warmup = None if event_warmup is None else self._checked_warmup(event_warmup)
-        self._limit = checks.positive(continuity_limit, "continuity_limit")
-        self._timeout = math.inf if timeout is None else checks.positive(timeout, "timeout")
-        self._edits: Edits | None = None
+        self._limit = checked_number(continuity_limit, "continuity_limit", positive=True)
+        self._timeout = (
+            math.inf if timeout is None else checked_number(timeout, "timeout", positive=True)
+        )
+        self._edits: FileEdits | None = None
         self._spans: list[Span] = []
         self._stops_short = False
         self.parameters: dict[str, Parameter] = {}
         self.index = self._clock.stamps()
         self.units = {name: each.unit for name, each in self._outputs.items()}
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.settings = {
             "input": self._copy.digest(),
             "output": {name: each.label for name, each in self._outputs.items()},
@@ -110,13 +114,17 @@ class Swmm:
         with replacing(target) as temporary:
             temporary.write_bytes(text.encode(self._file.encoding))
         if absent := self._copy.missing_from(target.parent):
-            warn(f"{target.name} needs {listed(absent)} from {source.parent} beside it.")
+            warn(
+                f"{target.name} needs {listed(absent)} from {source.parent} beside it.",
+                code="data_files_missing",
+                files=absent,
+            )
         return target
 
     def write_results(self, folder: Path, best: Mapping[str, float], series: object) -> None:
         """Leave the calibrated input file in a run folder."""
         if self._edits is not None:
-            with collected_warnings([], mute=True):
+            with ignoring("factor_at_limit", "data_files_missing"):
                 values = {name: best[name] for name in self._edits.selections}
                 self.write(folder / f"{self._file.path.stem}.calibrated.inp", values)
 
@@ -134,13 +142,13 @@ class Swmm:
         ready, given = copy.copy(self), setup.parameters
         ready._copy = copy.copy(self._copy)
         names, factors = names_and_factors(given)
-        ready._edits = edits = Edits(self._file, names, factors)
+        ready._edits = edits = FileEdits(self._file, names, factors)
         for name in names:
             edits.check_range(name, *setup.ranges[name])
             if not given[name].integer:
                 edits.refuse_fractions(name, *setup.ranges[name])
         ready.warnings = [
-            f"{name!r} leaves {listed(each.lacking)} unchanged: the file gives no such value there."
+            unchanged(name, each.lacking, "the file gives no such value there")
             for name, each in edits.selections.items()
             if each.lacking
         ]
@@ -169,7 +177,7 @@ class Swmm:
     def _changed_lines(self, values: Values, factors: Collection[str] | None) -> dict[int, str]:
         given, names, multiplying = requested(values, factors)
         prepared = None if isinstance(values, Result) else self._edits
-        return (prepared or Edits(self._file, names, multiplying)).lines(given)
+        return (prepared or FileEdits(self._file, names, multiplying)).lines(given)
 
     def _run(self, changed: Mapping[int, str], spans: Sequence[Span | None]) -> Any:
         deadline = time.monotonic() + self._timeout
@@ -199,10 +207,14 @@ class Swmm:
             if not abs(error) <= self._limit:
                 warn(
                     f"SWMM's continuity error of {balance} is {error:.3g} %{when}, beyond "
-                    f"{self._limit:g} %. Shorten the file's time steps."
+                    f"{self._limit:g} %. Shorten the file's time steps.",
+                    code="continuity_error",
+                    balance=balance,
+                    percent=error,
+                    limit=self._limit,
                 )
 
-    def _find(self, output: Any, unit: str | Mapping[str, str] | None) -> dict[str, Output]:
+    def _find(self, output: Any, unit: str | Mapping[str, str] | None) -> dict[str, ReportedSeries]:
         if isinstance(output, Mapping) and output:
             found = {str(name): find_output(self._file, each) for name, each in output.items()}
         else:
@@ -215,25 +227,20 @@ class Swmm:
             found[name] = found[name].converted(str(wanted))
         return found
 
-    def _read_clock(self) -> Clock:
+    def _read_clock(self) -> ReportClock:
         with tempfile.TemporaryDirectory(prefix="calib-swmm-") as folder:
             try:
                 period = engine.read_period(self._copy.write(Path(folder), {}))
             except RunError as error:
                 raise InputError(f"{self._file.path} cannot be run. {error}") from None
-        clock = Clock(report_step(self._file), *period)
+        clock = ReportClock(report_step(self._file), *period)
         if clock.stamps().empty:
             raise InputError(f"{self._file.path} reports no step. Shorten its REPORT_STEP.")
         return clock
 
     def _checked_warmup(self, warmup: str | timedelta) -> pd.Timedelta:
         require_movable_start(self._file)
-        try:
-            return as_duration(warmup if isinstance(warmup, timedelta) else str(warmup))
-        except InputError:
-            raise InputError(
-                f"event_warmup is a duration such as '2 days' or '6 h', not {warmup!r}."
-            ) from None
+        return checked_duration(warmup, "event_warmup")
 
     def _present(self, name: str) -> tuple[list[float], str]:
         cells = select(self._file, name).cells

@@ -6,23 +6,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from calib import InputError
-from calib._base.errors import unknown_name
-from calib._base.types import Floats
-from calib.series._source.units import convert, unit_name
+from calib.plugin import unknown_name
+from calib.series import unit_conversion
 
-from .attributes import DEPTH, FLOW, LENGTH, NUMBER, RATE, Quantity, unit_of
+from .._shared.types import Floats
+from .attributes import DEPTH, FLOW, LENGTH, NUMBER, RATE, Measure, unit_of
 from .file import LINKS, NODES, InputFile
 
-_VOLUME = Quantity("ft3", "m3")
+_VOLUME = Measure("ft3", "m3")
 # In the order of the output file, where each element's pollutants follow.
 _VARIABLES = {
     "subcatchment": {
         "rainfall": RATE,
         "snow_depth": DEPTH,
-        "evaporation": Quantity("in/d", "mm/d"),
+        "evaporation": Measure("in/d", "mm/d"),
         "infiltration": RATE,
         "runoff": FLOW,
         "groundwater_flow": FLOW,
@@ -40,7 +39,7 @@ _VARIABLES = {
     "link": {
         "flow": FLOW,
         "depth": LENGTH,
-        "velocity": Quantity("ft/s", "m/s"),
+        "velocity": Measure("ft/s", "m/s"),
         "volume": _VOLUME,
         "capacity": NUMBER,
     },
@@ -49,7 +48,7 @@ _SECTIONS = {"subcatchment": ("SUBCATCHMENT",), "node": NODES, "link": LINKS}
 _CONCENTRATIONS = {"MG/L": "mg/L", "UG/L": "µg/L"}
 
 
-class Output(NamedTuple):
+class ReportedSeries(NamedTuple):
     """A series of one element. `position` counts among that element's values."""
 
     kind: str
@@ -63,20 +62,20 @@ class Output(NamedTuple):
     def label(self) -> str:
         return f"{self.kind} {self.element} {self.variable} [{self.unit}]"
 
-    def converted(self, unit: str) -> "Output":
+    def converted(self, unit: str) -> "ReportedSeries":
         if unit == self.unit:
             return self
         try:
-            scale = convert(pd.Series([1.0]), self.unit, unit, None).iloc[0]
+            scale, name = unit_conversion(self.unit, unit)
         except InputError:
             raise InputError(
                 f"SWMM gives this series of {self.element} in {self.unit or 'no unit'}, which "
                 f"cannot be converted to {unit!r}. Check unit=."
             ) from None
-        return self._replace(unit=unit_name(unit) or unit, scale=float(scale))
+        return self._replace(unit=name, scale=scale)
 
 
-def find_output(file: InputFile, request: object) -> Output:
+def find_output(file: InputFile, request: object) -> ReportedSeries:
     """Return the series that (kind, element, variable) stands for."""
     words = request.split() if isinstance(request, str) else request
     if not isinstance(words, Sequence) or len(words) != 3:
@@ -102,11 +101,11 @@ def find_output(file: InputFile, request: object) -> Output:
         ]
     for position, (name, unit) in enumerate(units):
         if name.upper() == variable.upper():
-            return Output(kind, elements[element.upper()], name, position, unit)
+            return ReportedSeries(kind, elements[element.upper()], name, position, unit)
     raise unknown_name(f"variable of a {kind}:", variable, dict(units))
 
 
-def read_outputs(path: Path, outputs: Mapping[str, Output]) -> dict[str, Floats]:
+def read_outputs(path: Path, outputs: Mapping[str, ReportedSeries]) -> dict[str, Floats]:
     """Return series from the engine's binary file."""
     content = path.read_bytes()
     *counts, pollutants = struct.unpack_from("=4i", content, 12)

@@ -10,9 +10,9 @@ from calib._base.errors import InputError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` once the block has succeeded."""
-    path = path.expanduser()
+    path = Path(path).expanduser()
     if path.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
     if not path.parent.is_dir():

@@ -148,3 +148,37 @@ def on_clock(times: pd.DatetimeIndex, zone: tzinfo | None) -> pd.DatetimeIndex:
             "Write the time with its offset from UTC, such as +01:00."
         )
     return local
+
+
+class RegularSeries:
+    """A model's input series, checked and with a row for every step. Absent rows are NaN.
+
+    Args:
+        series: Numbers with a time index.
+        what: How errors begin when they speak of it, such as "The rain".
+
+    Attributes:
+        series, index, step: The sorted float copy, its stamps, and the time between them.
+    """
+
+    def __init__(self, series: "pd.Series[float]", what: str) -> None:
+        self.series, self.what = on_regular_grid(series, what), what
+        self.index = pd.DatetimeIndex(self.series.index)
+        self.step = step_of(self.index)
+
+    @property
+    def step_text(self) -> str:
+        """The step as people write it, such as "5 min"."""
+        return describe_step(self.step)
+
+    def require_same_zone(self, other: "RegularSeries") -> None:
+        """Raise an `InputError` if the clocks of the two differ."""
+        require_same_zone(self.index, other.index, (self._name, other._name))
+
+    def require_comparable(self, other: "RegularSeries") -> None:
+        """Raise an `InputError` if the two differ in zone or step, or share no stamp."""
+        require_comparable(self.index, other.index, (self._name, other._name))
+
+    @property
+    def _name(self) -> str:
+        return self.what[:1].lower() + self.what[1:]

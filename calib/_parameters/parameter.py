@@ -96,6 +96,14 @@ class Parameter:
 ParameterLike: TypeAlias = Parameter | Sequence[float] | float
 
 
+def checked_parameters(given: Mapping[str, ParameterLike]) -> dict[str, Parameter]:
+    """Return a user's `parameters=` as `Parameter` objects, or raise an `InputError`.
+
+    As in `Problem`, a pair is a range and a number is a fixed value.
+    """
+    return merge_parameters({}, given, strict=False)
+
+
 def merge_parameters(
     declared: Mapping[str, Parameter], given: Mapping[str, ParameterLike], *, strict: bool
 ) -> dict[str, Parameter]:

@@ -9,7 +9,13 @@ from calib._parameters.parameter import Parameter
 
 
 class Scale:
-    """Linear or logarithmic axes for parameters with bounds, a column each."""
+    """The map between the unit cube and the values of some parameters, a column each.
+
+    An optimizer gets that of its search as `Scale(list(task.parameters.values()))`.
+
+    Attributes:
+        low, high: The bounds of each parameter.
+    """
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
         self.low = np.array([each.low for each in parameters], dtype=float)
@@ -22,6 +28,7 @@ class Scale:
         self._length = self._straighten(self.high + margin) - self._origin
 
     def to_values(self, points: Floats) -> Floats:
+        """Return the values at points of the cube: within the bounds, and whole for integers."""
         values = self._origin + points * self._length
         if self._log.size:
             values[..., self._log] = np.exp(values[..., self._log])
@@ -30,6 +37,7 @@ class Scale:
         return np.asarray(np.minimum(np.maximum(values, self.low), self.high))
 
     def to_points(self, values: Floats) -> Floats:
+        """Return the points of the cube at which these values lie."""
         return (self._straighten(values) - self._origin) / self._length
 
     def _straighten(self, values: Floats) -> Floats:

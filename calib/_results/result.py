@@ -11,6 +11,7 @@ import pandas as pd
 
 from calib._base.notices import warn
 from calib._base.windows import Events
+from calib._parameters.parameter import Parameter
 from calib._problem.problem import Problem
 from calib._results import tables
 from calib._results.band import Band
@@ -47,6 +48,12 @@ class Result:
         """The best parameter values: with several objectives, the compromise."""
         values = self._archive.runs.values[self._best_run]
         return pd.Series(values, index=self._archive.parameter_names, name="best", copy=True)
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The definition of each parameter in `best`: its bounds, unit and role."""
+        described = self._archive.problem["parameters"]
+        return {name: Parameter(**fields) for name, fields in described.items()}
 
     @property
     def metrics(self) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from calib._base.coverage import COVERAGE_FACTOR
 from calib._base.types import Floats, Ints
 
 Transform: TypeAlias = Literal["log", "sqrt"]
@@ -50,6 +51,11 @@ class Observations:
         """The place of each event in `values`."""
         return [slice(*pair) for pair in itertools.pairwise(self.edges)]
 
+    @property
+    def standard_uncertainty(self) -> Floats | None:
+        """The standard deviation u of each value, if its band is known."""
+        return None if self.uncertainty is None else self.uncertainty / COVERAGE_FACTOR
+
     def transformed(self, transform: Transform | None) -> "Observations":
         """Return the observations on a log or square-root scale."""
         if transform is None:
@@ -59,6 +65,15 @@ class Observations:
                 values = _transform(self.values[:, None], transform, self)[:, 0]
                 self._transformed[transform] = Observations(values, self.edges, self.times)
         return self._transformed[transform]
+
+    @cached_property
+    def _peaks(self) -> "Observations":
+        rows = [event.start + self.values[event].argmax() for event in self.events]
+        band = None if self.uncertainty is None else self.uncertainty[rows]
+        edges = np.arange(len(rows) + 1)
+        return Observations(
+            self.values[rows], edges, self.times[rows], band, self.variant, step=self.step
+        )
 
     def _per_event(self, reduce: Callable[[Floats], object]) -> Floats:
         return np.array([[reduce(self.values[event])] for event in self.events], dtype=float)
@@ -93,7 +108,7 @@ class Comparison:
             simulated, observed, transform = self._natural or (self.simulated, self.observed, None)
             if observed.uncertainty is None or observed.variant == "none":
                 return self
-            nearer = drawn_nearer(
+            nearer = _drawn_nearer(
                 simulated, observed.values, observed.uncertainty, observed.variant
             )
             self._reduced = Comparison(nearer, observed).transformed(transform)
@@ -109,6 +124,11 @@ class Comparison:
         sums = event_sums(simulated, observed.values, observed.edges, observed.mean.ravel())
         return Sums(sums[0], sums[1], sums[2], sums[4], sums[5], sums[6])
 
+    @property
+    def peaks(self) -> "Comparison":
+        """A row per event: the simulated peak beside the observed one, which keeps its band."""
+        return Comparison(self.sums.peak, self.observed._peaks)
+
     def transformed(self, transform: Transform | None) -> "Comparison":
         """Return the comparison on a log or square-root scale."""
         if transform is None:
@@ -122,7 +142,9 @@ class Comparison:
         return self._transformed[transform]
 
 
-def drawn_nearer(simulated: Floats, values: Floats, half_width: Floats, variant: Variant) -> Floats:
+def _drawn_nearer(
+    simulated: Floats, values: Floats, half_width: Floats, variant: Variant
+) -> Floats:
     """Return observed + reduced residual for `simulated` (step, set) (Harmel and Smith 2007)."""
     from calib._scoring.sums import beyond_band, weighted_in_band
 

@@ -1,7 +1,7 @@
 """A metric: a formula together with its direction and its best value."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import timedelta
 from typing import Literal, TypeAlias, get_args
@@ -27,6 +27,24 @@ _UNMET: dict[Need, tuple[Callable[[Floats], object], str]] = {
 
 
 @dataclass(frozen=True)
+class MetricPart:
+    """One of the errors that a metric combines, such as the bias in KGE. See `Metric.parts`.
+
+    Attributes:
+        formula: Maps a `Comparison` to an array (event, set).
+        best: Its value at a perfect fit. None counts as 0.
+        residuals, power: If its distance from `best` goes nearly as a power of a sum of squared
+            residuals, those as (step, set). Without them, that distance is the one residual.
+    """
+
+    formula: Callable[[Comparison], Floats]
+    best: float | None
+    _: KW_ONLY
+    residuals: Callable[[Comparison], Floats] | None = None
+    power: float = 1
+
+
+@dataclass(frozen=True)
 class Metric(MetricBase):
     """A measure of fit. Call it as `metric(simulated, observed)`.
 
@@ -39,6 +57,8 @@ class Metric(MetricBase):
         transform: The scale on which both series are compared.
         residuals, power: For least squares, if the distance from `best` is proportional to a
             power of the sum of squared residuals. `residuals` returns them as (step, set).
+        parts: If the distance from `best` is the root of the summed squares of several errors,
+            a `calib.plugin.MetricPart` for each. The default search then needs fewer runs.
     """
 
     name: str
@@ -50,6 +70,7 @@ class Metric(MetricBase):
     transform: Transform | None = None
     residuals: Callable[[Comparison], Floats] | None = None
     power: float = 1
+    parts: Sequence[MetricPart] = ()
 
     def __post_init__(self) -> None:
         for kind, value, known in (
@@ -63,6 +84,17 @@ class Metric(MetricBase):
             raise InputError(f"The metric {self.name!r} aims at a target, so it needs best=.")
         if self.residuals is not None and self.best is None:
             raise InputError(f"The metric {self.name!r} has residuals, so it needs best=.")
+        self._check_parts()
+
+    def _check_parts(self) -> None:
+        parts = self.parts
+        if not (isinstance(parts, Sequence) and all(isinstance(p, MetricPart) for p in parts)):
+            raise InputError(
+                f"The parts of the metric {self.name!r} must be a list of calib.plugin.MetricPart."
+            )
+        if parts and self.best is None:
+            raise InputError(f"The metric {self.name!r} has parts, so it needs best=.")
+        object.__setattr__(self, "parts", tuple(parts))
 
     @classmethod
     def from_function(

@@ -55,7 +55,10 @@ def _band(gauge: Gauge, given: Any, variant: Variant) -> ObservedBand:
     if half_width.max() > _WIDEST_LIKELY * gauge.observed.abs().max() > 0:
         warn(
             f"{what} reaches {half_width.max():.3g}, far beyond any observation, so nearly every "
-            "simulation fits. Is it in the observations' unit?"
+            "simulation fits. Is it in the observations' unit?",
+            code="doubtful_unit",
+            gauge=gauge.name,
+            half_width=half_width.max(),
         )
     return ObservedBand(half_width.where(gauge.observed.notna()), variant)
 

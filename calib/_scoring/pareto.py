@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calib._base.errors import InputError
 from calib._base.types import Bools, Floats, Ints
 
 
@@ -32,41 +33,19 @@ def pareto_ranks(objectives: Floats) -> Ints:
     return ranks
 
 
-def crowding_distances(objectives: Floats) -> Floats:
-    """Return the room around each point of one front. Its extremes have infinite room."""
-    return crowding_by_front(objectives, np.zeros(len(objectives), dtype=np.int64))
+def crowding_distances(objectives: Floats, ranks: Ints | None = None) -> Floats:
+    """Return the room around each point within its front. The extremes have infinite room.
 
-
-def crowding_by_front(objectives: Floats, ranks: Ints) -> Floats:
-    """Return each point's crowding distance within its front."""
+    The points make up one front, unless `ranks` from `pareto_ranks` tells each one's.
+    """
     from calib._scoring.pareto_kernels import crowd_fronts
 
     points = np.ascontiguousarray(objectives, dtype=float)
-    orders = np.argsort(points.T, kind="stable")
-    return crowd_fronts(points, orders, ranks)
-
-
-def leads_over(points: Floats, rivals: Floats) -> Floats:
-    """Return by how much each point leads its closest rival, which is 0 if one is as good.
-
-    A lead is a distance in which only the objectives count where the point is the better.
-    """
-    from calib._scoring.pareto_kernels import squared_leads
-
-    return np.sqrt(squared_leads(points, rivals).min(axis=1))  # type: ignore[no-any-return]
-
-
-def thinned(front: Floats, count: int) -> Floats:
-    """Return a merit for the `count` points of a scaled front that add most, and -1 for the rest.
-
-    This is shift-based density (Li, Yang and Liu 2014). Unlike crowding distance, it tells points
-    near the true front from those that are merely non-dominated. Each objective's best goes last.
-    """
-    from calib._scoring.pareto_kernels import squared_leads, thin_out
-
-    bonus = np.zeros(len(front))
-    bonus[front.argmin(axis=0)] = front.shape[1]
-    return thin_out(squared_leads(front, front), bonus, count)
+    if ranks is None:
+        ranks = np.zeros(len(points), dtype=np.int64)
+    elif len(ranks) != len(points):
+        raise InputError(f"There are {len(points)} points but {len(ranks)} ranks. Give one each.")
+    return crowd_fronts(points, np.argsort(points.T, kind="stable"), np.asarray(ranks))
 
 
 def scale_to_unit(objectives: Floats) -> Floats:

@@ -5,10 +5,21 @@ import math
 from calib._base.errors import InputError, unknown_name
 
 ACCEPTABLE = 3.0  # a score below this
-RATED = ("nse", "vol", "dymax")
 WORDS = ("very good", "good", "satisfactory", "questionable", "unusable")
 NSE_LIMITS = (0.9, 0.75, 0.5, 0.0)
 ERROR_LIMITS = (0.1, 0.2, 0.3, 0.5)
+
+
+def _as_efficiency(value: float) -> list[bool]:
+    return [value > limit for limit in NSE_LIMITS]
+
+
+def _as_error(value: float) -> list[bool]:
+    return [abs(value) < limit for limit in ERROR_LIMITS]
+
+
+_LIMITS_PASSED = {"nse": _as_efficiency, "vol": _as_error, "dymax": _as_error}
+RATED = tuple(_LIMITS_PASSED)
 
 
 def rating(metric: str, value: float) -> str:
@@ -17,8 +28,5 @@ def rating(metric: str, value: float) -> str:
         raise unknown_name("rated metric", metric, RATED)
     if math.isnan(value):
         raise InputError(f"Cannot rate {metric}: the value is NaN.")
-    if metric == "nse":
-        passed = [value > limit for limit in NSE_LIMITS]
-    else:
-        passed = [abs(value) < limit for limit in ERROR_LIMITS]
+    passed = _LIMITS_PASSED[metric](value)
     return WORDS[[*passed, True].index(True)]

@@ -5,39 +5,18 @@ Residuals that are added up with random signs keep their angles to those of othe
 search the objective's exact values and slopes, and a good guess of its curvature.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from calib._base.types import Floats, Ints
 from calib._scoring.comparison import Comparison
-from calib._scoring.metric import Metric
+from calib._scoring.metric import Metric, MetricPart
 from calib._scoring.objectives import Objectives
 from calib._scoring.scoring import Scoring
 
 # Stored runs replay only with the residuals that they were made with, so these must stay.
 _LEAST_COUNT, _PER_PARAMETER, _LEAST_WIDTH = 256, 4, 8
-
-
-class Part(NamedTuple):
-    """A value (event, set) whose distance from `best` is near a `power` of a sum of squares.
-
-    Without `residuals`, that distance with its sign is the one residual.
-    """
-
-    formula: Callable[[Comparison], Floats]
-    best: float | None
-    residuals: Callable[[Comparison], Floats] | None = None
-    power: float = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class PartedMetric(Metric):
-    """A metric whose distance from its best value is the root of its parts' summed squares."""
-
-    parts: tuple[Part, ...]
 
 
 class ShortSquares:
@@ -81,7 +60,7 @@ class ShortSquares:
             slopes = by_square * self._powers * sums ** (2 * self._powers - 1)
         return spread_over(slopes, self._sizes)
 
-    def _of_part(self, part: Part, comparison: Comparison) -> Floats:
+    def _of_part(self, part: MetricPart, comparison: Comparison) -> Floats:
         from calib._scoring.sums import folded
 
         distances = np.asarray(part.formula(comparison) - (part.best or 0), dtype=float)
@@ -98,10 +77,10 @@ def spread_over(slopes: Floats, sizes: Ints) -> Floats:
     return np.repeat(np.where(np.isfinite(slopes), slopes, 0.0), sizes, axis=1)
 
 
-def _parts_of(metric: Metric) -> tuple[Part, ...]:
-    if isinstance(metric, PartedMetric):
-        return metric.parts
-    return (Part(metric.formula, metric.best, metric.residuals, metric.power),)
+def _parts_of(metric: Metric) -> Sequence[MetricPart]:
+    return metric.parts or (
+        MetricPart(metric.formula, metric.best, residuals=metric.residuals, power=metric.power),
+    )
 
 
 def _signs(count: int) -> Floats:

@@ -71,7 +71,7 @@ def former_options(optimizer: Optimizer, stored: Plan | None) -> dict[str, Any]:
     """Return the options that are newer than a stored run, with the values that continue it."""
     if stored is None or stored.optimizer != optimizer.name:
         return {}
-    former = getattr(optimizer, "_former_options", {})
+    former = getattr(optimizer, "former_options", {})
     return {name: value for name, value in former.items() if name not in stored.options}
 
 

@@ -3,6 +3,8 @@
 Times are in minutes, rain in mm, areas in km², levels in m, volumes in m³ and flows in m³/s.
 """
 
+from calib._hydrology.snow import degree_day
+from calib._hydrology.storage import Storage
 from calib._hydrology.storage_parts import Orifice, StorageCurve, Throttle, Weir
 from calib.design._concentration import Channel, FlowPath
 from calib.design._continuous import SimulatedFloods, continuous_simulation
@@ -29,12 +31,14 @@ __all__ = [
     "SideBySide",
     "SimulatedFloods",
     "SpillwayCheck",
+    "Storage",
     "StorageCurve",
     "StormFloods",
     "Throttle",
     "Weir",
     "alpine_formula",
     "continuous_simulation",
+    "degree_day",
     "power_formula",
     "rational",
     "route",

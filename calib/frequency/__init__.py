@@ -9,6 +9,7 @@ from calib.frequency._comparison.analysis import Analysis, analyze
 from calib.frequency._comparison.methods import MethodComparison, compare_methods
 from calib.frequency._copulas.copula import Copula
 from calib.frequency._copulas.fit import JointFit, compare_copulas, fit_copula
+from calib.frequency._curve_model.model import FrequencyCurve
 from calib.frequency._curves.neighbour import NeighbourCurve, fit_with_neighbour
 from calib.frequency._curves.seasonality import seasonality
 from calib.frequency._curves.seasons import SeasonalCurve, fit_seasons
@@ -39,6 +40,7 @@ __all__ = [
     "Distribution",
     "Fit",
     "FitError",
+    "FrequencyCurve",
     "History",
     "JointFit",
     "LongitudinalSection",

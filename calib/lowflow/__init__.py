@@ -8,9 +8,11 @@ from calib.lowflow._models import Model
 from calib.lowflow._seasons import suggest_year_start
 from calib.lowflow._settings import Settings
 from calib.lowflow._stations import Stations, analyze_many
+from calib.lowflow._yearly import LowFlowYears
 
 __all__ = [
     "Analysis",
+    "LowFlowYears",
     "Model",
     "Settings",
     "Stations",

@@ -3,7 +3,7 @@
 from calib.measurement._correction import Correction, fit_correction
 from calib.measurement._flow import flow_band
 from calib.measurement._flow_band import FlowBand
-from calib.measurement._flow_laws import manning_strickler, prandtl_colebrook
+from calib.measurement._flow_laws import full_pipe_velocity, manning_strickler, prandtl_colebrook
 from calib.measurement._propagation import Estimate, propagate
 from calib.measurement._quantities import Quantity, combine, type_a, type_b
 from calib.measurement._sections import Circular, Egg, Rectangular, Section, Tabulated, Trapezoidal
@@ -22,6 +22,7 @@ __all__ = [
     "combine",
     "fit_correction",
     "flow_band",
+    "full_pipe_velocity",
     "manning_strickler",
     "prandtl_colebrook",
     "propagate",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calib._base import checks
 from calib._base.notices import warn
 from calib._base.types import Floats
 from calib.measurement._arrays import floats, like, sizes
@@ -45,7 +46,7 @@ def prandtl_colebrook(
     """
     depth = floats(level, "level")
     diameter = 4 * np.asarray(section.hydraulic_radius(depth))
-    velocity = colebrook_velocity(
+    velocity = _colebrook_velocity(
         diameter,
         sizes(slope, "slope", zero=True),
         sizes(roughness, "roughness", zero=True),
@@ -61,8 +62,18 @@ def prandtl_colebrook(
     return like(level, velocity * section.area(depth))
 
 
+def full_pipe_velocity(diameter: float, *, slope: float, roughness: float) -> float:
+    """Return m/s in a full circular pipe, by the law and in the units of `prandtl_colebrook`."""
+    velocity = _colebrook_velocity(
+        np.array(checks.positive(diameter, "diameter")),
+        checks.number(slope, "slope", 0),
+        checks.number(roughness, "roughness", 0),
+    )
+    return float(velocity)
+
+
 @np.errstate(divide="ignore", invalid="ignore")
-def colebrook_velocity(
+def _colebrook_velocity(
     diameter: Floats,
     slope: Floats | float,
     roughness: Floats | float,

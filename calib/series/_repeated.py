@@ -5,12 +5,13 @@ Any file that differs in more than plain numbers is read in full, and the result
 """
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from calib._base.errors import InputError
+from calib._base.errors import InputError, unknown_name
 from calib._base.notices import collected_warnings
 from calib._base.types import Floats
 from calib.series._formats.plain import value_column
@@ -31,10 +32,17 @@ _MOST_LESSONS = 5  # a header with the time of the run would make each one usele
 
 
 class RepeatedReader:
-    """`read_series` with fixed options."""
+    """`read_series` with fixed options, for a file that a program writes anew in each run.
 
-    def __init__(self, options: Options) -> None:
-        self._options, self._lessons = options, 0
+    Call it with a path. It gives the same series, and is faster while only the numbers change.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        known = [field.name for field in fields(Options)]
+        for key in options:
+            if key not in known:
+                raise unknown_name("option of read_series:", key, known)
+        self._options, self._lessons = Options(**options), 0
         self._pattern: _Pattern | None = None
 
     def __call__(self, path: FilePath) -> "pd.Series[float]":

@@ -5,10 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib._base import checks
-from calib._base.types import Floats
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count
 
+from .._shared.types import Floats
 from .proposals import Proposals
 
 _FIRST_REFIT = 10  # steps
@@ -32,7 +31,7 @@ class DREAM:
     independent: bool = True
 
     def __post_init__(self) -> None:
-        checks.whole_number(self.chains, "chains", 2)
+        checked_count(self.chains, "chains", 2)
 
     def minimum_budget(self, dimensions: int) -> int:
         return 10 * max(dimensions, int(self.chains))

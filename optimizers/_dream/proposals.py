@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib._base.types import Bools, Floats
+from .._shared.types import Bools, Floats
 
 _SNOOKER_SHARE = 0.1
 _DISTANT_SHARE = 0.15  # of jumps use the whole past, which remembers modes that the chains left

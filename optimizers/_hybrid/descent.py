@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib._base.types import Bools, Floats
-
-from .._shared.runs import Run
+from .._shared.runs import Trial
+from .._shared.types import Bools, Floats
 from .judge import Judge
-from .quadratic import Fit, Quadratic
-from .region import Region
+from .quadratic import Quadratic, SlopeFit
+from .region import TrustRegion
 from .trials import Part, Trials, best_of, run, succeeded
 
 
@@ -59,7 +58,7 @@ class Descent:
         self,
         trials: Trials,
         judge: Judge,
-        start: Run,
+        start: Trial,
         *,
         batch: int,
         hope: float = np.inf,
@@ -79,7 +78,7 @@ class Descent:
         self._near, self._held = list(trials.runs), np.zeros(count, dtype=bool)
         self._hessian, self._trail, self._radius = np.zeros((count, count)), list[float](), 1.0
 
-    def search(self, radius: float) -> Part[Run]:
+    def search(self, radius: float) -> Part[Trial]:
         """Descend, and begin afresh at the end for as long as that gains. Return the best run."""
         before = np.inf
         while True:
@@ -127,7 +126,7 @@ class Descent:
     def _small(self) -> float:
         return self._precision * self._judge.tolerance(self._here.objective)
 
-    def _resize(self, region: Region, ratio: float, length: float) -> None:
+    def _resize(self, region: TrustRegion, ratio: float, length: float) -> None:
         if ratio > 0.7:
             self._radius = min(self._radius * max(2 * length, 0.5), _MOST_RADIUS)
         elif ratio >= 0.1:
@@ -135,10 +134,10 @@ class Descent:
         elif not self._probes(region, 1):  # the radius is to blame, not a lack of runs
             self._radius *= max(min(0.6, length), 0.2)
 
-    def _probes(self, region: Region, most: int) -> list[Floats]:
+    def _probes(self, region: TrustRegion, most: int) -> list[Floats]:
         return region.probes(self._style.reach, self._style.most_doubt, most)
 
-    def _batch_with(self, point: Floats, region: Region, is_wary: bool) -> list[Floats]:
+    def _batch_with(self, point: Floats, region: TrustRegion, is_wary: bool) -> list[Floats]:
         """Add probes after a poor step, and fill the batch with more of them and other steps."""
         probes = self._probes(region, math.ceil(self._count / 4)) if is_wary else []
         if (room := self._batch - 1) <= len(probes):
@@ -147,20 +146,20 @@ class Descent:
         others = [each for each in others if (each != point).any()]
         return [point, *others, *region.probes(self._style.reach, 0, room - len(others))]
 
-    def _run(self, points: list[Floats] | Floats) -> Part[list[Run]]:
+    def _run(self, points: list[Floats] | Floats) -> Part[list[Trial]]:
         runs = yield from run(np.array(points), self._style.phase)
         self._near += succeeded(runs)
         self._here = best_of([self._here, *runs])
         self._trail += [self._here.objective] * len(runs)
         return runs
 
-    def _region(self) -> Region | None:
+    def _region(self) -> TrustRegion | None:
         """Return None if no axis is free, or the objectives overflow a model."""
         if not (free := self._free_axes()).any():
             return None
         model = self._model(free)
         return (
-            Region(self._trials, self._here.values, self._radius, free, model)
+            TrustRegion(self._trials, self._here.values, self._radius, free, model)
             if model.is_finite
             else None
         )
@@ -175,7 +174,7 @@ class Descent:
 
     def _model(self, free: Bools) -> Quadratic:
         here, (near, offsets, rises) = self._here, self._nearest(free)
-        fit = Fit(offsets, self._style.distrust)
+        fit = SlopeFit(offsets, self._style.distrust)
         if self._has_squares:
             roots = np.sqrt(here.weights)
             others = np.array([each.residuals for each in near]).reshape(-1, len(roots))
@@ -185,7 +184,7 @@ class Descent:
         self._hessian[block] = model.hessian / area
         return model
 
-    def _nearest(self, free: Bools) -> tuple[list[Run], Floats, Floats]:
+    def _nearest(self, free: Bools) -> tuple[list[Trial], Floats, Floats]:
         """Return the runs to fit, their offsets and their rises. Far ones are forgotten."""
         here, near = self._here, self._near
         offsets = (np.array([each.values for each in near]) - here.values) / self._radius

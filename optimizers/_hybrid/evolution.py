@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from calib._base.types import Floats
 from calib.plugin import Task
 
-from .._shared.runs import Run
+from .._shared.runs import Trial
+from .._shared.types import Floats
 from .judge import Judge
 from .trials import Part, run
 
@@ -36,9 +36,9 @@ class Evolution:
         """The standard deviation along the cube's axes, as a geometric mean."""
         return float(self._sigma * np.exp(np.log(self._covariance.diagonal()).mean() / 2))
 
-    def search(self, judge: Judge) -> Part[list[Run]]:
+    def search(self, judge: Judge) -> Part[list[Trial]]:
         """Evolve until the draws are alike or stop improving. Return all runs."""
-        seen, medians, best = list[Run](), list[float](), np.inf
+        seen, medians, best = list[Trial](), list[float](), np.inf
         record, span = judge.record.objective, 10 + 10 * len(self._mean) // self._population
         while self.spread > (_LEAST_SPREAD if best < record else _LEAST_SPREAD_BEHIND):
             seen += (runs := (yield from self._generation()))
@@ -54,7 +54,7 @@ class Evolution:
                     break
         return seen
 
-    def _generation(self) -> Part[list[Run]]:
+    def _generation(self) -> Part[list[Trial]]:
         self._covariance.flat[:: len(self._mean) + 1] *= 1 + 1e-12
         root = np.asarray(np.linalg.cholesky(self._covariance), dtype=float)
         z, points = self._draw(root)

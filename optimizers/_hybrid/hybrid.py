@@ -6,10 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib._base import checks
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
-from .._shared.runs import Run
+from .._shared.runs import Trial
 from .descent import Descent
 from .evolution import Evolution
 from .judge import Judge
@@ -45,9 +44,9 @@ class Hybrid:
     patience: int = 3
 
     def __post_init__(self) -> None:
-        checks.whole_number(self.batch, "batch", 1)
-        checks.number(checks.positive(self.min_gain, "min_gain"), "min_gain", 0, 1)
-        checks.whole_number(self.patience, "patience", 0)
+        checked_count(self.batch, "batch", 1)
+        checked_number(self.min_gain, "min_gain", 0, 1, positive=True)
+        checked_count(self.patience, "patience", 0)
 
     def minimum_budget(self, dimensions: int) -> int:
         return int(max(min(dimensions, _MOST_SAMPLE), _LEAST_SAMPLE, self.batch))
@@ -80,7 +79,7 @@ class _Rounds:
         self._options, self._trials, self._task, self._size = options, trials, trials.task, size
         self._judge = Judge(trials.runs, options.min_gain, trials.task.zero_is_perfect)
         self._wide = list(trials.runs)  # runs that are spread over the whole cube
-        self._ends: list[Run] = []  # of the searches that owe nothing to another
+        self._ends: list[Trial] = []  # of the searches that owe nothing to another
 
     def search(self) -> Part[str]:
         yield from self._descend([self._trials.best], hope=np.inf)
@@ -128,12 +127,12 @@ class _Rounds:
             runs = yield from run(bottom[None], "trend")
             yield from self._descend([], succeeded(runs), _SMALL_RADIUS)
 
-    def _fresh_starts(self, count: int) -> Part[list[Run]]:
+    def _fresh_starts(self, count: int) -> Part[list[Trial]]:
         runs = succeeded((yield from run(self._task.latin_hypercube(count * self._size), "sample")))
         self._wide += runs
         return _best_of_each(runs, count)
 
-    def _hops(self, count: int) -> Part[list[Run]]:
+    def _hops(self, count: int) -> Part[list[Trial]]:
         """Return good points that differ much from the best, but in a parameter or two only."""
         origin, drawn = self._trials.best.values, self._task.latin_hypercube(count * self._size)
         lots = self._task.rng.random(drawn.shape)
@@ -144,8 +143,8 @@ class _Rounds:
 
     def _descend(
         self,
-        fresh: Sequence[Run],
-        others: Sequence[Run] = (),
+        fresh: Sequence[Trial],
+        others: Sequence[Trial] = (),
         radius: float = _RADIUS,
         hope: float = _HOPE,
     ) -> Part[None]:
@@ -164,5 +163,5 @@ class _Rounds:
         return sum(self._judge.agree(end, self._trials.best, _SAME_END) for end in self._ends)
 
 
-def _best_of_each(runs: list[Run], groups: int) -> list[Run]:
+def _best_of_each(runs: list[Trial], groups: int) -> list[Trial]:
     return [best_of(runs[k::groups]) for k in range(min(groups, len(runs)))]

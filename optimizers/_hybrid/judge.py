@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._shared.gains import largest_size
-from .._shared.runs import Run
+from .._shared.runs import Trial
 
 _NEAR = 1e-4  # of every range
 _ROUNDING = 1e-14
@@ -17,7 +17,7 @@ class Judge:
         record: The best end of any search so far.
     """
 
-    def __init__(self, sample: list[Run], min_gain: float, zero_is_perfect: bool) -> None:
+    def __init__(self, sample: list[Trial], min_gain: float, zero_is_perfect: bool) -> None:
         objectives = np.unique([each.objective for each in sample])
         self._largest = largest_size(objectives, zero_is_perfect)
         self._min_gain, self._zero_is_perfect = min_gain, zero_is_perfect
@@ -27,14 +27,14 @@ class Judge:
         size = max(min(abs(objective), self._largest), _NOTHING * self._largest)
         return max(self._min_gain * size, _ROUNDING * abs(objective))
 
-    def is_exact(self, run: Run) -> bool:
+    def is_exact(self, run: Trial) -> bool:
         return self._zero_is_perfect and run.objective <= 1e-3 * _NOTHING * self._largest
 
-    def agree(self, run: Run, better: Run, slack: float = 1) -> bool:
+    def agree(self, run: Trial, better: Trial, slack: float = 1) -> bool:
         is_level = run.objective - better.objective <= slack * self.tolerance(better.objective)
         return is_level or bool(np.abs(run.values - better.values).max() < _NEAR)
 
-    def is_futile(self, run: Run, hoped_gain: float) -> bool:
+    def is_futile(self, run: Trial, hoped_gain: float) -> bool:
         """Whether a search has come to the record, or cannot hope to."""
         gap = run.objective - self.record.objective
         return gap >= 0 and (gap > hoped_gain or self.agree(run, self.record))

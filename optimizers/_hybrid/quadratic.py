@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib._base.types import Floats
+from .._shared.types import Floats
 
 _ROUNDING = 1e-8
 _MOST_PASSES = 6
 
 
-class Fit:
+class SlopeFit:
     """Generalised least squares for the slopes at the origin, from changes at some offsets.
 
     An unknown curvature counts as an error that all runs share. What even that cannot explain

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from calib._base.types import Bools, Floats
-
 from .._shared.sliding import slide
+from .._shared.types import Bools, Floats
 from .quadratic import Quadratic
 from .trials import Trials
 
 _SLIDES = 15
 
 
-class Region:
+class TrustRegion:
     """A ball about `origin` along the `free` axes. Nothing here costs a model run."""
 
     def __init__(

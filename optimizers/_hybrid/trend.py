@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calib._base.types import Floats
-
-from .._shared.runs import Run
+from .._shared.runs import Trial
+from .._shared.types import Floats
 
 _MOST_COEFFICIENTS, _RUNS_PER_COEFFICIENT = 500, 1.5
 
 
-def bottom_of_trend(runs: Sequence[Run]) -> Floats | None:
+def bottom_of_trend(runs: Sequence[Trial]) -> Floats | None:
     """Return the regression's lowest point, if there are enough runs and it has one."""
     points = np.array([each.values for each in runs]) - 0.5
     count = points.shape[1]

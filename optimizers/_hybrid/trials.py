@@ -8,11 +8,10 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from calib._base.types import Floats
-from calib._parameters.scale import Scale
-from calib.plugin import Steps, Task
+from calib.plugin import Scale, Steps, Task
 
-from .._shared.runs import Run
+from .._shared.runs import Trial
+from .._shared.types import Floats
 
 _End = TypeVar("_End")
 _NONE = np.empty(0)
@@ -26,25 +25,25 @@ class Wish(NamedTuple):
     phases: list[str]
 
 
-Part: TypeAlias = Generator[Wish, list[Run], _End]
+Part: TypeAlias = Generator[Wish, list[Trial], _End]
 
 
-def run(points: Floats, phase: str) -> Part[list[Run]]:
+def run(points: Floats, phase: str) -> Part[list[Trial]]:
     return (yield Wish(points, [phase] * len(points)))
 
 
-def best_of(runs: Sequence[Run]) -> Run:
+def best_of(runs: Sequence[Trial]) -> Trial:
     return min(runs, key=lambda each: each.objective)
 
 
-def succeeded(runs: Sequence[Run]) -> list[Run]:
+def succeeded(runs: Sequence[Trial]) -> list[Trial]:
     return [each for each in runs if each.objective < np.inf]
 
 
 def side_by_side(parts: Sequence[Part[_End]]) -> Part[list[_End]]:
     """Join the wishes of several searches into one batch, until all have ended."""
     ends: dict[int, _End] = {}
-    answers: dict[int, list[Run] | None] = dict.fromkeys(range(len(parts)))
+    answers: dict[int, list[Trial] | None] = dict.fromkeys(range(len(parts)))
     while True:
         wishes = {}
         for number, answer in answers.items():
@@ -64,9 +63,9 @@ class Trials:
 
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.runs: list[Run] = []  # those that succeeded
-        self.best = Run(_NONE, np.inf, _NONE, _NONE)
-        self._known: dict[bytes, Run] = {}
+        self.runs: list[Trial] = []  # those that succeeded
+        self.best = Trial(_NONE, np.inf, _NONE, _NONE)
+        self._known: dict[bytes, Trial] = {}
         parameters = list(task.parameters.values())
         self._scale = Scale(parameters)
         self.is_integer = np.array([each.integer for each in parameters])
@@ -121,14 +120,14 @@ class Trials:
             squares = (
                 (task.residuals[row], task.weights[row]) if task.weights.size else (_NONE,) * 2
             )
-            self._known[points[row].tobytes()] = new = Run(points[row], objective, *squares)
+            self._known[points[row].tobytes()] = new = Trial(points[row], objective, *squares)
             if objective < np.inf:
                 self.runs.append(new)
             if objective < self.best.objective:
                 self.best = new
 
 
-def _resume(search: Part[_End], answer: list[Run] | None) -> Wish:
+def _resume(search: Part[_End], answer: list[Trial] | None) -> Wish:
     return next(search) if answer is None else search.send(answer)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from calib import Parameter
-from calib._base.types import Floats
+
+from .._shared.types import Floats
 
 
 class Axes:

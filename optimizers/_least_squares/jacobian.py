@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib._base.types import Bools, Floats
 from calib.plugin import Task
 
-from .._shared.runs import Run
+from .._shared.runs import Trial
+from .._shared.types import Bools, Floats
 from .axes import Axes
 
 _MEMORY = 0.1  # the share of its first size below which a value's increment stops shrinking
@@ -22,22 +22,22 @@ class Jacobian(NamedTuple):
     """
 
     matrix: Floats
-    best: Run
+    best: Trial
     blocked: tuple[Bools, Bools]
 
 
 def run_all(
     task: Task, points: Floats, iteration: int, purpose: str
-) -> Generator[Floats, Floats, list[Run]]:
+) -> Generator[Floats, Floats, list[Trial]]:
     objectives = yield points
     task.note(iteration=iteration, purpose=purpose)
     rows = zip(points, objectives[:, 0].tolist(), task.residuals, task.weights, strict=True)
-    return [Run(*row) for row in rows]
+    return [Trial(*row) for row in rows]
 
 
 def run_best_of(
     task: Task, points: Floats, iteration: int, purpose: str
-) -> Generator[Floats, Floats, Run]:
+) -> Generator[Floats, Floats, Trial]:
     runs = yield from run_all(task, points, iteration, purpose)
     return min(runs, key=lambda run: run.objective)
 
@@ -51,7 +51,7 @@ class Differences:
         self._stretch = np.ones(task.dimensions)
 
     def at(
-        self, here: Run, step: float, is_central: bool, iteration: int
+        self, here: Trial, step: float, is_central: bool, iteration: int
     ) -> Generator[Floats, Floats, Jacobian]:
         count = self._task.dimensions
         matrix, blocked = np.zeros((len(here.residuals), count)), np.zeros((2, count), dtype=bool)
@@ -64,9 +64,11 @@ class Differences:
             points = np.array([point for _, point in probes])
             runs = yield from run_all(self._task, points, iteration, "jacobian")
             best = min(best, *runs, key=lambda run: run.objective)
-            by_column: dict[int, list[Run]] = {}
+            by_column: dict[int, list[Trial]] = {}
             for (column, point), run in zip(probes, runs, strict=True):
-                by_column.setdefault(column, []).extend([run] * (run.objective < np.inf))
+                own = by_column.setdefault(column, [])
+                if run.objective < np.inf:
+                    own.append(run)
                 blocked[int(point[column] > here.values[column]), column] |= np.isinf(run.objective)
             for column, own in by_column.items():
                 if own:
@@ -88,7 +90,7 @@ class Differences:
                 found.append((room < 0.5, point))
         return [point for _, point in sorted(found, key=lambda pair: pair[0])]
 
-    def _slope(self, here: Run, column: int, runs: list[Run]) -> Floats:
+    def _slope(self, here: Trial, column: int, runs: list[Trial]) -> Floats:
         """Return the slope of the line through two runs, or of the parabola through three."""
         offsets = [self._axes.offsets(here.values, run.values)[column] for run in runs]
         slopes = [(r.residuals - here.residuals) / h for r, h in zip(runs, offsets, strict=True)]
@@ -96,7 +98,7 @@ class Differences:
             return np.asarray(slopes[0])
         return np.asarray((slopes[0] * offsets[1] - slopes[1] * offsets[0]) / np.diff(offsets))
 
-    def _adapts(self, here: Run, column: int, runs: list[Run]) -> bool:
+    def _adapts(self, here: Trial, column: int, runs: list[Trial]) -> bool:
         """Change an increment that was of no use, and return whether to try again."""
         stretch, changes = self._stretch[column], [run.residuals - here.residuals for run in runs]
         if not np.any(changes):
@@ -105,7 +107,7 @@ class Differences:
             self._stretch[column] /= 10
         return bool(self._stretch[column] != stretch)
 
-    def _overshoots(self, here: Run, column: int, runs: list[Run]) -> bool:
+    def _overshoots(self, here: Trial, column: int, runs: list[Trial]) -> bool:
         """Whether the two sides disagree on the slope, by more than noise could explain."""
         if len(runs) < 2 or max(run.objective for run in runs) < 1.2 * here.objective:
             return False

@@ -6,11 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib._base import checks
-from calib._base.types import Floats
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
-from .._shared.runs import Run
+from .._shared.runs import Trial
+from .._shared.types import Floats
 from .axes import Axes
 from .jacobian import Differences, Jacobian, run_best_of
 from .linear_model import LinearModel
@@ -38,10 +37,10 @@ class LeastSquares:
     max_iterations: int | None = None
 
     def __post_init__(self) -> None:
-        checks.number(checks.positive(self.step, "step"), "step", 0, 0.5)
-        checks.number(self.min_gain, "min_gain", 0, 1)
+        checked_number(self.step, "step", 0, 0.5, positive=True)
+        checked_number(self.min_gain, "min_gain", 0, 1)
         if self.max_iterations is not None:
-            checks.whole_number(self.max_iterations, "max_iterations", 0)
+            checked_count(self.max_iterations, "max_iterations", 0)
 
     def minimum_budget(self, dimensions: int) -> int:
         return 1 if self.max_iterations == 0 else dimensions + 2
@@ -74,11 +73,11 @@ class LeastSquares:
         self,
         task: Task,
         axes: Axes,
-        here: Run,
+        here: Trial,
         jacobian: Jacobian,
         radius: float | None,
         iteration: int,
-    ) -> Generator[Floats, Floats, tuple[Run, float]]:
+    ) -> Generator[Floats, Floats, tuple[Trial, float]]:
         """Try ever shorter steps until one gains. Return where it leads, and the next radius."""
         model = LinearModel(task, axes, here, jacobian.matrix)
         radius, shrinking = radius or model.first_radius(), 3
@@ -108,7 +107,7 @@ class LeastSquares:
         return f"no step gains {self.min_gain:g} of the objective"
 
 
-def _begin(task: Task) -> Generator[Floats, Floats, Run]:
+def _begin(task: Task) -> Generator[Floats, Floats, Trial]:
     """Run the start points or the defaults. Without either, sample the ranges for a start."""
     parameters, count = list(task.parameters.values()), task.dimensions + 1
     points = task.start[:count]
@@ -122,7 +121,7 @@ def _begin(task: Task) -> Generator[Floats, Floats, Run]:
     return best
 
 
-def _has_stalled(axes: Axes, before: Run, after: Run, least_gain: float) -> bool:
+def _has_stalled(axes: Axes, before: Trial, after: Trial, least_gain: float) -> bool:
     move = axes.offsets(before.values, after.values) / axes.sizes(before.values)
     gain = 1 - after.objective / before.objective
     return bool(gain <= least_gain or np.abs(move).max() < _LEAST_MOVE)

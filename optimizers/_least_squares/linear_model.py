@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from calib._base.types import Bools, Floats
 from calib.plugin import Task
 
-from .._shared.runs import Run
+from .._shared.runs import Trial
 from .._shared.sliding import slide
+from .._shared.types import Bools, Floats
 from .axes import Axes
 
 _LEAST_DAMPING = 1e-13  # of the largest singular value
@@ -16,7 +16,7 @@ _SLIDES = 60
 class LinearModel:
     """Steps are in units of the parameters' sizes. Nothing here costs a model run."""
 
-    def __init__(self, task: Task, axes: Axes, here: Run, jacobian: Floats) -> None:
+    def __init__(self, task: Task, axes: Axes, here: Trial, jacobian: Floats) -> None:
         self._task, self._axes, self._origin = task, axes, here.values
         self._sizes, roots = axes.sizes(here.values), np.sqrt(here.weights)
         # One triangle stands for all residuals, however long the record.

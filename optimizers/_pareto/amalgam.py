@@ -8,10 +8,9 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from calib import InputError
-from calib._base import checks
-from calib._base.types import Floats, Ints
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
+from .._shared.types import Floats, Ints
 from .amalgam_published import PublishedForm
 from .amalgam_tuned import TunedForm
 from .population import Population
@@ -19,7 +18,7 @@ from .population import Population
 _OPERATORS = 4
 
 
-class _Form(Protocol):
+class _AmalgamForm(Protocol):
     operators: ClassVar[tuple[str, ...]]
     parents: Population
 
@@ -44,15 +43,15 @@ class AMALGAM:
 
     name: ClassVar[str] = "amalgam"
     capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True)
-    _former_options: ClassVar[Mapping[str, object]] = {"published": True}
+    former_options: ClassVar[Mapping[str, object]] = {"published": True}
 
     population: int = 100
     min_share: float = 0.05
     published: bool = False
 
     def __post_init__(self) -> None:
-        checks.whole_number(self.population, "population", _OPERATORS)
-        checks.number(self.min_share, "min_share", 0, 1 / _OPERATORS)
+        checked_count(self.population, "population", _OPERATORS)
+        checked_number(self.min_share, "min_share", 0, 1 / _OPERATORS)
         if not isinstance(self.published, bool | np.bool_):
             raise InputError(f"published must be True or False, not {self.published!r}.")
 
@@ -64,7 +63,7 @@ class AMALGAM:
         points = task.first_points(size)
         first = Population.ranked(points, (yield points))
         task.note(generation=0, operator="hypercube", share=1.0, **first.standing(size))
-        form: _Form = PublishedForm(first) if self.published else TunedForm(first)
+        form: _AmalgamForm = PublishedForm(first) if self.published else TunedForm(first)
         counts, generations = self._deal(np.ones(_OPERATORS)), itertools.count(1)
         while True:
             makers = np.repeat(np.arange(_OPERATORS), counts)

@@ -5,8 +5,9 @@ Unlike threaded matrix products, their sums give the same bits on any number of 
 
 import numpy as np
 
-from calib._base.compile import inline, kernel
-from calib._base.types import Floats, Ints
+from calib.plugin import inline, kernel
+
+from .._shared.types import Floats, Ints
 
 
 @kernel
@@ -51,3 +52,50 @@ def copies(points: Floats, first: int) -> Ints:
                 j += 1
             is_copy[row] |= j == points.shape[1]
     return np.flatnonzero(is_copy)
+
+
+@kernel
+def squared_leads(points: Floats, rivals: Floats) -> Floats:
+    """Return (point, rival): Σ d², over the objectives in which the point is better by d."""
+    leads, columns = np.zeros((len(points), len(rivals))), rivals.T.copy()
+    for point in range(len(points)):
+        for k in range(len(columns)):
+            own, column, row = points[point, k], columns[k], leads[point]
+            for rival in range(len(column)):
+                row[rival] += max(column[rival] - own, 0.0) ** 2
+    return leads
+
+
+@kernel
+def thin_out(leads: Floats, bonus: Floats, count: int) -> Floats:
+    """Drop the point with the least lead over any other, until `count` are left.
+
+    Return the least leads of those, bonus included, and -1 for the dropped.
+    """
+    size = len(leads)
+    gone, nearest, least = np.zeros(size), np.zeros(size, dtype=np.int64), np.empty(size)
+    for point in range(size):
+        leads[point, point] = np.inf
+        nearest[point] = _least_of_sum(leads[point], gone)
+        least[point] = leads[point, nearest[point]] + bonus[point]
+    while size > count:
+        # Leads only grow as rivals go, so one is brought up to date only when it is the least.
+        point = _least_of_sum(least, gone)
+        if gone[nearest[point]]:
+            nearest[point] = _least_of_sum(leads[point], gone)
+            least[point] = leads[point, nearest[point]] + bonus[point]
+        else:
+            gone[point], size = np.inf, size - 1
+    for point in range(len(leads)):
+        rival = _least_of_sum(leads[point], gone) if not gone[point] else point
+        least[point] = -1 if gone[point] else leads[point, rival] + bonus[point]
+    return least
+
+
+@inline
+def _least_of_sum(first: Floats, second: Floats) -> int:
+    place, least = 0, np.inf
+    for j in range(len(first)):
+        if first[j] + second[j] < least:
+            place, least = j, first[j] + second[j]
+    return place

@@ -5,9 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib._base.types import Bools, Floats, Ints
-
 from .._shared.operators import reflect
+from .._shared.types import Bools, Floats, Ints
 from .genetic import breed
 from .population import Population
 

@@ -4,11 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib._base.types import Floats, Ints
-from calib._scoring.pareto import leads_over, thinned
-
 from .._shared.operators import reflect, some_coordinates
+from .._shared.types import Floats, Ints
 from .genetic import breed
+from .leads import leads_over, thinned
 from .population import Population
 
 _PARENT_SHARE, _FEWEST_PARENTS = 0.4, 4

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from calib._base.types import Floats, Ints
-
+from .._shared.types import Floats, Ints
 from .population import Population
 
 _MOST_TRIES = 20

@@ -4,8 +4,7 @@ import itertools
 from dataclasses import dataclass
 from typing import ClassVar
 
-from calib._base import checks
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
 from .genetic import breed
 from .population import Population
@@ -30,10 +29,10 @@ class NSGA2:
     mutation_index: float = 20
 
     def __post_init__(self) -> None:
-        checks.whole_number(self.population, "population", 4)
-        checks.number(self.crossover, "crossover", 0, 1)
-        checks.number(self.crossover_index, "crossover_index", 0)
-        checks.number(self.mutation_index, "mutation_index", 0)
+        checked_count(self.population, "population", 4)
+        checked_number(self.crossover, "crossover", 0, 1)
+        checked_number(self.crossover_index, "crossover_index", 0)
+        checked_number(self.mutation_index, "mutation_index", 0)
 
     def minimum_budget(self, dimensions: int) -> int:
         return int(self.population)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calib._base.types import Floats, Ints
-from calib._scoring.pareto import crowding_by_front, pareto_ranks
+from calib.plugin import crowding_distances, pareto_ranks
+
+from .._shared.types import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Population:
     @classmethod
     def ranked(cls, points: Floats, objectives: Floats) -> "Population":
         ranks = pareto_ranks(objectives)
-        crowding = crowding_by_front(objectives, ranks)
+        crowding = crowding_distances(objectives, ranks)
         crowding[np.bincount(ranks)[ranks] <= 2] = np.inf
         return cls(points, objectives, ranks, crowding)
 

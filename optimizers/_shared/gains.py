@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib._base.types import Floats
+from .types import Floats
 
 # A gain is judged against the objective's size, but an offset would make any gain look small.
 # So that size counts for no more than the first population's differences, and for no more than

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calib._base.types import Bools, Floats
+from .types import Bools, Floats
 
 
 def reflect(points: Floats) -> Floats:

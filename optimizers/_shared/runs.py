@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from calib._base.types import Floats
+from .types import Floats
 
 
-class Run(NamedTuple):
+class Trial(NamedTuple):
     values: Floats
     objective: float
     residuals: Floats

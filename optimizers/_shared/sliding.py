@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from calib._base.types import Floats
 from calib.plugin import Task
+
+from .types import Floats
 
 _SAMPLES = 200
 

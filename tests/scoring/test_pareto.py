@@ -6,7 +6,6 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 import calib
-from calib._scoring.pareto import crowding_by_front, leads_over, thinned
 from calib.plugin import crowding_distances, non_dominated, pareto_ranks
 
 
@@ -32,29 +31,10 @@ def test_ranks_and_crowding_equal_pymoos():
 def test_each_front_is_crowded_by_itself():
     points = np.random.default_rng(2).random((200, 3))
     ranks = pareto_ranks(points)
-    together = crowding_by_front(points, ranks)
+    together = crowding_distances(points, ranks)
     for rank in np.flatnonzero(np.bincount(ranks) > 2):
         expected = 3 * calc_crowding_distance(points[ranks == rank])
         np.testing.assert_allclose(together[ranks == rank], expected)
-
-
-def test_a_lead_counts_only_the_better_objectives():
-    rivals = np.array([[3.0, 4, 0], [9, 9, 9]])
-    assert leads_over(np.array([[0.0, 0, 7], [3, 5, 0]]), rivals).tolist() == [5, 0]
-
-
-@given(st.integers(0, 999), st.integers(2, 40), st.sampled_from([2, 3, 16]), st.integers(1, 50))
-def test_thinning_drops_the_least_lead_again_and_again(seed, size, width, count):
-    front = np.random.default_rng(seed).dirichlet(np.ones(width), size) ** 2
-    left, extremes = list(range(size)), front.argmin(axis=0)
-
-    def merit(row):
-        others = front[[other for other in left if other != row]]
-        return row in extremes, (np.maximum(others - front[row], 0) ** 2).sum(axis=1).min()
-
-    while len(left) > count:
-        left.remove(min(left, key=merit))
-    assert np.flatnonzero(thinned(front, count) >= 0).tolist() == left
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,6 @@ import pytest
 
 import calib
 from calib.series import _repeated
-from calib.series._source.options import Options
 
 LAYOUTS = [
     ("time,q\n", "2024-01-{day:02},{q}\n", {}),
@@ -47,7 +46,7 @@ def test_same_as_a_full_reading(tmp_path, monkeypatch, header, row, options):
     texts += [table(header, row, [*usual[:5], odd, *usual[6:]]) for odd in ODD]
     for form in ("{:.3f}", "{:.0f}", "{:12.5E}"):
         texts.append(table(header, row, map(form.format, rng.uniform(1, 90, 12))))
-    reader = _repeated.RepeatedReader(Options(**options))
+    reader = _repeated.RepeatedReader(**options)
     path.write_bytes(first.encode())
     reader(path)
     monkeypatch.setattr(_repeated, "_MOST_LESSONS", 0)

@@ -33,7 +33,7 @@ def daily_water(
     weather = _common(given)
     water = pd.DataFrame({"rain": weather["precipitation"]})
     if temperature is not None:
-        from calib._hydrology.snow import degree_day  # which loads numba
+        from calib._hydrology.snow import degree_day
 
         water["rain"], water["melt"] = degree_day(
             weather["precipitation"].fillna(0).to_numpy(copy=True),

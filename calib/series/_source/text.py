@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
@@ -50,7 +51,7 @@ def read_bytes(path: FilePath, count: int = -1) -> bytes:
         with existing_file(path).open("rb") as file:
             return file.read(count)
     except OSError as error:
-        raise InputError(f"{path}: the file cannot be read: {error.strerror}.") from None
+        raise _unreadable(path, error) from None
 
 
 def decode(content: bytes, path: FilePath, encoding: str | None = None) -> tuple[str, str]:
@@ -117,3 +118,46 @@ def _code_page(content: bytes) -> str:
         return -1 if "\ufffd" in letters else sum(map(letters.count, _EXPECTED_LETTERS))
 
     return max(_CODE_PAGES, key=plausibility)
+
+
+class TextFile:
+    """A file that a model reads, whatever program saved it. Errors are an `InputError`.
+
+    Attributes:
+        path: Where it was found. "~" is the home folder, and backslashes may stand for slashes.
+    """
+
+    def __init__(self, path: FilePath) -> None:
+        self.path, self._given = existing_file(path), path
+
+    @cached_property
+    def content(self) -> bytes:
+        """Its bytes as they are."""
+        return read_bytes(self._given)
+
+    @property
+    def text(self) -> str:
+        """Its text, with line feeds as line ends and no byte-order mark."""
+        return self._decoded[0]
+
+    @property
+    def encoding(self) -> str:
+        """The encoding that was detected."""
+        return self._decoded[1]
+
+    def tail(self, size: int) -> str:
+        """Return its last `size` bytes as text, however badly they decode."""
+        try:
+            with self.path.open("rb") as file:
+                file.seek(max(0, file.seek(0, os.SEEK_END) - size))
+                return preview(file.read())
+        except OSError as error:
+            raise _unreadable(self._given, error) from None
+
+    @cached_property
+    def _decoded(self) -> tuple[str, str]:
+        return decode(self.content, self._given)
+
+
+def _unreadable(path: FilePath, error: OSError) -> InputError:
+    return InputError(f"{path}: the file cannot be read: {error.strerror}.")

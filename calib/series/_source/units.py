@@ -153,6 +153,14 @@ def convert(
     return series / factor.denominator if factor.numerator == 1 else series * float(factor)
 
 
+def unit_conversion(unit: str, to: str) -> tuple[float, str]:
+    """Return the factor from one unit of `read_series` to another, and the other's usual spelling.
+
+    So "m3/s" to "lps" gives (1000.0, "L/s"). Units that do not convert raise an `InputError`.
+    """
+    return float(convert(pd.Series([1.0]), unit, to, None).iloc[0]), known_unit(to).name
+
+
 def _period(unit: Unit, step: pd.Timedelta | None) -> Fraction:
     if unit.seconds is not None:
         return Fraction(unit.seconds)

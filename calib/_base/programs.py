@@ -34,18 +34,31 @@ if groups:
 _SWEEP = """
 import sys
 sys.path[:] = sys.argv[3:]
-from calib._process_trees import kill_marked
+from calib._base.process_trees import kill_marked
 kill_marked(sys.argv[1], float(sys.argv[2]))
 """
 
 
 def run_program(
     arguments: Sequence[str],
-    folder: Path,
-    streams: tuple[IO[bytes], IO[bytes], IO[bytes]],
-    seconds: float | None,
+    folder: str | os.PathLike[str],
+    *,
+    stdin: IO[bytes] | None = None,
+    stdout: IO[bytes] | None = None,
+    stderr: IO[bytes] | None = None,
+    timeout: float | None = None,
 ) -> int | None:
-    """Return the exit code, or None if the time ran out. `streams` are stdin, stdout and stderr."""
+    """Run a program, and return its exit code, or None if its time ran out.
+
+    The program and all that it has started are ended on a time-out, on Ctrl-C, and when this
+    process is killed. No shell is used. One that cannot be started raises an `OSError`.
+
+    Args:
+        arguments: The program and its arguments.
+        folder: Its working directory.
+        stdin, stdout, stderr: Open files. By default, those of this process.
+        timeout: The seconds after which it is ended. By default there is no limit.
+    """
     mark, has_expired = f"{os.getpid()}-{secrets.token_hex(4)}-", threading.Event()
     process = None
 
@@ -53,19 +66,19 @@ def run_program(
         has_expired.set()
         _end(process, mark)
 
-    timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), expire)
+    timer = threading.Timer(min(timeout or 0, threading.TIMEOUT_MAX), expire)
     try:
         process = subprocess.Popen(
             arguments,
             cwd=folder,
-            env={**os.environ, MARK: mark, "PWD": str(folder)},
-            stdin=streams[0],
-            stdout=streams[1],
-            stderr=streams[2],
+            env={**os.environ, MARK: mark, "PWD": str(Path(folder).absolute())},
+            stdin=stdin,
+            stdout=stdout,
+            stderr=stderr,
             start_new_session=True,
         )
         with _watched(process.pid):
-            if seconds is not None:
+            if timeout is not None:
                 timer.start()
             code = _wait(process)
             kill_group(process.pid)  # what it has left running in the background

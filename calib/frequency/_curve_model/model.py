@@ -7,18 +7,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calib import Metric, Parameter, Problem
 from calib._base.errors import InputError, unknown_name
 from calib._base.types import Floats
-from calib._parameters.parameter import ParameterLike
-from calib.frequency import Distribution, plotting_positions
+from calib._parameters.parameter import Parameter, ParameterLike
+from calib._problem.problem import Problem
+from calib._scoring.metric import Metric
+from calib.frequency._curve_model.metrics import SCORES, PlottedSample, metric
+from calib.frequency._distributions.distribution import Distribution
+from calib.frequency._estimation.empirical import plotting_positions
 from calib.frequency._estimation.estimator import Estimator
 from calib.frequency._estimation.family import LOCATION, SHAPE, Family
 from calib.frequency._estimation.likelihood import starts
 from calib.frequency._fits.fitting import family_of
 from calib.frequency._samples.values import as_sample
-
-from .metrics import NAMES, Curve, metric
 
 _REACH = 3  # standard deviations of the sample, for the location
 _FACTOR = 8  # for a scale or a positive shape
@@ -46,7 +47,7 @@ class FrequencyCurve:
         family, sample = family_of(distribution, tail, None), as_sample(values)
         estimator = Estimator(family, family.distribution.methods[0])
         working = estimator.checked(sample)
-        self._curve = Curve(family, working, plotting_positions(working, positions))
+        self._curve = PlottedSample(family, working, plotting_positions(working, positions))
         self._observed = values.copy() if isinstance(values, pd.Series) else sample
         self.parameters = _parameters(family, working, _guess(family, working))
         self.settings = {
@@ -77,11 +78,14 @@ class FrequencyCurve:
         return Problem(
             self,
             self._observed,
-            metrics=[metric(each, self._curve) if each in NAMES else each for each in given],
+            metrics=[self._metric(each) for each in given],
             parameters=parameters,
             weights=weights,
             constraints=[self._supports_sample],
         )
+
+    def _metric(self, given: str | Metric) -> str | Metric:
+        return metric(given, self._curve) if isinstance(given, str) and given in SCORES else given
 
     def _supports_sample(self, values: Mapping[str, float]) -> bool:
         family, working = self._curve.family, self._curve.working
@@ -125,7 +129,7 @@ def _parameters(family: Family, working: Floats, guess: Floats) -> dict[str, Par
     for (name, (low, high)), shape in zip(distribution.shapes.items(), guess[SHAPE:], strict=True):
         if low > 0:
             low, high = max(shape / _FACTOR, family.regular[0]), shape * _FACTOR
-        margin = (high - low) / 4 * (not low <= shape <= high)
+        margin = 0.0 if low <= shape <= high else (high - low) / 4
         low, high = min(low, shape - margin), max(high, shape + margin)
         found[name] = Parameter(low, high, default=shape, log=low > 0)
     return found

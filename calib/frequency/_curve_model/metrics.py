@@ -7,21 +7,20 @@ so each metric reads the parameters off the curve. Stored curves can then be sco
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from calib import Metric
 from calib._base.errors import InputError
 from calib._base.types import Floats
+from calib._scoring.metric import Direction, Metric
 from calib.frequency._estimation.family import Family
 from calib.frequency._estimation.goodness import DISTANCES, upper_anderson_darling
 
-NAMES = ("loglik", *DISTANCES, "tail_ad", "tail_rmse")
-
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class PlottedSample:
     """A family, a sample's working values, and their plotting positions."""
 
     family: Family
@@ -58,21 +57,22 @@ class Curve:
         return np.sort(self.family.working(levels))
 
 
-def metric(name: object, curve: Curve) -> Metric:
-    distribution = curve.family.distribution
-    if name != "tail_rmse" and len(distribution.shapes) > 1:
+class _Score(NamedTuple):
+    function: Callable[[PlottedSample, Floats, Floats], float]
+    direction: Direction = "minimize"
+    best: float | None = 0
+    reads_parameters: bool = True
+
+
+def metric(name: str, curve: PlottedSample) -> Metric:
+    score, distribution = SCORES[name], curve.family.distribution
+    if score.reads_parameters and len(distribution.shapes) > 1:
         raise InputError(
             f"{distribution.name} has several shapes, so it is scored by its quantiles only. "
             "Use tail_rmse or rmse."
         )
-    if name == "loglik":
-        return Metric.from_function(
-            "loglik", functools.partial(_loglik, curve), direction="maximize"
-        )
-    score = _tail_rmse if name == "tail_rmse" else functools.partial(_distance, str(name))
-    return Metric.from_function(
-        str(name), functools.partial(score, curve), direction="minimize", best=0
-    )
+    function = functools.partial(score.function, curve)
+    return Metric.from_function(name, function, direction=score.direction, best=score.best)
 
 
 def _root(
@@ -85,20 +85,35 @@ def _root(
     return np.nan
 
 
-def _loglik(curve: Curve, simulated: Floats, observed: Floats) -> float:
+def _loglik(curve: PlottedSample, simulated: Floats, observed: Floats) -> float:
     return float(curve.family.loglik(curve.coefficients_of(simulated), curve.ordered(observed)))
 
 
-def _distance(name: str, curve: Curve, simulated: Floats, observed: Floats) -> float:
-    family = curve.family
-    below = family.cdf(curve.coefficients_of(simulated), curve.ordered(observed), ())
-    if name == "tail_ad":
-        return float(upper_anderson_darling(np.sort(1 - family.below(below))))
-    return float(DISTANCES[name](below))
+def _distance(
+    measure: Callable[[Floats], Floats], curve: PlottedSample, simulated: Floats, observed: Floats
+) -> float:
+    return float(measure(_below(curve, simulated, observed)))
 
 
-def _tail_rmse(curve: Curve, simulated: Floats, observed: Floats) -> float:
+def _tail_distance(curve: PlottedSample, simulated: Floats, observed: Floats) -> float:
+    beyond = curve.family.below(_below(curve, simulated, observed))
+    return float(upper_anderson_darling(np.sort(1 - beyond)))
+
+
+def _below(curve: PlottedSample, simulated: Floats, observed: Floats) -> Floats:
+    return curve.family.cdf(curve.coefficients_of(simulated), curve.ordered(observed), ())
+
+
+def _tail_rmse(curve: PlottedSample, simulated: Floats, observed: Floats) -> float:
     """The root mean square error of the quantiles, each weighted by its return period."""
     family = curve.family
     errors = family.natural(curve.ordered(simulated)) - family.natural(curve.ordered(observed))
     return float(np.sqrt(np.average(errors**2, weights=1 / family.below(np.sort(curve.positions)))))
+
+
+SCORES = {
+    "loglik": _Score(_loglik, "maximize", best=None),
+    **{name: _Score(functools.partial(_distance, each)) for name, each in DISTANCES.items()},
+    "tail_ad": _Score(_tail_distance),
+    "tail_rmse": _Score(_tail_rmse, reads_parameters=False),
+}
