@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from calib._base.errors import InputError
+from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib._hydrology.storage_parts import Orifice, Outlet, StorageCurve, Throttle, Weir
 
@@ -57,13 +58,16 @@ class Storage:
             flows[levels <= self._held_at] = 0
         return flows
 
-    def past_curve(self, volume: float) -> str | None:
+    def past_curve(self, volume: float) -> Notice | None:
         """Return what to tell the user if this volume lies above the curve, or else None."""
         if not volume > self.curve.volumes[-1]:
             return None
-        return (
+        return Notice(
             f"The level rises to {self.curve.level(volume):.3f} m, past the end of the curve at "
-            f"{self.curve.levels[-1]:g} m. Above it, vertical walls are assumed. Extend the curve."
+            f"{self.curve.levels[-1]:g} m. Above it, vertical walls are assumed. Extend the curve.",
+            code="level_past_curve",
+            level=self.curve.level(volume),
+            end=self.curve.levels[-1],
         )
 
     def _tabulate(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from calib._base import checks
 from calib._base.errors import InputError
-from calib._base.notices import warn
+from calib._base.notices import Notice, distinct, warn
 
 
 def listed(values: object, name: str) -> list[Any]:
@@ -28,9 +28,9 @@ def share(value: object, name: str) -> float:
     return checks.positive(value, name)
 
 
-def warned(messages: Iterable[str]) -> list[str]:
+def warned(messages: Iterable[Notice]) -> list[Notice]:
     """Warn of each message, and return them for an estimate's notes."""
-    kept = list(dict.fromkeys(messages))
+    kept = distinct(messages)
     for message in kept:
         warn(message)
     return kept

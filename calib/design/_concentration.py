@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.notices import Notice
 from calib.design._arguments import share
 from calib.design._rain import DesignRain, periods_of
 
@@ -87,14 +88,24 @@ class FlowPath:
         overland = 527 * retardance * (self.length / (self.slope * effective**2)) ** (1 / 3)
         return float(overland + sum(channel.travel_time for channel in self.channels))
 
-    def _cautions(self, effective: float) -> Iterator[str]:
+    def _cautions(self, effective: float) -> Iterator[Notice]:
         if self.slope < _FLAT:
             yield (
-                f"The overland slope is only {self.slope:.2%}. The rational method is not for "
-                "flat catchments that store much."
+                Notice(
+                    f"The overland slope is only {self.slope:.2%}. The rational method is not for "
+                    "flat catchments that store much.",
+                    code="flat_catchment",
+                    slope=self.slope,
+                )
             )
         if (product := effective * self.length) > _LAMINAR:
             yield (
-                f"Izzard's formula is outside its range: effective rain times overland length "
-                f"reaches {product:.0f} mm/h × m, and it holds up to {_LAMINAR}."
+                Notice(
+                    f"Izzard's formula is outside its range: effective rain times overland length "
+                    f"reaches {product:.0f} mm/h × m, and it holds up to {_LAMINAR}.",
+                    code="outside_method_range",
+                    quantity="rain_times_length",
+                    value=product,
+                    high=_LAMINAR,
+                )
             )

@@ -188,7 +188,12 @@ def _each_fitted(
         message = f"{len(reasons)} of {len(sets)} parameter sets gave no floods"
         if 2 * len(reasons) >= len(sets):
             raise ModelError(f"{message}, so the rest would mislead. The first: {reasons[0]}")
-        warn(f"{message} and are left out. The first: {reasons[0]}")
+        warn(
+            f"{message} and are left out. The first: {reasons[0]}",
+            code="failed_parameter_sets",
+            failed=len(reasons),
+            count=len(sets),
+        )
     return fits
 
 

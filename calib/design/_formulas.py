@@ -7,6 +7,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.notices import Notice
 from calib.design._arguments import ascending, warned
 from calib.frequency._comparison.estimates import Estimate, flood_name
 
@@ -25,20 +26,35 @@ class _Scope:
     areas: Sequence[float] | None
     region: str | None = None
 
-    def notes(self, area: float, region: str | None) -> list[str]:
+    def notes(self, area: float, region: str | None) -> list[Notice]:
         if region is not None and region not in list(_REGIONS):
             raise unknown_name("region", region, _REGIONS)
         home = _REGIONS[self.region] if self.region else "the region that it was fitted to"
-        return [*warned(self._cautions(area, region)), f"It is local, and holds only in {home}."]
+        local = Notice(
+            f"It is local, and holds only in {home}.", code="local_formula", region=self.region
+        )
+        return [*warned(self._cautions(area, region)), local]
 
-    def _cautions(self, area: float, region: str | None) -> Iterator[str]:
+    def _cautions(self, area: float, region: str | None) -> Iterator[Notice]:
         if self.areas and not self.areas[0] <= area <= self.areas[1]:
             yield (
-                f"The area of {area:g} km² is outside the range of the {self.name}: "
-                f"{self.areas[0]:g} to {self.areas[1]:g} km²."
+                Notice(
+                    f"The area of {area:g} km² is outside the range of the {self.name}: "
+                    f"{self.areas[0]:g} to {self.areas[1]:g} km².",
+                    code="outside_method_range",
+                    quantity="area_km2",
+                    value=area,
+                    low=self.areas[0],
+                    high=self.areas[1],
+                )
             )
         if region and self.region and region != self.region:
-            yield f"The {self.name} is used outside its region, in {_REGIONS[region]}."
+            yield Notice(
+                f"The {self.name} is used outside its region, in {_REGIONS[region]}.",
+                code="outside_region",
+                region=region,
+                home=self.region,
+            )
 
 
 def alpine_formula(*, area_km2: float, region: str | None = None) -> Estimate:
@@ -65,7 +81,14 @@ def swiss_formula(*, area_km2: float, coefficient: float, region: str | None = N
     """
     area, k = checks.positive(area_km2, "area_km2"), checks.positive(coefficient, "coefficient")
     scope, (low, high) = _Scope("Swiss formula", (1, 1000), "swiss_north"), _SWISS_COEFFICIENTS
-    unusual = f"The coefficient {k:g} is outside the Swiss formula's range of {low} to {high}."
+    unusual = Notice(
+        f"The coefficient {k:g} is outside the Swiss formula's range of {low} to {high}.",
+        code="outside_method_range",
+        quantity="coefficient",
+        value=k,
+        low=low,
+        high=high,
+    )
     return Estimate(
         scope.name,
         (pd.Series(_SWISS_GROWTH) * k * area**0.84).to_frame("level"),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, warned
 from calib.design._rain_record import fitted_depths
@@ -59,7 +60,7 @@ class DesignRain:
         factor = 1 if unit == "mm" else _MM_PER_MINUTE[unit] * self._durations[:, None]
         self._depths: Floats = numbers * factor
         self._check_depths(unit)
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
 
     @classmethod
     def from_record(

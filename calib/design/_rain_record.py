@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
-from calib._base.notices import held_back, warn
+from calib._base.notices import Notice, held_back, warn
 from calib._base.timeaxis import describe_step, on_regular_grid, step_of
 from calib._base.types import Floats
 from calib.frequency import fit
@@ -21,7 +21,7 @@ def fitted_depths(
     periods: Sequence[float],
     distribution: str,
     step_correction: bool,
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Notice]]:
     """Return mm as (duration, return period), and the warnings."""
     record = on_regular_grid(rain, "The rain")
     if len(negative := record[record < 0]):
@@ -59,7 +59,11 @@ def _whole_years(counts: "pd.Series[int]", step: pd.Timedelta) -> "pd.Series[boo
             "it with step= and absent='zero'."
         )
     if len(left := whole.index[~whole]):
-        warn(f"Years of rain left out for their gaps: {', '.join(map(str, left))}.")
+        warn(
+            f"Years of rain left out for their gaps: {', '.join(map(str, left))}.",
+            code="years_left_out",
+            years=left,
+        )
     return whole
 
 
@@ -68,5 +72,9 @@ def _consistent(depths: Floats, durations: Floats) -> Floats:
     wetter = np.maximum.accumulate(depths)
     raised: Floats = np.maximum.accumulate((wetter / durations)[::-1])[::-1] * durations
     if (most := (raised / depths).max() - 1) > 0.01:
-        warn(f"The fits of the durations cross, so depths were raised, by up to {most:.0%}.")
+        warn(
+            f"The fits of the durations cross, so depths were raised, by up to {most:.0%}.",
+            code="raised_depths",
+            share=most,
+        )
     return raised

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from calib._base import checks
+from calib._base.notices import Notice
 from calib.design._arguments import share, warned
 from calib.design._concentration import FlowPath
 from calib.design._rain import DesignRain, periods_of
@@ -49,14 +50,26 @@ def _minutes(given: float | FlowPath, rain: DesignRain, period: float, coefficie
     return checks.positive(given, "concentration_time")
 
 
-def _cautions(area: float, coefficient: float) -> Iterator[str]:
+def _cautions(area: float, coefficient: float) -> Iterator[Notice]:
     if area > _LARGEST_AREA:
         yield (
-            f"The area of {area:g} km² is outside the range of the rational method, which assumes "
-            f"even rain and no storage: up to about {_LARGEST_AREA:g} km²."
+            Notice(
+                f"The area of {area:g} km² is outside the range of the rational method, which "
+                f"assumes even rain and no storage: up to about {_LARGEST_AREA:g} km².",
+                code="outside_method_range",
+                quantity="area_km2",
+                value=area,
+                high=_LARGEST_AREA,
+            )
         )
     if coefficient < _USUAL[0]:
         yield (
-            f"A runoff coefficient of {coefficient:g} is low for a flood. The usual range is "
-            f"{_USUAL[0]:g} to {_USUAL[1]:g}, and more on paved ground."
+            Notice(
+                f"A runoff coefficient of {coefficient:g} is low for a flood. The usual range is "
+                f"{_USUAL[0]:g} to {_USUAL[1]:g}, and more on paved ground.",
+                code="outside_method_range",
+                quantity="runoff_coefficient",
+                value=coefficient,
+                low=_USUAL[0],
+            )
         )

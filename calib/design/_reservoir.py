@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, within
+from calib._base.notices import Notice
 from calib._base.timeaxis import as_float_series
 from calib._base.types import Floats
 from calib._hydrology.storage import Outlet, Storage, StorageCurve
@@ -29,7 +30,7 @@ class Routing:
     table: pd.DataFrame
     outflows: pd.DataFrame
     peak_level: float
-    warnings: Sequence[str]
+    warnings: Sequence[Notice]
 
     @property
     def peak_inflow(self) -> float:
@@ -101,8 +102,12 @@ def _checked(inflow: object) -> "tuple[pd.Series[float], float]":
     return series, float(steps.iloc[0])
 
 
-def _cautions(storage: Storage, volumes: Floats, levels: Floats) -> Iterator[str]:
+def _cautions(storage: Storage, volumes: Floats, levels: Floats) -> Iterator[Notice]:
     if message := storage.past_curve(volumes.max()):
         yield message
     if levels[-1] > levels[:-1].max() + _STILL:
-        yield "The level still rises when the inflow ends, so its peak may be higher. Extend it."
+        yield Notice(
+            "The level still rises when the inflow ends, so its peak may be higher. Extend it.",
+            code="level_still_rising",
+            level=levels[-1],
+        )

@@ -55,7 +55,11 @@ class SimulatedPeaks:
         table = maxima_table(daily, year_start=self.year_start)
         inner = table.iloc[1:-1]  # the record's ends cut into years as a matter of course
         if len(left := inner.index[~inner["used"]]):
-            warn(f"Water years left out for gaps in the input: {', '.join(map(str, left))}.")
+            warn(
+                f"Water years left out for gaps in the input: {', '.join(map(str, left))}.",
+                code="years_left_out",
+                years=left,
+            )
         return pd.Series(table["peak"][table["used"]])
 
     def _name_among(self, names: list[Any]) -> Any:

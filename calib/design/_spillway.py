@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name, within
+from calib._base.notices import Notice
 from calib._hydrology.storage import Outlet, Storage, StorageCurve, Throttle
 from calib.design._arguments import warned
 from calib.design._reservoir import Routing, as_list, on_curve, routed
@@ -116,10 +117,14 @@ def spillway_check(
     )
 
 
-def _cautions(worst: Routing, floods: Mapping[str, Any]) -> Iterator[str]:
+def _cautions(worst: Routing, floods: Mapping[str, Any]) -> Iterator[Notice]:
     spans = {each.index.max() - each.index.min() for each in floods.values()}
     if len(spans) > 1 and worst.table.index[-1] - worst.table.index[0] == max(spans):
-        yield "The worst flood is the longest that was tried. A longer one may be worse."
+        yield Notice(
+            "The worst flood is the longest that was tried. A longer one may be worse.",
+            code="worst_duration_at_end",
+            side="longest",
+        )
 
 
 def _running(turbines: Any) -> list[Outlet]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
+from calib._base.notices import Notice, collected_warnings
 from calib.design._arguments import ascending, warned
 from calib.frequency import Fit
 from calib.frequency._comparison.estimates import Estimate, as_levels, flood_name
@@ -31,7 +31,7 @@ def transfer(
     """
     area = checks.positive(area_km2, "area_km2")
     ratio = area / checks.positive(gauge_area_km2, "gauge_area_km2")
-    b, notes = checks.number(exponent, "exponent", 0, 2), list[str]()
+    b, notes = checks.number(exponent, "exponent", 0, 2), list[Notice]()
     with collected_warnings(notes):
         gauge = _at_gauge(floods, return_periods)
     factors = [ratio**each for each in (b, *_EXPONENTS)]
@@ -62,11 +62,25 @@ def _at_gauge(floods: Any, return_periods: object) -> pd.DataFrame:
     return table.loc[periods] if periods else table
 
 
-def _cautions(ratio: float, exponent: float) -> Iterator[str]:
+def _cautions(ratio: float, exponent: float) -> Iterator[Notice]:
     if not 1 / _FARTHEST <= ratio <= _FARTHEST:
         yield (
-            f"The area is {ratio:.3g} times the gauge's, which is outside the range for a "
-            f"transfer: {1 / _FARTHEST:g} to {_FARTHEST:g} times."
+            Notice(
+                f"The area is {ratio:.3g} times the gauge's, which is outside the range for a "
+                f"transfer: {1 / _FARTHEST:g} to {_FARTHEST:g} times.",
+                code="outside_method_range",
+                quantity="area_ratio",
+                value=ratio,
+                low=1 / _FARTHEST,
+                high=_FARTHEST,
+            )
         )
     if not _EXPONENTS[0] <= exponent <= _EXPONENTS[1]:
-        yield f"The exponent {exponent:g} is outside the usual range of 0.5 to 0.75."
+        yield Notice(
+            f"The exponent {exponent:g} is outside the usual range of 0.5 to 0.75.",
+            code="outside_method_range",
+            quantity="exponent",
+            value=exponent,
+            low=_EXPONENTS[0],
+            high=_EXPONENTS[1],
+        )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, share, warned
 from calib.design._losses import ConstantLoss, CurveNumber
@@ -175,21 +176,41 @@ def _facts(catchment: _Catchment, worst: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _cautions(catchment: _Catchment, worst: pd.DataFrame, lengths: list[float]) -> Iterator[str]:
+def _cautions(catchment: _Catchment, worst: pd.DataFrame, lengths: list[float]) -> Iterator[Notice]:
     is_dry = worst["runoff"] == 0
     if is_dry.any():
         floods = ", ".join(map(flood_name, worst.index[is_dry]))
-        yield f"The losses take all the rain of every storm for {floods}."
+        yield Notice(
+            f"The losses take all the rain of every storm for {floods}.",
+            code="no_runoff",
+            return_periods=worst.index[is_dry],
+        )
     for side, duration in (("shortest", lengths[0]), ("longest", lengths[-1])):
         if len(lengths) > 1 and len(at := worst.index[~is_dry & (worst["duration"] == duration)]):
             yield (
-                f"The worst storm for {', '.join(map(flood_name, at))} is the {side} that was "
-                f"tried, {duration:g} min. One beyond it may be worse."
+                Notice(
+                    f"The worst storm for {', '.join(map(flood_name, at))} is the {side} that was "
+                    f"tried, {duration:g} min. One beyond it may be worse.",
+                    code="worst_duration_at_end",
+                    side=side,
+                    duration=duration,
+                    return_periods=at,
+                )
             )
     if catchment.area > _POINT_RAIN_AREA and catchment.reduction == 1:
-        yield f"Point rain overstates the rain on {catchment.area:g} km². Give an area_reduction."
+        yield Notice(
+            f"Point rain overstates the rain on {catchment.area:g} km². Give an area_reduction.",
+            code="point_rain",
+            area_km2=catchment.area,
+        )
     if catchment.area > _LARGEST_AREA:
         yield (
-            f"The area of {catchment.area:g} km² is outside the range of one unit hydrograph "
-            f"under even rain: up to about {_LARGEST_AREA:g} km²."
+            Notice(
+                f"The area of {catchment.area:g} km² is outside the range of one unit hydrograph "
+                f"under even rain: up to about {_LARGEST_AREA:g} km².",
+                code="outside_method_range",
+                quantity="area_km2",
+                value=catchment.area,
+                high=_LARGEST_AREA,
+            )
         )

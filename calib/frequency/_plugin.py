@@ -6,30 +6,52 @@ from dataclasses import replace
 import numpy as np
 
 from calib._base.hooks import hookimpl
+from calib._base.notices import Notice
 from calib.frequency._distributions import standard, wakeby
 from calib.frequency._distributions import standard_moments as moments
 from calib.frequency._distributions.distribution import Distribution
 
 _BELOW_ONE = 0.9999
 _APERY = 1.2020569031595942
+_TAIL_SHAPE = "shape > 0 is a heavy upper tail (ξ of Coles, −k of Hosking)"
 
 
-def _heavy_tail(shape: float) -> str | None:
+def _heavy_tail(shape: float) -> Notice | None:
     if shape <= 0.5:
         return None
-    return (
+    return Notice(
         f"The shape {shape:.2f} is so heavy a tail that the variance is infinite, and rare levels "
-        "are very uncertain. Check the most extreme values, and compare other distributions."
+        "are very uncertain. Check the most extreme values, and compare other distributions.",
+        code="heavy_tail",
+        shape=round(shape, 2),
     )
 
 
-def _weibull_limit(shape: float) -> str | None:
+def _weibull_limit(shape: float) -> Notice | None:
     if shape <= 20:
         return None
-    return (
+    return Notice(
         f"The Weibull shape {shape:.0f} is near its limiting case, a Gumbel distribution of "
-        "minima. Its lower bound has no meaning."
+        "minima. Its lower bound has no meaning.",
+        code="limiting_shape",
+        shape=round(shape),
     )
+
+
+def _gev_ends_abruptly(shape: float) -> bool:
+    return shape <= -0.5
+
+
+def _logistic_ends_abruptly(shape: float) -> bool:
+    return abs(shape) >= 0.5
+
+
+def _pearson_ends_abruptly(skew: float) -> bool:
+    return skew**2 >= 2
+
+
+def _weibull_ends_abruptly(shape: float) -> bool:
+    return shape <= 2
 
 
 GEV = Distribution(
@@ -44,6 +66,8 @@ GEV = Distribution(
     regular=(-1, 5),
     mirrored=True,
     remark=_heavy_tail,
+    convention=_TAIL_SHAPE,
+    ends_abruptly=_gev_ends_abruptly,
 )
 GPD = replace(
     GEV,
@@ -67,6 +91,8 @@ GENLOGISTIC = Distribution(
     span=(-_BELOW_ONE, _BELOW_ONE),
     regular=(-1, 1),
     remark=_heavy_tail,
+    convention=_TAIL_SHAPE,
+    ends_abruptly=_logistic_ends_abruptly,
 )
 LOGNORMAL3 = Distribution(
     name="lognormal3",
@@ -78,6 +104,7 @@ LOGNORMAL3 = Distribution(
     lmoments=moments.lognormal_lmoments,
     span=(-5, 5),
     regular=(-5, 5),
+    convention=_TAIL_SHAPE,
 )
 PEARSON3 = Distribution(
     name="pearson3",
@@ -89,6 +116,8 @@ PEARSON3 = Distribution(
     lmoments=moments.pearson_lmoments,
     span=(-40, 40),
     regular=(-2, 2),
+    convention="location, scale and shape are mean, deviation and skew",
+    ends_abruptly=_pearson_ends_abruptly,
 )
 WEIBULL3 = Distribution(
     name="weibull3",
@@ -102,6 +131,8 @@ WEIBULL3 = Distribution(
     regular=(1, 1000),
     origin="bound",
     remark=_weibull_limit,
+    convention="location is the lower bound, and shape the exponent",
+    ends_abruptly=_weibull_ends_abruptly,
 )
 GAMMA = Distribution(
     name="gamma",
@@ -131,6 +162,7 @@ WAKEBY = Distribution(
     regular=None,
     origin="bound",
     remark=wakeby.remark,
+    convention="scale is Hosking's α + γ, and share is γ / scale",
 )
 GUMBEL = replace(
     GEV,
@@ -139,6 +171,8 @@ GUMBEL = replace(
     moments=moments.constant(np.euler_gamma, math.pi / 6**0.5, 12 * 6**0.5 * _APERY / math.pi**3),
     lmoments=moments.constant(np.euler_gamma, math.log(2), math.log2(9 / 8)),
     remark=None,
+    convention="",
+    frequency_factor=True,
 )
 EXPONENTIAL = replace(
     GPD,
@@ -147,6 +181,7 @@ EXPONENTIAL = replace(
     moments=moments.constant(1, 1, 2),
     lmoments=moments.constant(1, 1 / 2, 1 / 3),
     remark=None,
+    convention="",
 )
 NORMAL = replace(
     LOGNORMAL3,
@@ -154,6 +189,7 @@ NORMAL = replace(
     shapes={},
     moments=moments.constant(0, 1, 0),
     lmoments=moments.constant(0, math.pi**-0.5, 0),
+    convention="",
 )
 
 

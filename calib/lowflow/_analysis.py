@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings, warn
+from calib._base.notices import Notice, collected_warnings, warn
 from calib.frequency import bai_perron
 from calib.frequency._samples.maxima import water_years
 from calib.lowflow import _indices
@@ -55,7 +55,7 @@ class Analysis:
     breaks: dict[str, pd.DataFrame] = field(default_factory=dict)
     models: dict[str, Model] = field(default_factory=dict)
     omitted: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def report(self, path: str | os.PathLike[str], *, title: str = "") -> Path:
         """Write the station report as one HTML file."""
@@ -83,7 +83,7 @@ def analyze(daily: Daily, settings: Settings | None = None) -> Analysis:
 
     A part that the record cannot support is left out, with a warning and an entry in `omitted`.
     """
-    messages: list[str] = []
+    messages: list[Notice] = []
     with collected_warnings(messages):
         found = _described(as_daily(daily), checked(settings))
         _add_indices(found)
@@ -92,8 +92,9 @@ def analyze(daily: Daily, settings: Settings | None = None) -> Analysis:
         _add_models(found)
         _add_return_periods(found)
         for reason in dict.fromkeys(found.omitted.values()):
-            parts = (TITLES.get(k, k).lower() for k, v in found.omitted.items() if v == reason)
-            warn(f"Left out: {', '.join(parts)}. {reason}")
+            parts = [part for part, why in found.omitted.items() if why == reason]
+            titles = ", ".join(TITLES.get(part, part).lower() for part in parts)
+            warn(f"Left out: {titles}. {reason}", code="parts_left_out", parts=parts)
         _warn_of_doubts(found)
     found.warnings = messages
     return found
@@ -146,7 +147,11 @@ def _threshold(flow: Daily, given: float | str | None) -> tuple[float, str]:
     percent, threshold = _indices.usual_threshold(np.asarray(flow))
     if percent == 80 or not threshold:
         return threshold, "Q80"
-    warn(f"Q80 is zero, as the river is often dry. Droughts are counted below Q{percent} instead.")
+    warn(
+        f"Q80 is zero, as the river is often dry. Droughts are counted below Q{percent} instead.",
+        code="dry_river",
+        percent=percent,
+    )
     return threshold, f"Q{percent}, since Q80 is zero"
 
 
@@ -155,7 +160,10 @@ def _warn_if_high(flow: Daily, threshold: float) -> None:
         warn(
             f"The drought threshold of {threshold:g} m³/s is above the mean flow of "
             f"{flow.mean():.4g} m³/s, so droughts hardly end. Lower it, or for the flow that is "
-            "reached on 80 % of the days write Q80."
+            "reached on 80 % of the days write Q80.",
+            code="high_drought_threshold",
+            threshold=threshold,
+            mean=flow.mean(),
         )
 
 
@@ -200,7 +208,10 @@ def _warn_of_netting(flow: Daily, threshold: float, largest: float) -> None:
         warn(
             f"Pooling subtracts the surplus between spells: the largest deficit is {largest:.0f} "
             f"m³, but the running deficit reached {deepest:.0f} m³. To size a storage, choose the "
-            "pooling sequent_peak."
+            "pooling sequent_peak.",
+            code="netted_deficit",
+            largest=largest,
+            running=deepest,
         )
 
 
@@ -257,21 +268,38 @@ def _warn_of_doubts(found: Analysis) -> None:
     if (step := found.settings.break_year) and not first < step <= last:
         warn(
             f"The break year {step} does not divide the usable years, {first} to {last}, so no "
-            "step is tested there. Give a year within them, or none."
+            "step is tested there. Give a year within them, or none.",
+            code="break_year_outside",
+            year=step,
+            first=first,
+            last=last,
         )
     if (years := len(found._used)) < _SHORT_RECORD:
-        warn(f"The record is short: {years} usable years, where {_SHORT_RECORD} are advised.")
+        warn(
+            f"The record is short: {years} usable years, where {_SHORT_RECORD} are advised.",
+            code="short_record",
+            years=years,
+            advised=_SHORT_RECORD,
+        )
     if found.droughts is not None:
         is_fitted = found.droughts[["duration_return_period", "deficit_return_period"]].notna()
         if cut := (found.droughts["is_cut"] & is_fitted.any(axis=1)).sum():
-            warn(f"Fitted droughts that touch a gap or an end, and may have been longer: {cut}.")
+            warn(
+                f"Fitted droughts that touch a gap or an end, and may have been longer: {cut}.",
+                code="cut_droughts",
+                count=cut,
+            )
     if "minima" in found.models and found.models["minima"].variant != "stat":
         warn(
             "The annual minima change over time, while the models of droughts hold the rate of "
-            "events constant. If you know the cause, start the period after it."
+            "events constant. If you know the cause, start the period after it.",
+            code="change_over_time",
+            variant=found.models["minima"].variant,
         )
     elif count := len(found.breaks.get("minima", ())):
         warn(
             f"Bai and Perron's search finds breaks in the annual minima ({count}), but the "
-            "model is stationary. If you know of a cause, start the period after it."
+            "model is stationary. If you know of a cause, start the period after it.",
+            code="unmodelled_breaks",
+            count=count,
         )

@@ -85,7 +85,8 @@ def _fit_each(
             is_irregular = isinstance(error, FitError)
             rows[name]["note"] = "No regular maximum." if is_irregular else str(error)
             continue
-        rows[name] = {**row, "loglik": fit.loglik, "note": f"step in {year}" * is_step(name)}
+        note = f"step in {year}" if is_step(name) else ""
+        rows[name] = {**row, "loglik": fit.loglik, "note": note}
         if TERMS[name]:
             rows[name]["deviance"] = 2 * (fit.loglik - stationary.loglik)
             rows[name]["p_value"] = _p_value(fits, "stat", name)

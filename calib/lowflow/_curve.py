@@ -100,9 +100,18 @@ class LowFlowCurve:
             except (InputError, np.linalg.LinAlgError):
                 continue
             if method != settings.interval:
-                warn(f"Where there is no {settings.interval} interval, the bootstrap's stands in.")
+                warn(
+                    f"Where there is no {settings.interval} interval, the bootstrap's stands in.",
+                    code="other_interval_method",
+                    wanted=settings.interval,
+                    used=method,
+                )
             return method, [max(limit, 0) for limit in limits]
-        warn("Some levels have no interval: the likelihood is irregular, and most refits fail.")
+        warn(
+            "Some levels have no interval: the likelihood is irregular, and most refits fail.",
+            code="no_interval",
+            method=settings.interval,
+        )
         return "", [math.nan, math.nan]
 
     def _rate_limits(self, own: float, level: float) -> list[float]:

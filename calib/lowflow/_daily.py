@@ -49,7 +49,10 @@ def _without_negatives(series: Daily) -> Daily:
     if len(negative := series[series < 0]):
         warn(
             f"Negative flow is taken for a gap: {len(negative)} values, the first on "
-            f"{negative.index[0]:%Y-%m-%d}. If the river was dry then, set them to 0."
+            f"{negative.index[0]:%Y-%m-%d}. If the river was dry then, set them to 0.",
+            code="negative_flow",
+            count=len(negative),
+            first=negative.index[0],
         )
     return series.mask(series < 0)
 
@@ -62,6 +65,9 @@ def _averaged(series: Daily) -> Daily:
         )
     warn(
         "The sub-daily flow was averaged to days. A day with any gap is a gap "
-        f"({means.isna().sum()} of {len(means)}); fill_gaps= of the reader closes short ones."
+        f"({means.isna().sum()} of {len(means)}); fill_gaps= of the reader closes short ones.",
+        code="averaged_to_days",
+        missing=means.isna().sum(),
+        count=len(means),
     )
     return means

@@ -79,11 +79,17 @@ def minima_table(
 def warn_of_unused(table: pd.DataFrame) -> None:
     left, used = table[~table["used"]], table[table["used"]]
     if len(left):
-        warn(f"Low-flow years left out for their gaps: {', '.join(map(str, left.index))}.")
+        warn(
+            f"Low-flow years left out for their gaps: {', '.join(map(str, left.index))}.",
+            code="years_left_out",
+            years=left.index,
+        )
     if left["minimum"].min() < used["minimum"].min():
         warn(
             f"The record's lowest flow lies in {left['minimum'].idxmin()}, which is left out, so "
-            "rare low flows may come out too high. Compare with incomplete='keep'."
+            "rare low flows may come out too high. Compare with incomplete='keep'.",
+            code="lowest_flow_left_out",
+            year=left["minimum"].idxmin(),
         )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calib._base.errors import InputError
-from calib._base.notices import held_back, warn
+from calib._base.notices import Notice, about, held_back, warn
 from calib._base.types import Floats
 from calib.frequency import Fit
 from calib.frequency._fits.fitting import cautions
@@ -28,7 +28,7 @@ TITLES = {
 }
 UNITS = {"minima": "m³/s", "flow": "m³/s", "duration": "d", "deficit": "m³"}
 # The analysis says these once for all models, or in its own terms.
-_SAID_ELSEWHERE = ("The record is short", "Return periods above", "negative level")
+_SAID_ELSEWHERE = ("short_record", "extrapolated_periods", "negative_level")
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,8 +125,8 @@ def _model(name: str, sample: LowFlowSample, threshold_reason: str, settings: Se
         levels = curve.table(settings)
         messages += _cautions(curve, choice, levels)
     for message in messages:
-        if not any(part in message for part in _SAID_ELSEWHERE):
-            warn(f"{TITLES[name]}: {message}")
+        if message.code not in _SAID_ELSEWHERE:
+            warn(about(TITLES[name], message))
     with held_back():
         rival_levels = (
             _curve(sample, choice, choice.rival).table(settings) if choice.rival else None
@@ -170,16 +170,38 @@ def _probabilities(curve: LowFlowCurve, variant: str, break_year: int | None) ->
     return np.asarray(curve.fit.cdf(sample.values, at=sample.at(variant, break_year, sample.years)))
 
 
-def _cautions(curve: LowFlowCurve, choice: Choice, levels: pd.DataFrame) -> list[str]:
+def _cautions(curve: LowFlowCurve, choice: Choice, levels: pd.DataFrame) -> list[Notice]:
     if curve.fit is None:
-        return [choice.reason]
+        return [
+            Notice(choice.reason, code="no_fit", dry=curve.sample.dry, wet=len(curve.sample.values))
+        ]
     found = cautions(curve.fit)
     if curve.fit.method != "mle":
-        found.append(choice.reason)
+        found.append(
+            Notice(choice.reason, code="other_fit_method", wanted="mle", used=curve.fit.method)
+        )
     if levels["level"].isna().any():
-        found.append("Events beyond the threshold are too rare for the shortest return periods.")
+        found.append(
+            Notice(
+                "Events beyond the threshold are too rare for the shortest return periods.",
+                code="rare_events",
+                rate=curve.fit.rate,
+            )
+        )
     if ((levels["level"] == 0) & (1 / levels.index.to_numpy() > curve.dry_rate)).any():
-        found.append("The fit falls below zero at long return periods, so those levels are 0.")
+        found.append(
+            Notice(
+                "The fit falls below zero at long return periods, so those levels are 0.",
+                code="levels_set_to_zero",
+            )
+        )
     if curve.dry_rate and choice.variant != "stat":
-        found.append("The variant changes the flows above zero, but not how often the bed is dry.")
+        found.append(
+            Notice(
+                "The variant changes the flows above zero, but not how often the bed is dry.",
+                code="constant_dry_share",
+                variant=choice.variant,
+                dry_rate=curve.dry_rate,
+            )
+        )
     return found

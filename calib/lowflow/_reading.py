@@ -14,7 +14,11 @@ from calib.series._source.units import known_unit
 def read_flow(path: FilePath, options: Options, area_km2: float | None) -> Daily:
     record = read_record(path, options)
     if record.unit is None:
-        warn("The file states no unit, so m³/s is assumed. If it is another, give -o unit=.")
+        warn(
+            "The file states no unit, so m³/s is assumed. If it is another, give -o unit=.",
+            code="assumed_unit",
+            unit="m³/s",
+        )
         return record.series
     unit = known_unit(record.unit)
     if unit.is_volume:

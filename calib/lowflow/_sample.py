@@ -72,7 +72,7 @@ class LowFlowSample:
 
 
 def is_step(variant: str) -> bool:
-    return variant.endswith("jump")
+    return any(covariate == "step" for _, covariate in TERMS[variant])
 
 
 def _covariates(variant: str, years: Ints, latest: int, break_year: int | None) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def _summary(found: Analysis | str) -> dict[str, Any]:
         "status": "partial" if found.omitted else "complete",
         "years": len(found._used),
     }
-    row |= {name: value for name, value in found.indices.items() if name.startswith(("Q3", "mean"))}
+    row |= {name: found.indices[name] for name in ("Q347", f"mean NM{found.settings.days}Q")}
     if model := found.models.get("minima"):
         period = headline_period(model.levels)
         level, low, high = level_and_limits(model.levels, period)

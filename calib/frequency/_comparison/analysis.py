@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings, held_back, warn
+from calib._base.notices import Notice, collected_warnings, held_back, warn
 from calib._base.types import Floats
 from calib.frequency._change.breaks import bai_perron, pettitt, wilcoxon
 from calib.frequency._change.trends import flood_periods, mann_kendall, moving_trend
@@ -53,7 +53,7 @@ class Analysis:
     tests: Mapping[str, Any]
     settings: Mapping[str, Any]
     unit: str
-    warnings: list[str]
+    warnings: list[Notice]
     _sample: FloodSample = field(repr=False)
 
     @property
@@ -67,8 +67,8 @@ class Analysis:
 
         return write_flood_report(self, path, title)
 
-    def _facts(self) -> dict[str, str]:
-        """Return in words what was fitted, and how."""
+    def _facts(self, *, brief: bool = False) -> dict[str, str]:
+        """Return in words what was fitted, and how. A comparison states its own intervals."""
         fitted, sample, settings = self.fit, self._sample, self.settings
         first, last = (str(each)[:10] for each in sample.peaks.index[[0, -1]])
         facts = {
@@ -79,16 +79,19 @@ class Analysis:
             else "",
             "Fit": f"{fitted.distribution} by {METHODS[fitted.method]}",
             "Parameters": ", ".join(f"{name} {value:.5g}" for name, value in fitted.params.items()),
-            "Convention": fitted.convention,
-            "Intervals": f"{100 * settings['level']:g} %, {settings['interval']}",
         }
-        if settings["interval"] in ("bootstrap", "resample"):
-            failed = self.levels["failed_refits"].max()
-            facts["Intervals"] += (
-                f", {settings['refits']} refits ({failed} failed), seed {settings['seed']}"
-            )
+        if not brief:
+            facts |= {"Convention": fitted.convention, "Intervals": self._intervals()}
         facts["Caution"] = "" if settings["interval"] in _DEFAULT_INTERVALS.values() else _LOW_LIMIT
         return {name: text for name, text in facts.items() if text}
+
+    def _intervals(self) -> str:
+        settings = self.settings
+        text = f"{100 * settings['level']:g} %, {settings['interval']}"
+        if settings["interval"] in ("bootstrap", "resample"):
+            failed = self.levels["failed_refits"].max()
+            text += f", {settings['refits']} refits ({failed} failed), seed {settings['seed']}"
+        return text
 
 
 def analyze(
@@ -123,7 +126,7 @@ def analyze(
         instantaneous: The daily or monthly values are maxima, and no means.
         unit: For people only.
     """
-    messages: list[str] = []
+    messages: list[Notice] = []
     with collected_warnings(messages):
         if threshold is not None:
             sample = threshold_sample(values, threshold, years, instantaneous)
@@ -156,7 +159,11 @@ def analyze(
 
 def _warn_of_zeros(sample: FloodSample) -> None:
     if count := (sample.peaks <= 0).sum():
-        warn(f"{count} of the peaks are zero or negative. If they mark gaps, leave them out.")
+        warn(
+            f"{count} of the peaks are zero or negative. If they mark gaps, leave them out.",
+            code="zero_peaks",
+            count=count,
+        )
 
 
 def fit_sample(sample: FloodSample, name: str, method: str) -> Fit:
@@ -179,7 +186,12 @@ def _chosen(
         with held_back() as messages:
             found = attempt("mle")
     except FitError as error:
-        warn(f"L-moments are used, since maximum likelihood failed. {str(error).split('. ')[0]}.")
+        warn(
+            f"L-moments are used, since maximum likelihood failed. {error._cause or error}",
+            code="other_fit_method",
+            wanted="mle",
+            used="lmom",
+        )
         return attempt("lmom")
     for message in messages:
         warn(message)
@@ -222,8 +234,14 @@ def _warn_if_no_candidate(table: pd.DataFrame, name: str) -> None:
         if is_rejected
         else "lies more than 6 above the least BIC"
     )
-    others = ", ".join(table.index[table["candidate"]]) or "none"
-    warn(f"The fitted {name} {cause}. Candidates: {others}.")
+    candidates = table.index[table["candidate"]]
+    others = ", ".join(candidates) or "none"
+    warn(
+        f"The fitted {name} {cause}. Candidates: {others}.",
+        code="poor_fit",
+        distribution=name,
+        candidates=candidates,
+    )
 
 
 def _by_method(sample: FloodSample, fitted: Fit, periods: Floats) -> pd.DataFrame:
@@ -255,14 +273,18 @@ def _tests(sample: FloodSample, seed: int) -> dict[str, Any]:
 
 
 def _warn_of_change(tests: Mapping[str, Any]) -> None:
-    signs = []
+    signs, figures = [], {}
     if (trend := tests.get("mann_kendall")) and trend.p_value <= SIGNIFICANCE:
         direction = "rising" if trend.s > 0 else "falling"
         signs.append(f"a {direction} trend (Mann-Kendall, p = {trend.p_value:.2g})")
+        figures["trend_p_value"] = trend.p_value
     if (step := tests.get("pettitt")) and step.p_value <= SIGNIFICANCE:
         signs.append(f"a break after {str(step.last)[:10]} (Pettitt, p = {step.p_value:.2g})")
+        figures["break_p_value"] = step.p_value
     if signs:
         warn(
             f"The peaks show {' and '.join(signs)}. The fit assumes no change: look for a cause in "
-            "the gauge or the catchment."
+            "the gauge or the catchment.",
+            code="change_over_time",
+            **figures,
         )

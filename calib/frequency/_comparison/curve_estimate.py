@@ -106,7 +106,7 @@ def _table(curve: Fit | FloodCurve, request: CurveRequest, interval: str | None)
     try:
         return curve.table(request.periods, method=interval, **request.options)
     except FitError as error:
-        warn(f"There is no interval. {error}")
+        warn(f"There is no interval. {error}", code="no_interval", method=interval)
         return pd.DataFrame({"level": levels, "low": np.nan, "high": np.nan})
 
 
@@ -118,9 +118,7 @@ def _peaks_of(source: Source) -> str | None:
 
 def _described(source: Source) -> Described:
     if isinstance(source, Analysis):
-        facts = source._facts()
-        kept = {name: facts[name] for name in facts if name not in ("Intervals", "Convention")}
-        return _of_fit(source.fit)[0], kept | _candidates(source)
+        return _of_fit(source.fit)[0], source._facts(brief=True) | _candidates(source)
     if isinstance(source, Fit):
         return _of_fit(source)
     if isinstance(source, NeighbourCurve):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import CalibError, InputError, unknown_name
-from calib._base.notices import held_back
+from calib._base.notices import Notice, about, distinct, held_back
 from calib.frequency._fits.curve import RedrawnCurve
 from calib.series._source.units import convert, parse_unit
 
@@ -45,7 +45,7 @@ class Estimate:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "levels", as_levels(self.levels, f"The estimate {self.name!r}"))
-        object.__setattr__(self, "notes", tuple(dict.fromkeys(self.notes)))
+        object.__setattr__(self, "notes", tuple(distinct(self.notes)))
         if self.levels.empty == (self.missing is None):
             raise InputError(f"The estimate {self.name!r} needs either levels or missing=.")
         if self.peaks not in (None, *PEAKS):
@@ -58,6 +58,14 @@ class Estimate:
     def __repr__(self) -> str:
         body = self.missing or self.levels.dropna(axis=1, how="all").to_string()
         return "\n".join([self.name, body, *self.notes])
+
+    @property
+    def _remarks(self) -> list[Notice]:
+        """Its notes, after the reason for having no levels."""
+        notes = distinct(self.notes)
+        if self.missing:
+            notes.insert(0, Notice(f"No estimate. {self.missing}", code="no_estimate"))
+        return notes
 
     def _scaled(self, factor: float, fact: Mapping[str, str], **changes: Any) -> Self:
         return replace(self, levels=self.levels * factor, facts={**self.facts, **fact}, **changes)
@@ -187,10 +195,9 @@ class SideBySide:
             return "Not every method states whether it gives daily means or instantaneous peaks."
         return ""
 
-    def _remarks(self) -> Iterator[str]:
+    def _remarks(self) -> Iterator[Notice]:
         for each in self.estimates:
-            reason = [f"No estimate. {each.missing}"] if each.missing else []
-            yield from (f"{each.name}: {text}" for text in [*reason, *each.notes])
+            yield from (about(each.name, note) for note in each._remarks)
 
     @staticmethod
     def _ratios(table: pd.DataFrame) -> "pd.Series[float]":

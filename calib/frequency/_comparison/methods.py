@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
-from calib._base.notices import as_notice
+from calib._base.notices import Notice, about, as_notice
 from calib.frequency._comparison.analysis import Analysis
 from calib.frequency._comparison.curve_estimate import (
     CurveEstimate,
@@ -146,22 +146,22 @@ class MethodComparison(SideBySide):
         if self.chosen.empty:
             return "No range has been chosen: that is the hydrologist's part."
         ranges = ", ".join(
-            f"{flood_name(period)} = {low:g}" + f" to {high:g}" * (high > low)
+            f"{flood_name(period)} = {low:g}" + (f" to {high:g}" if high > low else "")
             for period, low, high, _ in self.chosen.itertuples()
         )
         return f"Chosen by {self.judged_by or 'the hydrologist'}, in {self.unit}: {ranges}."
 
-    def _remarks(self) -> Iterator[str]:
+    def _remarks(self) -> Iterator[Notice]:
         """Yield each text once, after the methods that it concerns."""
         yield from self._kinds_of_peaks()
-        concerned: dict[str, list[str]] = {}
+        concerned: dict[Notice, list[str]] = {}
         for each in self.estimates:
-            for text in [*[f"No estimate. {each.missing}"] * bool(each.missing), *each.notes]:
-                concerned.setdefault(text, []).append(each.name)
-        yield from (f"{', '.join(names)}: {text}" for text, names in concerned.items())
+            for note in each._remarks:
+                concerned.setdefault(note, []).append(each.name)
+        yield from (about(", ".join(names), note) for note, names in concerned.items())
         yield from self._unsupported_choices()
 
-    def _kinds_of_peaks(self) -> Iterator[str]:
+    def _kinds_of_peaks(self) -> Iterator[Notice]:
         present = [each for each in self.estimates if not each.missing]
         kinds = pd.Series(
             {each.name: PEAKS.get(each.peaks or "", "not stated") for each in present}
@@ -171,17 +171,32 @@ class MethodComparison(SideBySide):
             is_known = all(each.peaks for each in present)
             fix = "Give peak_factor to raise daily means" if is_known else "State them with peaks"
             verb = "differ" if is_known else "may differ"
-            yield f"The kinds of peak {verb} ({'; '.join(groups)}). {fix}."
+            yield Notice(
+                f"The kinds of peak {verb} ({'; '.join(groups)}). {fix}.", code="unlike_peaks"
+            )
         elif len(present) > 1 and present[0].peaks is None:
-            yield "Are these daily means or instantaneous peaks? State it with peaks."
+            yield Notice(
+                "Are these daily means or instantaneous peaks? State it with peaks.",
+                code="unstated_peaks",
+            )
         if self._peak_factor and not self._raised:
-            yield "peak_factor is not used, since no method is known to give daily means."
+            yield Notice(
+                "peak_factor is not used, since no method is known to give daily means.",
+                code="unused_peak_factor",
+                factor=self._peak_factor,
+            )
 
-    def _unsupported_choices(self) -> Iterator[str]:
+    def _unsupported_choices(self) -> Iterator[Notice]:
         for period, low, high, _ in self.chosen.itertuples():
             found = self.quality(period)[["level", "low", "high"]]
             if not ((found.min(axis=1) <= high) & (found.max(axis=1) >= low)).any():
-                yield f"The chosen {flood_name(period)} lies outside the range of every method."
+                yield Notice(
+                    f"The chosen {flood_name(period)} lies outside the range of every method.",
+                    code="unsupported_choice",
+                    return_period=period,
+                    low=low,
+                    high=high,
+                )
 
 
 def compare_methods(
@@ -278,7 +293,11 @@ def _as_instantaneous(estimate: Estimate, factor: float) -> Estimate:
     if estimate.missing or estimate.peaks != "daily":
         return estimate
     fact = f"{factor:g}, by which the comparison multiplies the daily means"
-    note = f"The daily means are raised by the given peak factor of {factor:g}, taken as exact."
+    note = Notice(
+        f"The daily means are raised by the given peak factor of {factor:g}, taken as exact.",
+        code="raised_peaks",
+        factor=factor,
+    )
     # The warning that daily peaks are too low holds no longer.
     notes = [*(each for each in estimate.notes if as_notice(each).code != "daily_peaks"), note]
     return estimate._scaled(factor, {"Peak factor": fact}, peaks="instantaneous", notes=notes)

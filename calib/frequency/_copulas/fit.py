@@ -193,7 +193,12 @@ def _common(x: "pd.Series[Any]", y: "pd.Series[Any]") -> "tuple[pd.Series[Any], 
             "Index both by year, or give arrays to pair them by position."
         )
     if alone := len(x) + len(y) - 2 * len(common):
-        warn(f"{alone} values have no partner and were left out. {len(common)} pairs remain.")
+        warn(
+            f"{alone} values have no partner and were left out. {len(common)} pairs remain.",
+            code="unpaired_values",
+            count=alone,
+            pairs=len(common),
+        )
     return x.loc[common], y.loc[common]
 
 
@@ -204,7 +209,11 @@ def _check_ties(values: Floats, name: str) -> None:
     if counts @ (counts - 1) > _MOST_TIED * len(values) * (len(values) - 1):
         warn(
             f"{name} has many ties: {len(counts)} distinct values among {len(values)}. They bias "
-            "the copula's parameter. Use values that are rounded less, if there are any."
+            "the copula's parameter. Use values that are rounded less, if there are any.",
+            code="many_ties",
+            name=name,
+            distinct=len(counts),
+            count=len(values),
         )
 
 

@@ -160,11 +160,12 @@ def fit_with_neighbour(
     curve = NeighbourCurve(estimator, estimator.checked(as_sample(own[common])), ordered)
     _require_sound(curve)
     if len(left := own.drop(common)):
-        danger = f" Among them is the largest flood, of {own.idxmax()}: rare levels may be too low."
-        warn(
-            f"The neighbour lacks {len(left)} of the site's years, so these are left out."
-            + danger * bool(left.max() > own[common].max())
-        )
+        text = f"The neighbour lacks {len(left)} of the site's years, so these are left out."
+        if left.max() > own[common].max():
+            text += (
+                f" Among them is the largest flood, of {own.idxmax()}: rare levels may be too low."
+            )
+        warn(text, code="years_left_out", years=left.index)
     return curve
 
 
@@ -217,7 +218,10 @@ def _require_sound(curve: NeighbourCurve) -> None:
     if curve.correlation < (weak := _WEAK_WITH_SKEW if curve._uses_skew else _WEAK):
         warn(
             f"The two gauges' maxima have a rank correlation of only {curve.correlation:.2f}. "
-            f"Below {weak}, the correction tends to add more error than it removes."
+            f"Below {weak}, the correction tends to add more error than it removes.",
+            code="weak_correlation",
+            correlation=curve.correlation,
+            advised=weak,
         )
     corrected = curve._as_fit(curve._coefficients)
     for message in faults(corrected):

@@ -80,4 +80,7 @@ def _require_real_dates(times: pd.DatetimeIndex) -> None:
     if median_spacing(times.sort_values()) <= 1:
         raise InputError("These are daily or finer values, not floods. Give maxima_table(flow).")
     if times.is_month_start.all() or times.is_month_end.all():
-        warn("The stamps mark months, not the floods' days, so mean dates are half a month off.")
+        warn(
+            "The stamps mark months, not the floods' days, so mean dates are half a month off.",
+            code="monthly_stamps",
+        )

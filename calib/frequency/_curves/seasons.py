@@ -218,5 +218,8 @@ def _warn_if_dependent(table: pd.DataFrame) -> None:
         if chance < _UNLIKELY:
             warn(
                 f"The maxima of {one!r} and {other!r} are not independent (Kendall's τ is "
-                f"{tau:.2f}), as the mixture assumes. Compare it with a fit to the annual maxima."
+                f"{tau:.2f}), as the mixture assumes. Compare it with a fit to the annual maxima.",
+                code="dependent_seasons",
+                seasons=[one, other],
+                tau=tau,
             )

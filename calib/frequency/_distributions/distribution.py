@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+import numpy as np
+
 from calib._base.types import Floats
 
 Summary: TypeAlias = tuple[Floats, Floats, Floats]
@@ -31,6 +33,10 @@ class Distribution:
         logarithmic: The family describes ln x.
         mirrored: A lower tail is fitted to the negated values.
         remark: From the fitted shapes to a warning, or None.
+        convention: What the parameters mean, in words.
+        ends_abruptly: From a shape to whether the density reaches its bound no more gently than
+            a straight line (Smith 1985). Delta and profile intervals then draw a warning.
+        frequency_factor: It is Gumbel's distribution, and so has the method "factor".
     """
 
     name: str
@@ -47,6 +53,9 @@ class Distribution:
     logarithmic: bool = False
     mirrored: bool = False
     remark: Callable[..., str | None] | None = None
+    convention: str = ""
+    ends_abruptly: Callable[[float], bool] | None = None
+    frequency_factor: bool = False
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -55,6 +64,15 @@ class Distribution:
             "mle": self.regular,
             "lmom": self.lmoments or self.from_lmoments,
             "mom": self.moments,
-            "factor": self.name in ("gumbel", "loggumbel"),
+            "factor": self.frequency_factor,
         }
         return tuple(name for name, found in exists.items() if found)
+
+    @property
+    def _has_skew_as_shape(self) -> bool:
+        """Whether its one shape is the skew itself, as in Pearson III."""
+        if self.moments is None or len(self.shapes) != 1:
+            return False
+        shapes = np.array([0.5, 1.0])
+        with np.errstate(all="ignore"):
+            return bool(np.allclose(self.moments(shapes)[2], shapes))

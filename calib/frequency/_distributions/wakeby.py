@@ -5,6 +5,7 @@ Hosking's α and γ are written as scale = α + γ and share = γ / scale, so th
 
 import numpy as np
 
+from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib.frequency._distributions.standard import bend
 
@@ -50,9 +51,14 @@ def from_lmoments(lmoments: Floats) -> Floats:
     return np.where((delta < 1) & (gamma >= 0) & (alpha + gamma > 0), wakeby, gpd).T
 
 
-def remark(share: float, beta: float, delta: float) -> str | None:
+def remark(share: float, beta: float, delta: float) -> Notice | None:
     if (share, delta) == (0, 0) or (share, beta) == (1, 0):
-        return "No Wakeby distribution has these five L-moments, so a GPD was fitted to three."
+        return Notice(
+            "No Wakeby distribution has these five L-moments, so a GPD was fitted to three.",
+            code="other_distribution",
+            wanted="wakeby",
+            used="gpd",
+        )
     return None
 
 

@@ -46,7 +46,10 @@ def posterior_draws(curvature: Curvature, seed: int) -> Floats:
     )
     offsets = np.column_stack([result._chains.draws(name).ravel() for name in names])
     if (np.abs(offsets) > 0.8 * _REACH).any(axis=1).mean() > 0.005:
-        warn("The posterior's tails are too long to be followed, so its intervals are too narrow.")
+        warn(
+            "The posterior's tails are too long to be followed, so its intervals are too narrow.",
+            code="narrow_interval",
+        )
     draws = np.tile(centre, (len(offsets), 1))
     draws[:, family.free] += errors[family.free] * offsets
     return draws

@@ -6,7 +6,7 @@ import numpy as np
 
 from calib._base.notices import warn
 from calib._base.types import Floats
-from calib.frequency._estimation.estimator import Estimator, FitError
+from calib.frequency._estimation.estimator import Estimator, no_estimate
 
 _MOST_VALUES = 500_000  # at a time
 _TOLERATED = 0.01
@@ -37,7 +37,7 @@ def refits(
             found = estimator(samples)
         else:
             pasts = [
-                past.resampled(rng) if resample else past.simulated(family, coefficients, rng)
+                past.resampled(rng) if resample else family.simulated_past(past, coefficients, rng)
                 for _ in samples
             ]
             found = estimator.with_pasts(samples, pasts)
@@ -49,12 +49,16 @@ def report_failures(succeeded: int, count: int) -> None:
     """Refuse a bootstrap of which most refits failed, and warn of more than a few."""
     failed = count - succeeded
     if 2 * failed > count:
-        raise FitError(
+        raise no_estimate(
             f"{failed} of the bootstrap's {count} refits gave no estimate, so the rest would "
-            "mislead. Use another method or distribution."
+            "mislead.",
+            "Use another method or distribution.",
         )
     if failed > _TOLERATED * count:
         warn(
             f"{failed} of the bootstrap's {count} refits gave no estimate and were left out, which "
-            "biases the result. L-moments fail less often than maximum likelihood."
+            "biases the result. L-moments fail less often than maximum likelihood.",
+            code="failed_refits",
+            failed=failed,
+            refits=count,
         )

@@ -10,7 +10,7 @@ from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib._base.types import Floats
 from calib.frequency._estimation.ascent import Surface, ascend
-from calib.frequency._estimation.estimator import FitError
+from calib.frequency._estimation.estimator import no_estimate
 from calib.frequency._estimation.family import LOCATION, SCALE, Columns, Family
 from calib.frequency._estimation.likelihood import maximize
 
@@ -82,12 +82,17 @@ class _Profile:
         inside, outside = 0.0, 0.5
         while excess(outside) < 0:
             if outside > _FARTHEST:
-                warn("The profile likelihood sets no limit on one side: the record is too short.")
+                warn(
+                    "The profile likelihood sets no limit on one side: the record is too short.",
+                    code="open_interval",
+                )
                 return side * np.inf
             inside, outside = outside, outside * _GROWTH
         distance = scipy.optimize.brentq(excess, inside, outside, xtol=1e-8)
         if abs(excess(distance)) > 0.01:
-            raise FitError("The profile likelihood breaks off at a bound. Use method='bootstrap'.")
+            raise no_estimate(
+                "The profile likelihood breaks off at a bound.", "Use method='bootstrap'."
+            )
         return float(self._level + side * distance * self._error)
 
     def _choose_solved(self) -> int:

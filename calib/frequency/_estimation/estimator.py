@@ -27,6 +27,14 @@ _LEAST_VALUES = 5
 class FitError(InputError):
     """The sample is sound, but this distribution and method give no estimate for it."""
 
+    _cause = ""  # the message without its advice, for a caller that finds a way out itself
+
+
+def no_estimate(cause: str, advice: str) -> FitError:
+    error = FitError(f"{cause} {advice}")
+    error._cause = cause
+    return error
+
 
 @dataclass(frozen=True)
 class Estimator:
@@ -52,7 +60,7 @@ class Estimator:
             raise InputError("Covariates need method='mle'.")
         if family.fixed and (self.method == "factor" or distribution.from_lmoments):
             raise InputError(f"{distribution.name} by {self.method!r} takes no fixed parameters.")
-        if self.adjust_skew and not (self.method == "mom" and "pearson3" in distribution.name):
+        if self.adjust_skew and not (self.method == "mom" and distribution._has_skew_as_shape):
             raise InputError("adjust_skew is for pearson3 and logpearson3 with method='mom'.")
         if not isinstance(self.partial_moments, str) or self.partial_moments not in VARIANTS:
             raise unknown_name("kind of partial moments", self.partial_moments, VARIANTS)
@@ -109,7 +117,7 @@ class Estimator:
     def failure(self, working: Floats) -> FitError:
         """Return the error for a sample that gave no coefficients."""
         if self.method == "mle":
-            return FitError(_no_maximum(self.family))
+            return _no_maximum(self.family)
         summary = self._summary(working[None])[0]
         if self.family.past is not None and np.isnan(summary).any():
             return FitError(history_checks.too_few_below(working, self.family.past))
@@ -117,9 +125,9 @@ class Estimator:
 
     def mismatch(self, summary: Floats) -> FitError:
         """Return the error for moments that gave no coefficients."""
-        prefix = "L-" * (self.method == "lmom")
+        prefix = "L-" if self.method == "lmom" else ""
         cause = matching.why_unmatched(self.family, self._summarize, summary, prefix)
-        return FitError(f"{cause} Choose another distribution or method.")
+        return no_estimate(cause, "Choose another distribution or method.")
 
     @property
     def _summarize(self) -> matching.Summarize | None:
@@ -146,13 +154,14 @@ class Estimator:
 def _require_above(working: Floats, family: Family) -> None:
     bound, least = family.fixed["location"], working.min()
     if least < bound or (least == bound and family.distribution.origin != "edge"):
+        sample = "negated sample" if family.is_negated else "sample"
         raise InputError(
             f"The fixed location {bound:g} is the lower bound of {family.distribution.name}, but "
-            f"the {'negated ' * family.is_negated}sample goes down to {least:g}. Fix it below that."
+            f"the {sample} goes down to {least:g}. Fix it below that."
         )
 
 
-def _no_maximum(family: Family) -> str:
+def _no_maximum(family: Family) -> FitError:
     distribution, (low, high) = family.distribution, family.regular
     where = ""
     if distribution.shapes and np.isfinite(high):
@@ -160,7 +169,7 @@ def _no_maximum(family: Family) -> str:
     fix = "Use method='lmom', or choose" if "lmom" in distribution.methods else "Choose"
     if family.terms:
         fix = "Use fewer covariates, or choose"
-    return (
-        f"The likelihood of {distribution.name} has no regular maximum for this sample{where}. "
-        f"{fix} another distribution."
+    return no_estimate(
+        f"The likelihood of {distribution.name} has no regular maximum for this sample{where}.",
+        f"{fix} another distribution.",
     )

@@ -72,11 +72,22 @@ class Family:
     @property
     def regular(self) -> tuple[float, float]:
         """The shapes among which a maximum is sought. A known bound cannot make it unbounded."""
-        if self.distribution.origin == "bound" and "location" in self.fixed:
+        if self._has_known_bound:
             return 0.0, np.inf
         if self.distribution.regular is None or not self.free[self.slots == SHAPE].any():
             return -np.inf, np.inf
         return float(self.distribution.regular[0]), float(self.distribution.regular[1])
+
+    def is_irregular(self, shape: float) -> bool:
+        """Whether the density ends too abruptly at a free bound for the likelihood's theory."""
+        ends_abruptly = self.distribution.ends_abruptly
+        if ends_abruptly is None or self._has_known_bound or not self.free[SHAPE]:
+            return False
+        return bool(ends_abruptly(shape))
+
+    @property
+    def _has_known_bound(self) -> bool:
+        return self.distribution.origin == "bound" and "location" in self.fixed
 
     @cached_property
     def columns(self) -> Columns:
@@ -140,7 +151,7 @@ class Family:
         """Return the log-likelihood of each row of coefficients."""
         densities = self.log_density(coefficients[..., None, :], working, self.columns)
         gauged = np.asarray(densities.sum(axis=-1))
-        return gauged if self.past is None else gauged + self.past.loglik(self, coefficients)
+        return gauged if self.past is None else gauged + self._past_loglik(self.past, coefficients)
 
     @np.errstate(all="ignore")
     def regular_loglik(self, coefficients: Floats, working: Floats) -> Floats:
@@ -150,3 +161,25 @@ class Family:
         for shape in self.at(coefficients[..., None, :], self.columns)[SHAPE:]:
             found = np.where(((shape > low) & (shape < high)).all(axis=-1), found, -np.inf)
         return found
+
+    def simulated_past(
+        self, past: PastFloods, coefficients: Floats, rng: np.random.Generator
+    ) -> PastFloods:
+        """Return the same periods with floods drawn from the distribution."""
+        below = self.cdf(coefficients, past.thresholds, ())
+        periods = np.repeat(np.arange(len(below)), rng.binomial(past.years, 1 - below))
+        floods = self.quantile(coefficients, rng.uniform(below[periods], 1), ())
+        return past.with_floods(periods, floods, rng)
+
+    @np.errstate(all="ignore")
+    def _past_loglik(self, past: PastFloods, coefficients: Floats) -> Floats:
+        """Return the censored log-likelihood of each row, without binomial coefficients."""
+        rows, exact, is_censored = coefficients[..., None, :], past.is_exact, past.quiet_years > 0
+        below = self.cdf(rows, past.thresholds[is_censored], ())
+        found = np.log(below) @ past.quiet_years[is_censored]
+        found = found + self.log_density(rows, past.low[exact], ()).sum(axis=-1)
+        if not exact.all():
+            high = past.high[~exact]
+            top = np.where(np.isinf(high), 1, self.cdf(rows, high, ()))
+            found = found + np.log(top - self.cdf(rows, past.low[~exact], ())).sum(axis=-1)
+        return np.where(np.isnan(found), -np.inf, found)

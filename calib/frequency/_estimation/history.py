@@ -40,7 +40,9 @@ class History:
         if self._span is None and self._years in _LIKE_A_DATE:
             warn(
                 f"years={self._years} is taken as the period's length. If that is its first year, "
-                "rare levels come out too low: give years=(first, last)."
+                "rare levels come out too low: give years=(first, last).",
+                code="ambiguous_years",
+                years=self._years,
             )
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from calib._base.errors import InputError
+from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib.frequency._estimation.family import Family
 from calib.frequency._estimation.history import History
@@ -51,21 +52,35 @@ def too_few_below(gauged: Floats, past: PastFloods) -> str:
     )
 
 
-def disagreements(gauged: Floats, periods: Sequence[History]) -> list[str]:
+def disagreements(gauged: Floats, periods: Sequence[History]) -> list[Notice]:
     """Compare each period with the gauge: in size, and in count by Fisher's exact test."""
     found = []
     for period in periods:
         if period.threshold > _FAR_ABOVE * gauged.max() > 0:
             found.append(
-                f"The historical threshold {period.threshold:g} lies far above the largest gauged "
-                f"flood, {gauged.max():g}. Check that they have the same unit."
+                Notice(
+                    f"The historical threshold {period.threshold:g} lies far above the largest "
+                    f"gauged flood, {gauged.max():g}. Check that they have the same unit.",
+                    code="high_historical_threshold",
+                    threshold=period.threshold,
+                    largest=gauged.max(),
+                )
             )
         then, now = len(period.floods), int((gauged > period.threshold).sum())
         if min(_tails(then, period.years, now, len(gauged))) < _UNLIKELY:
             found.append(
-                f"{period.threshold:g} was passed in {then} of {period.years} historical years, "
-                f"but in {now} of {len(gauged)} gauged ones, which is hardly chance. Check that "
-                "the history is complete and in the same unit, and that the river has not changed."
+                Notice(
+                    f"{period.threshold:g} was passed in {then} of {period.years} historical "
+                    f"years, but in {now} of {len(gauged)} gauged ones, which is hardly chance. "
+                    "Check that the history is complete and in the same unit, and that the river "
+                    "has not changed.",
+                    code="history_disagrees",
+                    threshold=period.threshold,
+                    historical_floods=then,
+                    historical_years=period.years,
+                    gauged_floods=now,
+                    gauged_years=len(gauged),
+                )
             )
     return found
 

@@ -1,16 +1,13 @@
-"""Historical periods as arrays: their likelihood, and other histories that might have been."""
+"""Historical periods as arrays: their layers, and other histories that might have been."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from calib._base.types import Bools, Floats, Ints
-
-if TYPE_CHECKING:
-    from calib.frequency._estimation.family import Family
 
 
 class Layer(NamedTuple):
@@ -65,26 +62,8 @@ class PastFloods:
             left = left[~is_in]
         return found
 
-    @np.errstate(all="ignore")
-    def loglik(self, family: "Family", coefficients: Floats) -> Floats:
-        """Return the censored log-likelihood of each row, without binomial coefficients."""
-        rows, exact, is_censored = coefficients[..., None, :], self.is_exact, self.quiet_years > 0
-        below = family.cdf(rows, self.thresholds[is_censored], ())
-        found = np.log(below) @ self.quiet_years[is_censored]
-        found = found + family.log_density(rows, self.low[exact], ()).sum(axis=-1)
-        if not exact.all():
-            high = self.high[~exact]
-            top = np.where(np.isinf(high), 1, family.cdf(rows, high, ()))
-            found = found + np.log(top - family.cdf(rows, self.low[~exact], ())).sum(axis=-1)
-        return np.where(np.isnan(found), -np.inf, found)
-
-    def simulated(
-        self, family: "Family", coefficients: Floats, rng: np.random.Generator
-    ) -> "PastFloods":
-        """Return the same periods with floods from a distribution, known as well as these."""
-        below = family.cdf(coefficients, self.thresholds, ())
-        periods = np.repeat(np.arange(len(below)), rng.binomial(self.years, 1 - below))
-        floods = family.quantile(coefficients, rng.uniform(below[periods], 1), ())
+    def with_floods(self, periods: Ints, floods: Floats, rng: np.random.Generator) -> "PastFloods":
+        """Return the same periods with other floods, known as well as these."""
         drawn = replace(self, periods=periods, low=floods, high=floods)
         return drawn if self.is_exact.all() else drawn._blurred_like(self, rng)
 

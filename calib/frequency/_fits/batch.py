@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError
-from calib._base.notices import held_back, warn
+from calib._base.notices import Notice, held_back, warn
 from calib._base.types import Floats
 from calib.frequency._distributions.distribution import Distribution
 from calib.frequency._estimation.estimator import Estimator
@@ -73,7 +73,10 @@ def fit_many(
     if failed.any():
         first = failed.argmax()
         warn(
-            f"{failed.sum()} of {len(named)} series failed. {named[first][0]!r}: {messages[first]}"
+            f"{failed.sum()} of {len(named)} series failed. {named[first][0]!r}: {messages[first]}",
+            code="failed_series",
+            failed=failed.sum(),
+            count=len(named),
         )
     return pd.DataFrame(table, [name for name, _ in named])
 
@@ -120,7 +123,7 @@ def compare(
                 tests = fitted.goodness_of_fit(refits=refits, seed=seed)
                 row |= {f"{test}_p": p for test, p in tests["p_value"].items()}
         except InputError as error:
-            messages.append(str(error))
+            messages.append(Notice(str(error), code="no_fit"))
         row["messages"] = messages
     return _ranked(rows, periods)
 
@@ -133,15 +136,23 @@ def _ranked(rows: dict[str, dict[str, Any]], periods: Floats) -> pd.DataFrame:
     if not fitted:
         causes = " ".join(dict.fromkeys(row["messages"][-1] for row in rows.values()))
         raise InputError(f"No distribution could be fitted. {causes}")
-    common = [message for message in fitted[0] if all(message in each for each in fitted)]
+    common = [message for message in fitted[0] if all(_is_among(message, each) for each in fitted)]
     for message in common:
         warn(message)
     is_near = np.isfinite(table["bic"]) & (table["bic"] <= table["bic"].min() + _BIC_RANGE)
     table["candidate"] = is_near & (table[tests] > SIGNIFICANCE).all(axis=1)
     table["message"] = [
-        " ".join(m for m in r["messages"] if m not in common) for r in rows.values()
+        " ".join(m for m in r["messages"] if not _is_among(m, common)) for r in rows.values()
     ]
     return table.sort_values("bic", kind="stable")
+
+
+def _is_among(notice: Notice, others: list[Notice]) -> bool:
+    """Whether one has its code and figures. One without figures must have the same text."""
+    of_its_kind = [each for each in others if each.code == notice.code]
+    if not notice.figures:
+        return notice in of_its_kind
+    return notice.figures in [each.figures for each in of_its_kind]
 
 
 def _level_names(periods: Floats) -> list[str]:

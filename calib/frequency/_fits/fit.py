@@ -28,16 +28,6 @@ from calib.frequency._samples.values import as_numbers, confidence, like
 
 At: TypeAlias = Mapping[str, Any] | None
 
-_TAIL_SHAPE = "shape > 0 is a heavy upper tail (ξ of Coles, −k of Hosking)"
-_CONVENTIONS = {
-    **dict.fromkeys(("gev", "gpd", "genlogistic", "lognormal3"), _TAIL_SHAPE),
-    **dict.fromkeys(
-        ("pearson3", "logpearson3"), "location, scale and shape are mean, deviation and skew"
-    ),
-    "weibull3": "location is the lower bound, and shape the exponent",
-    "wakeby": "scale is Hosking's α + γ, and share is γ / scale",
-}
-
 
 class Fit:
     """A distribution fitted to a sample. `calib.frequency.fit` makes it.
@@ -111,7 +101,7 @@ class Fit:
         """What `params` mean, in words."""
         family = self._family
         parts = [
-            _CONVENTIONS.get(self.distribution),
+            family.distribution.convention,
             family.distribution.logarithmic and "the parameters are those of ln x",
             family.is_negated and "the parameters are those of the negated values",
         ]
@@ -301,7 +291,10 @@ class Fit:
         if (levels < 0).any() and self._sample.min() >= 0:
             warn(
                 f"The fitted {self.distribution} gives a negative level ({levels.min():.4g}), but "
-                "no value is negative. Choose a distribution with a lower bound."
+                "no value is negative. Choose a distribution with a lower bound.",
+                code="negative_level",
+                distribution=self.distribution,
+                level=levels.min(),
             )
         return levels
 
@@ -330,8 +323,16 @@ class Fit:
             checks.whole_number(refits, "refits", LEAST_REFITS),
             checks.whole_number(seed, "seed", 0),
         )
+        fitted = intervals.Fitted(
+            self._estimator,
+            self._working,
+            self._coefficients,
+            self._curvature,
+            self.rate,
+            self._draws,
+        )
         return intervals.limits(
-            self, method or ("bootstrap" if self._draws is None else "credible"), request
+            fitted, method or ("bootstrap" if self._draws is None else "credible"), request
         )
 
 

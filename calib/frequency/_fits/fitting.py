@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks, registry
 from calib._base.errors import InputError, unknown_name
-from calib._base.notices import warn
+from calib._base.notices import Notice, as_notice, warn
 from calib._base.types import Bools, Floats
 from calib.frequency._distributions.distribution import Distribution
 from calib.frequency._estimation.bayes import posterior_draws
@@ -107,7 +107,10 @@ def _warn_if_flow(values: object, *, are_events: bool) -> None:
         warn(
             f"The values lie about {days:.2g} day(s) apart, but each is taken for "
             f"{'an independent event' if are_events else 'the extreme of a year'}, so the return "
-            "periods are wrong. Fit annual_maxima(flow), or peaks_over_threshold(flow) with years=."
+            "periods are wrong. Fit annual_maxima(flow), or peaks_over_threshold(flow) "
+            "with years=.",
+            code="flow_as_sample",
+            days=days,
         )
 
 
@@ -125,29 +128,34 @@ def family_of(
     return Family(distribution, tail == "lower", held)
 
 
-def cautions(fitted: Fit) -> list[str]:
+def cautions(fitted: Fit) -> list[Notice]:
     """Return what its user must know of a fit."""
     found = []
     if (years := fitted._gauged_years) < _SHORT_RECORD - 0.5:
         found.append(
-            f"The record is short: {years:.0f} years, where {_SHORT_RECORD} are advised. "
-            "Rare levels are very uncertain."
+            Notice(
+                f"The record is short: {years:.0f} years, where {_SHORT_RECORD} are advised. "
+                "Rare levels are very uncertain.",
+                code="short_record",
+                years=years,
+                advised=_SHORT_RECORD,
+            )
         )
     return found + faults(fitted) + disagreements(fitted._sample, fitted.history)
 
 
-def faults(fitted: Fit) -> list[str]:
+def faults(fitted: Fit) -> list[Notice]:
     """Return what is amiss with the fitted distribution itself."""
     found, family = [], fitted._family
     shapes = fitted._coefficients[SHAPE : len(family.parameters)].tolist()
     if family.distribution.remark and (remark := family.distribution.remark(*shapes)):
-        found.append(remark)
+        found.append(as_notice(remark))
     if fitted.method != "mle" and fitted.loglik == -math.inf:
         found.append(_excluded(fitted))
     return found
 
 
-def _excluded(fitted: Fit) -> str:
+def _excluded(fitted: Fit) -> Notice:
     family, values, (low, high) = fitted._family, fitted._sample, fitted.quantile([0, 1])
     if (past := as_past(fitted.history)) is not None:
         values = past.with_gauged(values)
@@ -155,9 +163,14 @@ def _excluded(fitted: Fit) -> str:
     what = "the historical years below their threshold"
     if len(outside := values[densities == -np.inf]):
         what = f"{len(outside)} of the observations, such as {outside.max():.4g}"
-    return (
+    return Notice(
         f"The support of the fitted {fitted.distribution}, {low:.4g} to {high:.4g}, excludes "
-        f"{what}. Compare another distribution or method."
+        f"{what}. Compare another distribution or method.",
+        code="outside_support",
+        distribution=fitted.distribution,
+        low=low,
+        high=high,
+        count=len(outside),
     )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
-from calib._base.notices import warn
+from calib._base.notices import Notice, warn
 from calib._base.types import Floats
 from calib.frequency._flood_types.flood_events import flood_events, waves
 from calib.frequency._flood_types.type_mixture import TypeMixture
@@ -76,7 +76,13 @@ def design_hydrographs(curve: TypeMixture, return_period: float = 100) -> Design
         try:
             designs[name] = _design(own, own._tails[name].threshold, peak)
         except InputError as error:
-            reasons.append(f"Type {name} has no design hydrograph. {error}")
+            reasons.append(
+                Notice(
+                    f"Type {name} has no design hydrograph. {error}",
+                    code="no_design_hydrograph",
+                    flood_type=name,
+                )
+            )
     if not designs:
         raise InputError(" ".join(reasons))
     for reason in reasons:

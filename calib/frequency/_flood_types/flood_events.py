@@ -61,7 +61,7 @@ def require_columns(events: object, *names: str) -> None:
 def listed(names: Any) -> str:
     """Return the first few, for a message."""
     texts = [str(name) for name in names]
-    more = f" and {len(texts) - _MOST_LISTED} more" * (len(texts) > _MOST_LISTED)
+    more = f" and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
     return ", ".join(texts[:_MOST_LISTED]) + more
 
 
@@ -120,13 +120,21 @@ def _variance_limit(flow: Floats, window: int, deviations: float) -> float:
 
 def _warn_of_gaps(days: "pd.Series[float]", cut: list[int]) -> None:
     if gaps := int(days.isna().sum()):
-        warn(f"The flow lacks {gaps} of its {len(days)} days. Floods are sought between the gaps.")
+        warn(
+            f"The flow lacks {gaps} of its {len(days)} days. Floods are sought between the gaps.",
+            code="gaps",
+            missing=gaps,
+            count=len(days),
+        )
     if cut:
         highest = days.iloc[cut].sort_values(ascending=False)
         floods = listed(f"{value:g} on {day:%Y-%m-%d}" for day, value in highest.items())
         warn(
             f"Floods whose peak may lie in a gap or beyond the record are left out: {floods}. "
-            "To keep one, fill the flow around it."
+            "To keep one, fill the flow around it.",
+            code="floods_left_out",
+            count=len(cut),
+            largest=highest.iloc[0],
         )
 
 

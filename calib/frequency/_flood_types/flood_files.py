@@ -49,7 +49,10 @@ def read_flood_events(
         table[name] = labels(table[name])
     if "type" in table and (own := sorted(set(table["type"].dropna()) - set(TYPES))):
         warn(
-            f"{path}: these are none of {listed(TYPES)}, and count as further types: {listed(own)}."
+            f"{path}: these are none of {listed(TYPES)}, and count as further types: "
+            f"{listed(own)}.",
+            code="unknown_flood_types",
+            types=list(own),
         )
     try:
         return flood_events(flow, events=table)

@@ -102,7 +102,11 @@ def _rain_types(peaks: Floats, volumes: Floats) -> Ints:
             scores = np.asarray(sum(map(_determination, parts)))
             options.append((scores.max(), first, seconds[scores.argmax()]))
     if count < _LEAST_TO_SPLIT or not options:
-        warn(f"The {count} rain floods are too few or too alike for three types, so all are R1.")
+        warn(
+            f"The {count} rain floods are too few or too alike for three types, so all are R1.",
+            code="few_floods_for_types",
+            floods=count,
+        )
         return np.zeros(count, dtype=np.int64)
     limits = scales[order][list(max(options)[1:])]
     return np.array(np.searchsorted(limits, scales, side="right"), dtype=np.int64)
@@ -118,7 +122,9 @@ def _snow_types(features: Floats) -> Ints:
     if len(features) < _LEAST_TO_SPLIT or not spread.any():
         warn(
             f"The {len(features)} floods with snow are too few or too alike for clusters, so "
-            "those with more melt than rain are S2."
+            "those with more melt than rain are S2.",
+            code="few_floods_for_types",
+            floods=len(features),
         )
         return np.asarray(shares > 0.5, np.int64)
     scaled = features / np.where(spread > 0, spread, 1)
@@ -129,9 +135,15 @@ def _snow_types(features: Floats) -> Ints:
 
 def _warn_of_doubts(table: pd.DataFrame, supply: "pd.Series[float]") -> None:
     if len(untyped := table.index[table["type"].isna()]):
-        warn(f"Events with a gap in their weather have no type: {listed(untyped)}.")
+        warn(
+            f"Events with a gap in their weather have no type: {listed(untyped)}.",
+            code="untyped_floods",
+            events=untyped,
+        )
     if len(dry := table.index[supply.isna() & table["rain"].notna()]) > _UNEXPLAINED * len(table):
         warn(
             f"{len(dry)} of the {len(table)} floods had neither rain nor melt, and count as rain "
-            f"floods: {listed(dry)}. Check the weather's dates and unit."
+            f"floods: {listed(dry)}. Check the weather's dates and unit.",
+            code="floods_without_rain",
+            events=dry,
         )

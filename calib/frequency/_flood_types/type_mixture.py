@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
-from calib._base.notices import collected_warnings, held_back, warn
+from calib._base.notices import Notice, collected_warnings, held_back, warn
 from calib._base.types import Floats
 from calib.frequency._fits.curve import RETURN_PERIODS, RedrawnCurve
 from calib.frequency._fits.mixture import Factor, invert_product, product
@@ -42,7 +42,7 @@ class TypeMixture(RedrawnCurve):
         events: pd.DataFrame,
         days: "pd.Series[float]",
         annual: pd.DataFrame,
-        warnings: Sequence[str] = (),
+        warnings: Sequence[Notice] = (),
     ) -> None:
         self._tails, self._events, self._days, self._annual = dict(tails), events, days, annual
         self.warnings = tuple(warnings)
@@ -88,7 +88,9 @@ class TypeMixture(RedrawnCurve):
             "floods": int(types["floods"].sum()),
             "fewest_floods": int(types["floods"].min()),
             "largest_shape": float(types["shape"].max()),
-            "typed_by_hand": int(by_hand(self._events).count()) * ("computed_type" in self._events),
+            "typed_by_hand": int(by_hand(self._events).count())
+            if "computed_type" in self._events
+            else 0,
             "annual_maxima": len(annual),
             "maxima_missed": int(annual["is_missed"].sum()),
             "maxima_above_hq10": int((annual["peak"] > ten_years).sum()),
@@ -165,7 +167,7 @@ def fit_types(
         for name, limit in limits.items()
     }
     annual = _annual_maxima(table, days, max(limits.values()))
-    messages: list[str] = []
+    messages: list[Notice] = []
     with collected_warnings(messages):
         for name, tail in tails.items():
             tail.warn_of_doubts(name)
@@ -238,18 +240,32 @@ def _warn_if_too_low(tails: Mapping[str, TypeTail], largest: float, years: float
         warn(
             f"The curve's rare levels may be too low: it gives the observed flood of {largest:.4g} "
             f"a chance of only {chance:.1%} in {years:.0f} years. Try higher thresholds=, and "
-            "compare it with a fit of the annual maxima."
+            "compare it with a fit of the annual maxima.",
+            code="unlikely_flood",
+            flood=largest,
+            chance=chance,
+            years=years,
         )
 
 
 def _warn_of_record(annual: pd.DataFrame, years: float) -> None:
     if years < _SHORT_RECORD - 0.5:
-        warn(f"The record is short: {years:.0f} years, where {_SHORT_RECORD} are advised.")
+        warn(
+            f"The record is short: {years:.0f} years, where {_SHORT_RECORD} are advised.",
+            code="short_record",
+            years=years,
+            advised=_SHORT_RECORD,
+        )
     if annual.empty:
-        warn("No water year of the flow is whole. The curve holds only for the seasons observed.")
+        warn(
+            "No water year of the flow is whole. The curve holds only for the seasons observed.",
+            code="no_whole_year",
+        )
     if len(missed := annual.index[annual["is_missed"]]):
         warn(
             f"The events lack the largest flood of these water years: {listed(missed)}. The "
             "curve is too low without them. Add them, lower deviations= of flood_events, or cut "
-            "the flow to the events' period."
+            "the flow to the events' period.",
+            code="missed_floods",
+            years=missed,
         )

@@ -68,19 +68,32 @@ class TypeTail:
             warn(
                 f"Type {name} has too few floods above its threshold of {self.threshold:.4g}: "
                 f"{floods}, where {LEAST_FLOODS} are advised. {outcome}. Lower the threshold, or "
-                "join it to another type."
+                "join it to another type.",
+                code="few_floods_of_type",
+                flood_type=name,
+                threshold=self.threshold,
+                floods=floods,
+                advised=LEAST_FLOODS,
             )
         elif method != self.wanted:
             warn(
                 f"Type {name} has no fit by {METHODS[self.wanted]} that reaches its largest "
                 f"flood, so it takes {METHODS.get(method, 'an exponential tail')}. Its threshold "
-                f"of {self.threshold:.4g} may be too low."
+                f"of {self.threshold:.4g} may be too low.",
+                code="other_fit_method",
+                flood_type=name,
+                wanted=self.wanted,
+                used=method,
             )
         elif self._chance_of_least() < _UNLIKELY:
             warn(
                 f"Type {name} has no flood from its threshold of {self.threshold:.4g} up to "
                 f"{self.threshold + self.excesses[0]:.4g}, which makes its tail too light. Raise "
-                "thresholds=, or find smaller floods with a lower deviations= of flood_events."
+                "thresholds=, or find smaller floods with a lower deviations= of flood_events.",
+                code="gap_above_threshold",
+                flood_type=name,
+                threshold=self.threshold,
+                least=self.threshold + self.excesses[0],
             )
 
     def _chance_of_least(self) -> float:

@@ -46,7 +46,10 @@ def daily_water(
     if (is_gap := weather.isna().any(axis=1)).any() and melt is None:
         warn(
             f"The weather lacks {is_gap.sum()} days, the first on {is_gap.idxmax():%Y-%m-%d}. Snow "
-            "that fell then is missing from the later melt."
+            "that fell then is missing from the later melt.",
+            code="weather_gaps",
+            missing=is_gap.sum(),
+            first=is_gap.idxmax(),
         )
     water.loc[is_gap] = np.nan
     return water

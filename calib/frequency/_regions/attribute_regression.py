@@ -46,7 +46,9 @@ class DesignMatrix:
             warn(
                 f"The attributes {self._listed(np.r_[0, self._inflation] > _MOST_INFLATION)} are "
                 f"nearly collinear: the variance inflation reaches {self._inflation.max():.0f}. "
-                "Their coefficients are unreliable. Drop one."
+                "Their coefficients are unreliable. Drop one.",
+                code="collinear_attributes",
+                inflation=self._inflation.max(),
             )
 
     def weights(self, rows: Floats) -> Floats:
@@ -71,7 +73,8 @@ class DesignMatrix:
         if weights @ weights > self._leverages.max() * (1 + 1e-9):
             warn(
                 "Each attribute lies within the gauges' range, but no gauge combines them as this "
-                "site does. Its levels are extrapolated."
+                "site does. Its levels are extrapolated.",
+                code="extrapolated_site",
             )
 
     def coefficients(self, response: Floats) -> pd.DataFrame:

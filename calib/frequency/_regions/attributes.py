@@ -60,16 +60,22 @@ class Attributes:
 
     def require_within(self, site: Mapping[Any, Any], sites: Sites, *, extrapolate: bool) -> bool:
         """Return whether the site lies within the gauges' range, and refuse or warn if not."""
-        outside = []
+        outside = {}
         for name in self.names:
             value, gauged = self._value(site, name), _column(sites, name)
             if not gauged.min() <= value <= gauged.max():
-                outside.append(f"{name} is {value:g}, not {gauged.min():g} to {gauged.max():g}")
+                outside[name] = f"{name} is {value:g}, not {gauged.min():g} to {gauged.max():g}"
         if outside:
-            message = f"The site lies outside the range of the gauges: {'; '.join(outside)}."
+            message = (
+                f"The site lies outside the range of the gauges: {'; '.join(outside.values())}."
+            )
             if not extrapolate:
                 raise InputError(f"{message} Add gauges like it, or pass extrapolate=True.")
-            warn(f"{message} Its levels are extrapolated.")
+            warn(
+                f"{message} Its levels are extrapolated.",
+                code="extrapolated_site",
+                attributes=list(outside),
+            )
         return not outside
 
     def _value(self, site: Mapping[Any, Any], name: str) -> float:

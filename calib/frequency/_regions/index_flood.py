@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calib._base.errors import InputError, unknown_name
-from calib._base.notices import warn
+from calib._base.notices import Notice, as_notice, warn
 from calib._base.types import Floats, Ints
 from calib.frequency._estimation.family import SHAPE, Family
 from calib.frequency._fits.curve import RedrawnCurve
@@ -133,10 +133,10 @@ class _Group:
         self.sites, self.family = sites, family
         self.average = homogeneity.average(sites.ratios, sites.years)
         self.coefficients = growth_coefficients(family, self.average)
-        self.doubts: list[str] = []
+        self.doubts: list[Notice] = []
         remark = family.distribution.remark
         if remark and (text := remark(*self.coefficients[SHAPE:].tolist())):
-            self.doubts.append(text)
+            self.doubts.append(as_notice(text))
         self.measures = self._measured()
 
     @cached_property
@@ -151,26 +151,40 @@ class _Group:
         for doubt in self.doubts:
             warn(doubt)
         if gauge in (self.discordant or ()):
-            warn(f"The site {gauge!r} is discordant with its group. Check its record.")
+            warn(
+                f"The site {gauge!r} is discordant with its group. Check its record.",
+                code="discordant_site",
+                site=gauge,
+            )
 
     def _measured(self) -> dict[str, float]:
         try:
             test = homogeneity.Homogeneity(self.sites, _SIMULATIONS, np.random.default_rng(0))
         except InputError as error:
-            self.doubts.append(str(error))
+            self.doubts.append(Notice(str(error), code="untested_region", sites=len(self.sites)))
             return {"H": math.nan, "Z": math.nan}
         h, z = float(test.heterogeneity()["H"].iloc[0]), test.goodness(self.family)[1]
         if h >= _HETEROGENEOUS:
             self.doubts.append(
-                f"The {len(self.sites)} sites are heterogeneous (H = {h:.1f}), so one growth curve "
-                "does not suit them all. Pool sites that are more alike."
+                Notice(
+                    f"The {len(self.sites)} sites are heterogeneous (H = {h:.1f}), so one growth "
+                    "curve does not suit them all. Pool sites that are more alike.",
+                    code="heterogeneous_region",
+                    sites=len(self.sites),
+                    h=h,
+                )
             )
         if self.family.distribution.lmoments is None:
             z = math.nan  # it is fitted to t₄, which Z tests
         if abs(z) > homogeneity.MOST_Z:
             self.doubts.append(
-                f"{self.family.distribution.name} does not fit the sites' L-kurtosis "
-                f"(Z = {z:.2f}). See goodness_of_fit() for another distribution."
+                Notice(
+                    f"{self.family.distribution.name} does not fit the sites' L-kurtosis "
+                    f"(Z = {z:.2f}). See goodness_of_fit() for another distribution.",
+                    code="poor_fit",
+                    distribution=self.family.distribution.name,
+                    z=z,
+                )
             )
         return {"H": h, "Z": z}
 

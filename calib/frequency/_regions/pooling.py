@@ -114,7 +114,10 @@ class _Nearest(SiteGroups):
         if self._years.sum() < wanted:
             warn(
                 f"The region has {self._years.sum()} station years, short of the {wanted} to pool. "
-                "Every group holds all its sites."
+                "Every group holds all its sites.",
+                code="few_station_years",
+                years=self._years.sum(),
+                wanted=wanted,
             )
 
     def of_gauge(self, place: int) -> Ints:

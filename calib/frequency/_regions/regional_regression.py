@@ -95,7 +95,7 @@ class _ParameterRegression(Regression):
         """Return the same for each parameter, whatever the return period."""
         names = zip(self._family.names, self._is_logged, self._family.free, strict=True)
         tables = {
-            "ln " * bool(is_logged) + name: self._design.coefficients(response)
+            (f"ln {name}" if is_logged else name): self._design.coefficients(response)
             for (name, is_logged, is_free), response in zip(names, self._parameters.T, strict=True)
             if is_free
         }
@@ -130,7 +130,8 @@ class RegressionCurve(SiteCurve):
         if (np.diff(self._levels(_CHECKED_CHANCES)) <= 0).any():
             warn(
                 "At this site the regression's levels do not rise with the return period. "
-                "Use of='parameters', or the index flood."
+                "Use of='parameters', or the index flood.",
+                code="falling_levels",
             )
 
     @property

@@ -168,9 +168,13 @@ def _require_unique(names: "pd.Index[Any]") -> None:
 
 def _report(left_out: Mapping[Hashable, str]) -> None:
     if left_out:
-        warn(f"Sites left out: {len(left_out)}. {_causes(left_out)}")
+        warn(
+            f"Sites left out: {len(left_out)}. {_causes(left_out)}",
+            code="sites_left_out",
+            sites=list(left_out),
+        )
 
 
 def _causes(left_out: Mapping[Hashable, str]) -> str:
     causes = [f"{name!r}: {cause}" for name, cause in left_out.items()]
-    return " ".join(causes[:_MOST_NAMED]) + " …" * (len(causes) > _MOST_NAMED)
+    return " ".join(causes[:_MOST_NAMED]) + (" …" if len(causes) > _MOST_NAMED else "")

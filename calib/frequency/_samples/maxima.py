@@ -24,7 +24,7 @@ def annual_maxima(
 ) -> "pd.Series[float]":
     """Return the maxima by water year, and warn of the years left out. See `maxima_table`."""
     table = maxima_table(flow, year_start=year_start, months=months, max_missing=max_missing)
-    warn_of_gaps(table)
+    warn_of_gaps(table, max_missing)
     return pd.Series(table["peak"][table["used"]], name=flow.name)
 
 
@@ -82,11 +82,19 @@ def month(value: object, name: str) -> int:
     return checks.whole_number(value, name, 1)
 
 
-def warn_of_gaps(table: pd.DataFrame) -> None:
+def warn_of_gaps(table: pd.DataFrame, max_missing: float) -> None:
     if len(left := table.index[~table["used"]]):
-        warn(f"Water years left out for their gaps: {', '.join(map(str, left))}.")
-    if len(kept := table.index[table["note"].str.startswith("kept")]):
-        warn(f"Water years kept for a large flood, despite gaps: {', '.join(map(str, kept))}.")
+        warn(
+            f"Water years left out for their gaps: {', '.join(map(str, left))}.",
+            code="years_left_out",
+            years=left,
+        )
+    if len(kept := table.index[table["used"] & ~_is_whole(table, max_missing)]):
+        warn(
+            f"Water years kept for a large flood, despite gaps: {', '.join(map(str, kept))}.",
+            code="incomplete_years_kept",
+            years=kept,
+        )
 
 
 def _season(months: Sequence[int] | None) -> list[int]:
@@ -130,8 +138,12 @@ def _missing(record: Flow, years: Ints, start: int, season: list[int]) -> "pd.Se
     return 1 - counts(record.covered) / counts(whole)
 
 
+def _is_whole(table: pd.DataFrame, tolerated: float) -> "pd.Series[bool]":
+    return (table["missing"] <= tolerated + 1e-12) & table["peak"].notna()
+
+
 def _judged(table: pd.DataFrame, tolerated: float, moved: list[int]) -> pd.DataFrame:
-    is_whole = (table["missing"] <= tolerated + 1e-12) & table["peak"].notna()
+    is_whole = _is_whole(table, tolerated)
     if not is_whole.any():
         raise InputError(
             f"No water year is complete: the best lacks {table['missing'].min():.0%} of it, "

@@ -69,7 +69,10 @@ def warn_if_frequent(rate: float) -> None:
     if rate > _MOST_RATE:
         warn(
             f"{rate:.1f} peaks a year exceed the threshold. With more than {_MOST_RATE}, many are "
-            "no floods: raise it."
+            "no floods: raise it.",
+            code="low_threshold",
+            rate=rate,
+            advised=_MOST_RATE,
         )
 
 

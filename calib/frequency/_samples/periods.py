@@ -64,7 +64,10 @@ def warn_if_far(periods: Floats, years: float) -> None:
     if (periods > REACH * years * (1 + 1e-9)).any():
         warn(
             f"Return periods above {REACH * years:.0f} years are more than three times "
-            f"the record of {years:.0f} years: their levels are extrapolated."
+            f"the record of {years:.0f} years: their levels are extrapolated.",
+            code="extrapolated_periods",
+            above=REACH * years,
+            years=years,
         )
 
 

@@ -14,7 +14,7 @@ from calib.series._formats import usgs
 from calib.series._formats.workbook import sheet_table
 from calib.series._read import read_record
 from calib.series._source.options import Options
-from calib.series._source.record import Record, Source
+from calib.series._source.record import NoTimeError, Record, Source
 from calib.series._source.text import FilePath
 from calib.series._source.units import convert, unit_in_name, unit_name
 from calib.series._tables.dialect import text_table
@@ -36,9 +36,7 @@ class Floods(NamedTuple):
 def read_floods(path: FilePath, options: Options) -> Floods:
     try:
         record = read_record(path, options)
-    except InputError as error:
-        if "this is not a time series" not in str(error):
-            raise
+    except NoTimeError as error:
         return _undated(Source(path, options), error)
     series, source = record.series, Source(path, options)
     are_maxima = record.details["format"] == "bafu" and "maxima" in source.head.lower()
@@ -58,7 +56,11 @@ def _undated(source: Source, refusal: InputError) -> Floods:
         _check_header(above[: table.lines[0] - 1], source)
     values, _ = read_values(table, column, options)
     if gaps := np.isnan(values).sum():
-        warn(f"{source.path}: rows without a value are left out: {gaps}.")
+        warn(
+            f"{source.path}: rows without a value are left out: {gaps}.",
+            code="empty_rows",
+            count=gaps,
+        )
     return Floods(*_in_unit(values[~np.isnan(values)], _unit_of(table, column.name), options))
 
 
@@ -89,7 +91,11 @@ def _check_header(lines: list[str], source: Source) -> None:
                 number,
             )
     if lines and any(map(is_number, lines[-1].split())):
-        warn(f"{source.path}: {lines[-1].strip()!r} is read as the header, and not as a value.")
+        warn(
+            f"{source.path}: {lines[-1].strip()!r} is read as the header, and not as a value.",
+            code="doubtful_header",
+            header=lines[-1].strip(),
+        )
 
 
 def _unit_of(table: TextTable, name: str) -> str | None:
@@ -132,6 +138,8 @@ def _without_historic(record: Record, source: Source) -> "pd.Series[float]":
     if is_historic.any():
         peaks = ", ".join(f"{peak:g}" for peak in record.series[is_historic])
         warn(
-            f"Historic peaks are left out, since they are no annual maxima of the record: {peaks}."
+            f"Historic peaks are left out, since they are no annual maxima of the record: {peaks}.",
+            code="historic_peaks_left_out",
+            peaks=record.series[is_historic],
         )
     return record.series[~is_historic]

@@ -59,7 +59,7 @@ def annual_sample(
         return _dated_peaks(series, year_start)
     start, flow = 11 if year_start is None else year_start, _checked_flow(series, are_maxima)
     table = maxima_table(series, year_start=start, max_missing=max_missing)
-    warn_of_gaps(table)
+    warn_of_gaps(table, max_missing)
     origin = "monthly maxima" if flow.is_monthly else "a flow series"
     description = f"annual maxima from {origin}, by water years from 1 {_MONTHS[int(start) - 1]}"
     if flow.is_monthly:
@@ -138,7 +138,11 @@ def _listed(values: Any) -> FloodSample:
             table.set_axis(index.rename("year")).sort_index(), "annual peaks, as given"
         )
     if len(table) > _MOST_UNDATED:
-        warn(f"These {len(table)} values are taken for annual peaks. If they are flow, add dates.")
+        warn(
+            f"These {len(table)} values are taken for annual peaks. If they are flow, add dates.",
+            code="flow_as_sample",
+            count=len(table),
+        )
     return FloodSample(table.set_axis(table.index + 1), "annual peaks without dates, as given")
 
 
@@ -146,7 +150,10 @@ def _warn_of_long_gap(years: Ints) -> None:
     if len(years) > 1 and (gaps := np.diff(years)).max() > _LONG_GAP:
         warn(
             f"There is no peak between {years[gaps.argmax()]} and {years[gaps.argmax() + 1]}. "
-            "Historical floods, which are known for being large, bias the fit: leave any out."
+            "Historical floods, which are known for being large, bias the fit: leave any out.",
+            code="long_gap",
+            before=years[gaps.argmax()],
+            after=years[gaps.argmax() + 1],
         )
 
 
@@ -168,9 +175,17 @@ def _dated_peaks(series: "pd.Series[float]", year_start: int | None) -> FloodSam
     )
     _warn_of_long_gap(years)
     if series.hasnans:
-        warn(f"Years without a value are left out: {', '.join(map(str, years[series.isna()]))}.")
+        warn(
+            f"Years without a value are left out: {', '.join(map(str, years[series.isna()]))}.",
+            code="years_left_out",
+            years=years[series.isna()],
+        )
     if len(shared):
-        warn(f"The water year {shared[0]} has two peaks. All are kept: check their dates.")
+        warn(
+            f"The water year {shared[0]} has two peaks. All are kept: check their dates.",
+            code="two_peaks_in_a_year",
+            year=shared[0],
+        )
         return FloodSample(table.set_index("time"), "annual peaks, as given")
     if (times.day_of_year == 1).all():
         table = table.drop(columns="time")

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from calib._base.errors import InputError
-from calib._base.notices import held_back, warn
+from calib._base.errors import InputError, within
+from calib._base.notices import about, held_back, warn
 from calib.frequency._samples.flow import Flow
 from calib.frequency._samples.maxima import month, season_tables, warn_of_gaps
 
@@ -40,7 +40,7 @@ def seasonal_maxima(
     tables = season_tables(Flow(flow), [months[name] for name in order], start, max_missing)
     columns = {}
     for name, table in zip(order, tables, strict=True):
-        in_season(name, partial(warn_of_gaps, table))
+        in_season(name, partial(warn_of_gaps, table, max_missing))
         columns[name] = table["peak"].where(table["used"])
     return pd.DataFrame(columns)[list(months)].sort_index()
 
@@ -52,13 +52,11 @@ def require_season_count(count: int) -> None:
 
 def in_season(season: object, work: Callable[[], _Result]) -> _Result:
     """Do the work, and say in its errors and warnings which season they concern."""
-    try:
-        with held_back() as messages:
-            result = work()
-    except InputError as error:
-        raise type(error)(f"Season {season!r}: {error}") from None
+    place = f"Season {season!r}"
+    with within(place), held_back() as messages:
+        result = work()
     for message in messages:
-        warn(f"Season {season!r}: {message}")
+        warn(about(place, message))
     return result
 
 

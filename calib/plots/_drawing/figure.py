@@ -113,7 +113,9 @@ def add_legend(figure: Figure, columns: int = 6) -> None:
 def literal(name: object, width: int = 40) -> str:
     """Return a name that matplotlib draws as it is: not as a formula, nor hidden from legends."""
     lines = re.findall(rf".{{1,{width}}}$|.{{1,{width}}}[ _]|.{{{width}}}", str(name), re.DOTALL)
-    text = "\n".join(lines[:_MOST_LINES]) + "…" * (len(lines) > _MOST_LINES)
+    text = "\n".join(lines[:_MOST_LINES])
+    if len(lines) > _MOST_LINES:
+        text += "…"
     text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 

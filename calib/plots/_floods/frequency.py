@@ -98,7 +98,7 @@ def probability_paper(
     paper, gauged = Paper(np.maximum(fit._clock.period(beyond), 1 + 1e-9), longest), len(fit.sample)
     paper.band(fit, interval, level, refits, seed)
     for place, each in enumerate([fit, *others]):
-        extra = ", history" * bool(each.history)
+        extra = ", history" if each.history else ""
         paper.line(each, place, f"{each.distribution} ({each.method}{extra})")
     paper.points(paper.observed[:gauged], values[:gauged], "observed")
     if (past := as_past(fit.history)) is not None:

@@ -45,7 +45,7 @@ def return_levels(models: Mapping[str, Model], label: str, lowest: float | None 
     longest = max(10, *(model.levels.index.max() for model in models.values()))
     periods = np.geomspace(1.05, longest, _CURVE_POINTS)
     for place, (name, model) in enumerate(models.items()):
-        year = f", in {model.year}" * (model.variant != "stat")
+        year = "" if model.variant == "stat" else f", in {model.year}"
         look = style(place, marker="", label=f"{name} ({model.variant}{year})")
         axes.plot(periods, model.return_level(periods), **look)
         table, colour = model.levels, look["color"]
