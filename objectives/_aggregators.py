@@ -5,11 +5,19 @@ import numpy as np
 from ._types import Floats
 
 
-def distance(losses: Floats, weights: Floats) -> Floats:
+class Distance:
     """sqrt(Σ wᵢ (Fᵢ − bestᵢ)²)."""
-    return np.asarray(np.sqrt((weights * losses**2).sum(axis=-1)))
+
+    power = 2
+
+    def __call__(self, losses: Floats, weights: Floats) -> Floats:
+        return np.asarray(np.sqrt((weights * losses**2).sum(axis=-1)))
 
 
-def weighted_sum(losses: Floats, weights: Floats) -> Floats:
+class WeightedSum:
     """Σ wᵢ lossᵢ. A metric without a best value keeps its sign."""
-    return np.asarray((weights * losses).sum(axis=-1))
+
+    power = 1
+
+    def __call__(self, losses: Floats, weights: Floats) -> Floats:
+        return np.asarray((weights * losses).sum(axis=-1))

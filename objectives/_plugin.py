@@ -5,7 +5,7 @@ from collections.abc import Callable
 from calib import Metric
 from calib.plugin import hookimpl
 
-from ._aggregators import distance, weighted_sum
+from ._aggregators import Distance, WeightedSum
 from ._likelihoods import Gaussian
 from ._lowflow import deficit_error, nm7q_error
 from ._metrics import dymax, e1, kge, kge2012, mae, nse, peak_time, rmse, vol
@@ -27,7 +27,7 @@ def calib_metrics() -> dict[str, Metric]:
 
 @hookimpl
 def calib_aggregators() -> dict[str, Callable[[Floats, Floats], Floats]]:
-    return {"distance": distance, "weighted_sum": weighted_sum}
+    return {"distance": Distance(), "weighted_sum": WeightedSum()}
 
 
 @hookimpl

@@ -129,7 +129,8 @@ def _remove(folder: Path) -> None:
         with suppress(OSError):
             folder.chmod(stat.S_IRWXU)
             for parent, folders, files in os.walk(folder):
-                for name in folders + files if os.name == "nt" else folders:
+                names = folders + files if os.name == "nt" else folders
+                for name in names:
                     if not (path := Path(parent, name)).is_symlink():
                         path.chmod(stat.S_IRWXU)
         shutil.rmtree(folder, ignore_errors=True)

@@ -123,15 +123,9 @@ class _Tank(Node):
         return {"stored": stored, "settled": np.r_[0, self._settled]}
 
     def warn_if_past_curve(self) -> None:
-        if message := self._storage.past_curve(self._highest):
-            curve = self._storage.curve
-            warn(
-                f"{self._tank._label}: {message}",
-                code="level_past_curve",
-                tank=self._tank.name,
-                level=curve.level(self._highest),
-                top=curve.levels[-1],
-            )
+        if (notice := self._storage.past_curve(self._highest)) is not None:
+            text = f"{self._tank._label}: {notice}"
+            warn(text, code="level_past_curve", tank=self._tank.name, **notice.figures)
 
 
 class NetworkRun:

@@ -71,7 +71,7 @@ class Objectives:
         unbounded = [goal.name for goal in self.goals if goal.best is None]
         if self.aggregator is None:
             object.__setattr__(self, "aggregator", "weighted_sum" if unbounded else "distance")
-        if unbounded and self.aggregator == "distance":
+        if unbounded and self.power not in (None, 1):
             raise InputError(
                 f"{unbounded[0]} has no best value to measure a distance from. "
                 "Use aggregator='weighted_sum'."
@@ -100,6 +100,15 @@ class Objectives:
     @property
     def zero_is_perfect(self) -> bool:
         return all(goal.best is not None for goal in self.goals)
+
+    @property
+    def power(self) -> float | None:
+        """p, if the aggregator declares that it is (Σ w·lossᵖ)^(1/p)."""
+        # A stored run opens without the plug-in that its aggregator came from.
+        merge = registry.registered("aggregator").get(str(self.aggregator))
+        if (power := getattr(merge, "power", None)) is None:
+            return None
+        return checks.positive(power, f"The power of the aggregator {self.aggregator!r}")
 
     @property
     def compromise_weights(self) -> Floats:
@@ -136,15 +145,16 @@ class Objectives:
         return np.asarray(merge(groups, weights), dtype=float)
 
     def slopes(self, terms: Floats) -> Floats:
-        """Return ∂objective / ∂loss as (run, term), if a built-in aggregator merges all terms."""
-        weights = self._weights_along(self._merged)
-        if self.aggregator != "distance":
+        """Return ∂objective / ∂loss as (run, term), if an aggregator with a `power` merges all."""
+        weights, exponent = self._weights_along(self._merged), (self.power or 1) - 1
+        if not exponent:
             return np.broadcast_to(weights, terms.shape)
-        return weights * self.losses(terms).reshape(terms.shape) / self(terms)
+        losses = self.losses(terms).reshape(terms.shape)
+        return weights * losses**exponent / self(terms) ** exponent
 
     def event_shares(self, terms: Floats) -> Floats:
         """Return each event's share of the sum behind a merged objective, as (run, event)."""
-        power = 2 if self.aggregator == "distance" else 1
+        power = self.power or 1
         weights = self._weights_along((GAUGE, EVENT, METRIC)).reshape(self.shape)
         parts = (weights * np.abs(self.losses(terms)) ** power).sum(axis=(1, 3))
         return parts / np.maximum(parts.sum(axis=1, keepdims=True), np.finfo(float).tiny)  # type: ignore[no-any-return]

@@ -13,7 +13,6 @@ from calib._scoring.short_residuals import ShortSquares, spread_over
 from calib._search.protocol import Optimizer
 
 _WAY_OUT = "or another optimizer such as 'sceua'"
-_AGGREGATORS = ("distance", "weighted_sum")
 
 
 class Squares(Protocol):
@@ -34,7 +33,7 @@ def squares_for(
     """Return the kind of residuals that an optimizer is told, if any."""
     if optimizer.capabilities.needs_residuals:
         return WholeSquares(scoring, objectives, optimizer.name)
-    is_known = objectives.zero_is_perfect and objectives.aggregator in _AGGREGATORS
+    is_known = objectives.zero_is_perfect and objectives.power is not None
     if optimizer.capabilities.short_residuals and is_known and len(objectives.names) == 1:
         return ShortSquares(scoring, objectives, dimensions)
     return None
@@ -54,7 +53,7 @@ class WholeSquares:
                     f"{optimizer} needs a sum of squares, and the metric {metric.name} is none. "
                     f"Use rmse, nse or their log and sqrt forms, {_WAY_OUT}."
                 )
-        if objectives.aggregator not in _AGGREGATORS:
+        if objectives.power is None:
             raise InputError(
                 f"{optimizer} cannot work with the aggregator {objectives.aggregator!r}. "
                 f"Use 'distance' or 'weighted_sum', {_WAY_OUT}."

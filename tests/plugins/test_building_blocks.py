@@ -10,6 +10,7 @@ import pytest
 
 import calib
 from calib import plugin
+from calib._base import registry
 from calib.adapters import Kosim
 from calib.plugin import MetricPart
 
@@ -145,3 +146,47 @@ def test_a_built_in_models_warning_has_a_code_and_figures():
         (notice,) = Kosim(rain, area_ha=1).warnings
     assert notice.code == "rain_gaps"
     assert notice.figures == {"missing": 1, "steps": 4, "first": "2024-01-01 00:05:00"}
+
+
+@pytest.fixture
+def own_aggregator(monkeypatch):
+    def register(power):
+        def merge(losses, weights):
+            return (weights * losses**power).sum(axis=-1) ** (1 / power)
+
+        merge.power = power
+        monkeypatch.setitem(registry.registered("aggregator"), "own", merge)
+        return "own"
+
+    return register
+
+
+def two_events(aggregator):
+    noise = np.random.default_rng(3).lognormal(0, 0.2, len(DAYS))
+    return calib.Problem(
+        recession,
+        recession({"base": 1, "peak": 8, "k": 6}) * noise,
+        parameters={"base": (0.1, 5), "peak": (1, 30), "k": (1, 30)},
+        metrics="rmse",
+        events=[(0, 39), (80, 199)],
+        objectives="single",
+        aggregator=aggregator,
+    )
+
+
+@pytest.mark.parametrize("optimizer", ["hybrid", "least_squares"])
+def test_a_users_own_distance_searches_exactly_as_the_built_in(own_aggregator, optimizer):
+    own, built_in = (
+        calib.calibrate(two_events(name), optimizer=optimizer, seed=1).history
+        for name in (own_aggregator(2), "distance")
+    )
+    pd.testing.assert_frame_equal(own, built_in, check_exact=True)
+
+
+def test_least_squares_finds_the_minimum_of_another_power(own_aggregator):
+    problem = two_events(own_aggregator(4))
+    local, thorough = (
+        calib.calibrate(problem, optimizer=name, seed=1).history["objective"].min()
+        for name in ("least_squares", "sceua")
+    )
+    assert local == pytest.approx(thorough, rel=1e-4)

@@ -140,7 +140,7 @@ def test_ctrl_c_ends_the_programs_on_the_workers(site, client, monkeypatch):
         assert site.soon(lambda: pids.exists() and len(pids.read_text().split()) == 2)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("calib._cluster.Cluster._next", interrupt)
+    monkeypatch.setattr("calib._workers.cluster.Cluster._next", interrupt)
     with pytest.raises(KeyboardInterrupt):
         calib.calibrate(site.problem(), workers=client, **SEARCH)
     assert site.soon(lambda: all(site.is_gone(int(pid)) for pid in pids.read_text().split()), 3)
