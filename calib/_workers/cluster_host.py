@@ -4,7 +4,6 @@ Its threads only pass runs on to processes of our own. So a model need not be th
 crash leaves the dask worker alive, and a run can be ended.
 """
 
-import multiprocessing
 import pickle
 import threading
 import weakref
@@ -93,8 +92,6 @@ def receive(parcel: Parcel) -> Parcel:
 
 def evaluate(parcel: Parcel, method: str, values: Floats) -> list[tuple[slice, Outcome]] | None:
     with _lock:
-        # dask starts its workers as daemons, which may have no children. Ours follow their parent.
-        multiprocessing.current_process().daemon = False
         parcel.host = _hosts[parcel.name] = host = _hosts.get(parcel.name) or Host(parcel.content)
     return host.run(method, values)
 

@@ -12,6 +12,7 @@ from calib._base.errors import InputError, ModelError
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
 from calib._workers.processes import Worker, WorkerDiedError, give_back, take_worker
+from calib._workers.worker import Order
 
 _LOOK_SECONDS = 0.5
 _QUICK_SECONDS = 0.2
@@ -57,8 +58,10 @@ class ProcessPool:
         fresh = [take_worker() for _ in range(self._size - len(self._sent))]
         self._sent |= {worker: deque([None]) for worker in fresh}
         for worker in fresh:
-            with suppress(WorkerDiedError):  # it is reported when its answer is due
-                worker.send("install", self._pickled)
+            try:
+                worker.send(Order.INSTALL, self._pickled)
+            except WorkerDiedError as death:
+                raise _loading_error(f"it ended with {death}") from None
 
     def _hand_out(self, values: Floats, method: str) -> None:
         for depth in range(self._depth):

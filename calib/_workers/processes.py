@@ -1,75 +1,135 @@
-"""Worker processes, started by loky and kept between calibrations.
+"""Worker processes, started with `subprocess` and kept between calibrations.
 
-Each has a pipe of its own instead of an executor's shared queues. So a dead worker names the run
-that killed it, the others go on, and no threads take processor time from the model.
+Each has a connection of its own instead of an executor's shared queues. So a dead worker names the
+run that killed it, the others go on, and no threads take processor time from the model.
+
+That rules out loky, which documents executors only. `multiprocessing.Process` would run the
+user's script again in every worker, cannot be given an environment, and may not start inside a
+dask worker. The connection is a Unix socket or a Windows named pipe, and so opens no network port.
 """
 
-import multiprocessing.util
+import multiprocessing
 import os
+import pickle
+import secrets
+import subprocess
 import sys
+import tempfile
 import threading
 import time
+import weakref
 from contextlib import suppress
+from multiprocessing.connection import Client, Connection
 from pathlib import Path
 from typing import Any
 
-from joblib.externals.loky.backend import get_context
-
 from calib._base.process_trees import kill_tree
-from calib._workers import worker as _worker
+from calib._workers.worker import Order
 
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 }
+# Ctrl-C is the controller's affair. SIG_IGN would pass on to a model's children.
+_PROGRAM = """
+import pickle, signal, sys
+signal.signal(signal.SIGINT, lambda *_: None)
+sys.path[:], sys.argv[:], arguments = pickle.load(sys.stdin.buffer)
+from calib._workers.worker import serve
+serve(*arguments)
+"""
+_RETRY_SECONDS = 0.005
 
 
 class WorkerDiedError(Exception):
     """A worker process has ended."""
 
 
-class Worker:
+class _Child:
+    """A process and the way to it. It stands apart from `Worker`, whose finalizer needs it."""
+
     def __init__(self) -> None:
-        context = get_context("loky")
-        self._surroundings = _surroundings()
-        self.connection, theirs = context.Pipe()
-        self._process = context.Process(
-            target=_worker.serve, args=(theirs, os.getpid(), time.time()), env=_ONE_THREAD
+        self._owner, self._address = os.getpid(), _new_address()
+        self._key = bytes(multiprocessing.current_process().authkey)
+        self._connection: Connection | None = None
+        arguments = self._address, self._key, self._owner, time.time()
+        briefing = pickle.dumps((_import_path(), sys.argv, arguments))
+        # With -P, a user's own signal.py or pickle.py cannot replace what the program imports.
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM],
+            stdin=subprocess.PIPE,
+            env={**os.environ, **_ONE_THREAD},
         )
-        self._process.start()
-        theirs.close()
-        # At exit, multiprocessing waits for its children, and runs this first.
-        self.kill = multiprocessing.util.Finalize(
-            self, _end, (self._process, self.connection), exitpriority=10
-        )
+        self._pid = self.process.pid
+        assert self.process.stdin is not None
+        with suppress(OSError), self.process.stdin as pipe:  # a death shows on connecting
+            pipe.write(briefing)
+
+    def connect(self) -> Connection:
+        """Return the connection. The worker listens, since `accept` here could wait for ever."""
+        while self._connection is None:
+            if self.process.poll() is not None:
+                raise self.death()
+            try:
+                connection = Client(self._address, authkey=self._key)
+                # In a virtual environment on Windows, the process that we started is a launcher.
+                self._pid, self._connection = connection.recv(), connection
+            except (FileNotFoundError, ConnectionError, EOFError):
+                time.sleep(_RETRY_SECONDS)
+        return self._connection
+
+    def death(self) -> WorkerDiedError:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(1)
+        return WorkerDiedError(f"exit code {self.process.returncode}")
+
+    def end(self) -> None:
+        if os.getpid() != self._owner:  # a fork must leave its parent's workers alone
+            return
+        if self.process.poll() is None:
+            kill_tree(self._pid)
+        self.process.wait()
+        if self._connection is not None:
+            self._connection.close()
+        elif sys.platform != "win32":
+            Path(self._address).unlink(missing_ok=True)
+
+
+class Worker:
+    """A process that runs models. It connects on first use, so that several start side by side."""
+
+    def __init__(self) -> None:
+        self._surroundings, self._child = _surroundings(), _Child()
+        self.kill = weakref.finalize(self, self._child.end)  # it also runs at exit
+
+    @property
+    def connection(self) -> Connection:
+        return self._child.connect()
 
     @property
     def is_alive(self) -> bool:
-        return bool(self._process.is_alive())
+        return self._child.process.poll() is None
 
-    def send(self, request: str, argument: object = None) -> None:
+    def send(self, request: Order | str, argument: object = None) -> None:
+        connection = self.connection
         try:
-            self.connection.send((request, argument))
+            connection.send((request, argument))
         except OSError:
-            raise self._death() from None
+            raise self._child.death() from None
 
     def receive(self) -> Any:
-        # A child of the model may hold the pipe open after the worker has died.
+        # A child of the model may hold the connection open after the worker has died.
         with suppress(EOFError, OSError):
             if self.is_alive or self.connection.poll():
                 return self.connection.recv()
-        raise self._death()
+        raise self._child.death()
 
     def is_reusable(self) -> bool:
         with suppress(WorkerDiedError):
             if self._surroundings == _surroundings():
-                self.send("is current")
+                self.send(Order.CHECK_CODE)
                 return bool(self.receive())
         return False
-
-    def _death(self) -> WorkerDiedError:
-        self._process.join(1)
-        return WorkerDiedError(f"exit code {self._process.exitcode}")
 
 
 # Starting a process costs about a second.
@@ -90,15 +150,34 @@ def take_worker() -> Worker:
 
 def give_back(worker: Worker) -> None:
     with suppress(WorkerDiedError):
-        worker.send("forget")
+        worker.send(Order.FORGET)
         _idle.append(worker)
 
 
-def _end(process: Any, connection: Any) -> None:
-    if process.is_alive():
-        kill_tree(process.pid)
-    process.join()
-    connection.close()
+def _new_address() -> str:
+    name = f"calib-{secrets.token_hex(8)}"
+    if sys.platform == "win32":
+        return rf"\\.\pipe\{name}"
+    # A socket's path may have about 100 bytes, which a batch job's TMPDIR can exceed.
+    folder = "/tmp" if os.access("/tmp", os.W_OK) else tempfile.gettempdir()
+    return str(Path(folder, name))
+
+
+def _import_path() -> list[str]:
+    """Return `sys.path`, and after it what its "" stood for before the folder was changed."""
+    paths = list(sys.path)
+    if "" not in paths:
+        return paths
+    for module in list(sys.modules.values()):
+        with suppress(AttributeError, KeyError):
+            spec = module.__dict__["__spec__"]
+            if spec.has_location and "." not in spec.name:
+                place = Path(spec.origin)
+                if spec.submodule_search_locations is not None:
+                    place = place.parent
+                if str(place.parent) not in paths:
+                    paths.append(str(place.parent))
+    return paths
 
 
 def _surroundings() -> tuple[object, ...]:

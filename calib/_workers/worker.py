@@ -1,45 +1,64 @@
 """What runs inside a worker process: it answers its controller's requests, one at a time."""
 
+import multiprocessing
 import os
 import pickle
-import signal
 import site
 import sys
 import sysconfig
 import threading
 import time
 from contextlib import suppress
-from multiprocessing.connection import Connection
+from enum import Enum, auto
+from multiprocessing.connection import Connection, Listener
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import psutil
 
 from calib._base.process_trees import kill_tree
-from calib._workers.evaluators import Outcome
+
+if TYPE_CHECKING:  # the controller waits for these imports, so numpy is left for later
+    from calib._workers.evaluators import Outcome
 
 _IDLE_SECONDS = 300
 
 
-def serve(connection: Connection, parent: int, started: float) -> None:
-    """Answer each `(request, argument)`. A request is a method of the evaluator, or one of ours."""
-    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass on to a model's children
+class Order(Enum):
+    """What a controller may ask for, besides a method of the evaluator."""
+
+    INSTALL = auto()
+    FORGET = auto()
+    CHECK_CODE = auto()
+
+
+def serve(address: str, key: bytes, parent: int, started: float) -> None:
+    """Wait for the controller, and answer it until it is gone or has had no work for long."""
     threading.Thread(target=_follow, args=(psutil.Process(parent),), daemon=True).start()
-    evaluator = None
+    multiprocessing.current_process().authkey = key  # a manager's proxies in a model need it
+    listener = Listener(address, authkey=key)
     with suppress(EOFError, OSError):
-        while evaluator is not None or connection.poll(_IDLE_SECONDS):
-            request, argument = connection.recv()
-            if request == "forget":
-                evaluator = None
-            elif request == "is current":
-                connection.send(_has_current_code(started))
-            elif request == "install":
-                evaluator, problem = _load(argument)
-                connection.send(problem)
-            else:
-                connection.send(_evaluate(getattr(evaluator, request), *argument))
+        with listener:
+            connection = listener.accept()
+        connection.send(os.getpid())
+        _answer(connection, started)
         return
     kill_tree(os.getpid())  # the controller is gone, and leaving now would cut `_follow` short
+
+
+def _answer(connection: Connection, started: float) -> None:
+    evaluator = None
+    while evaluator is not None or connection.poll(_IDLE_SECONDS):
+        request, argument = connection.recv()
+        if request is Order.FORGET:
+            evaluator = None
+        elif request is Order.CHECK_CODE:
+            connection.send(_has_current_code(started))
+        elif request is Order.INSTALL:
+            evaluator, problem = _load(argument)
+            connection.send(problem)
+        else:
+            connection.send(_evaluate(getattr(evaluator, request), *argument))
 
 
 def _load(pickled: bytes) -> tuple[Any, str | None]:
@@ -49,7 +68,7 @@ def _load(pickled: bytes) -> tuple[Any, str | None]:
         return None, f"{type(error).__name__}: {error}"
 
 
-def _evaluate(method: Any, rows: slice, values: Any) -> tuple[slice, Outcome, float] | None:
+def _evaluate(method: Any, rows: slice, values: Any) -> tuple[slice, "Outcome", float] | None:
     """Return the rows with their outcome and seconds, or None if the model asks to stop."""
     began = time.perf_counter()
     try:
