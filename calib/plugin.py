@@ -7,16 +7,19 @@ from calib._base.files import replacing
 from calib._base.hooks import hookimpl
 from calib._base.notices import warn
 from calib._base.programs import run_program
+from calib._base.stops import Stop
 from calib._base.timeaxis import RegularSeries
 from calib._parameters.parameter import checked_parameters
 from calib._parameters.scale import Scale
-from calib._problem.model import BatchModel, Model, Setup
+from calib._problem.extras import ModelExtras, SewerSystem, StudyExtras
+from calib._problem.model import BatchModel, Model
+from calib._problem.setup import Setup
 from calib._scoring.comparison import Comparison, Observations, Sums
 from calib._scoring.likelihood import Likelihood
 from calib._scoring.metric import MetricPart
 from calib._scoring.pareto import crowding_distances, non_dominated, pareto_ranks
 from calib._scoring.ratings import rating
-from calib._search.protocol import Capabilities, Optimizer, Steps, Task
+from calib._search.protocol import Capabilities, Optimizer, OptimizerExtras, Steps, Task
 
 __all__ = [
     "BatchModel",
@@ -25,13 +28,18 @@ __all__ = [
     "Likelihood",
     "MetricPart",
     "Model",
+    "ModelExtras",
     "Observations",
     "Optimizer",
+    "OptimizerExtras",
     "RegularSeries",
     "RunError",
     "Scale",
     "Setup",
+    "SewerSystem",
     "Steps",
+    "Stop",
+    "StudyExtras",
     "Sums",
     "Task",
     "checked_count",

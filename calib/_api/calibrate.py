@@ -4,20 +4,21 @@ import functools
 import os
 from collections.abc import Sequence
 
-from calib._api.session import Request, open_session
+from calib._api.session import SearchCall, open_session
 from calib._api.start import Start
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
-from calib._problem.model import output_units
+from calib._base.notices import Notice, collected_warnings, distinct
+from calib._problem.extras import extras_of
 from calib._problem.problem import Problem
 from calib._results.band_kinds import band_runs
 from calib._results.findings import check_replay
-from calib._results.long_term import has_long_term, keep_spills
+from calib._results.long_term import keep_spills
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT, Simulations
+from calib._search.describe import describe_problem
 from calib._search.plan import OptimizerLike, is_sampler
 from calib._search.residuals import squares_for
-from calib._store.runs import Study
+from calib._store.records import StudyRecord
 from calib._workers.executors import Executor, Workers, open_executor
 
 
@@ -46,11 +47,16 @@ def calibrate(
         start: Parameter sets, or an earlier result, that join the first population.
         progress: Whether to show a progress bar. By default, only on a terminal.
     """
-    return run_problem(problem, Request(optimizer, budget, seed, workers, store, start, progress))
+    return run_problem(
+        problem, SearchCall(optimizer, budget, seed, workers, store, start, progress)
+    )
 
 
 def run_problem(
-    problem: Problem, request: Request, study: Study | None = None, cautions: Sequence[str] = ()
+    problem: Problem,
+    request: SearchCall,
+    study: StudyRecord | None = None,
+    cautions: Sequence[Notice] = (),
 ) -> Result:
     if not isinstance(problem, Problem):
         raise InputError(
@@ -64,29 +70,29 @@ def run_problem(
         archive = session.archive(
             optimizer,
             problem.model,
-            problem._describe(),
+            describe_problem(problem),
             problem._objectives,
             record=problem._scoring.record,
-            inputs=dict(getattr(problem.model, "inputs", {})),
+            inputs=dict(extras_of(problem.model).inputs),
             study=study,
-            cautions=list(dict.fromkeys([*cautions, *problem._cautions])),
+            cautions=distinct([*cautions, *problem._cautions]),
         )
-        archive.origin |= {
-            "units": output_units(problem.model),
-            "is_network": has_long_term(problem.model),
-        }
         evaluator, dimensions = problem._evaluator, len(problem._space.free)
         if squares := squares_for(optimizer, problem._scoring, archive.objectives, dimensions):
             evaluator = evaluator.with_residuals(squares.residuals)
         afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
         with open_executor(evaluator, session.workers) as executor:
             result = session.run(optimizer, archive, executor, afterwards, squares)
-    if result.store is not None and (write := getattr(problem._prepared, "write_results", None)):
-        write(result.store, result.best.to_dict(), archive.simulations.get(str(result._best_run)))
+    if result.store is not None:
+        best = {str(name): value for name, value in result.best.items()}
+        series = archive.simulations.get(str(result._best_run))
+        extras_of(problem._prepared).write_results(result.store, best, series)
     return result._with_problem(lambda: problem)
 
 
-def _extra_runs(problem: Problem, result: Result, executor: Executor, with_band: bool) -> list[str]:
+def _extra_runs(
+    problem: Problem, result: Result, executor: Executor, with_band: bool
+) -> list[Notice]:
     """Keep the series of the best, the defaults and the band, so that reports need no model."""
     archive, best = result._archive, result._best_run
     simulations = Simulations(archive, lambda: problem, executor)
@@ -96,6 +102,6 @@ def _extra_runs(problem: Problem, result: Result, executor: Executor, with_band:
     if with_band and (members := band_runs(result._front)):
         with collected_warnings(found, mute=True):
             simulations.keep_ensemble(members)
-    if with_band and has_long_term(problem.model):
-        found += [each for each in keep_spills(result, simulations) if each not in found]
+    if with_band and archive.origin.is_network:
+        found += [each for each in keep_spills(result._front, simulations) if each not in found]
     return found

@@ -8,7 +8,7 @@ from calib import events
 from calib._api.calibrate import calibrate
 from calib._base import checks
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings, warn
+from calib._base.notices import Notice, collected_warnings, warn
 from calib._base.progress import progress_bar
 from calib._problem.problem import Problem
 from calib._search import plan
@@ -56,7 +56,7 @@ def compare_event_counts(
         for method in ([methods] if isinstance(methods, str) else methods)
         for size in sizes
     ]
-    rows, messages = [], list[str]()
+    rows, messages = [], list[Notice]()
     with progress_bar("calibrations", 0, len(trials), progress) as count:
         for method, chosen in trials:
             with collected_warnings(messages, mute=True):
@@ -71,6 +71,10 @@ def compare_event_counts(
             rows.append({**best, "method": method, "count": len(chosen), **means})
             count(1)
     if fresh := [message for message in messages if message not in problem._cautions]:
-        warn(f"The calibrations drew {len(fresh)} warning(s). The first: {fresh[0]}")
+        warn(
+            f"The calibrations drew {len(fresh)} warning(s). The first: {fresh[0]}",
+            code="calibrations_warned",
+            warnings=len(fresh),
+        )
     first = ["method", "count", "calibration", "validation", "all"]
     return pd.DataFrame(rows)[first + [name for name in rows[0] if name not in first]]

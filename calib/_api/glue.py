@@ -5,25 +5,25 @@ import dataclasses
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import pandas as pd
 
 from calib._api.calibrate import run_problem
-from calib._api.session import Request
+from calib._api.session import SearchCall
 from calib._base import registry
 from calib._base.errors import InputError
-from calib._base.notices import warn
+from calib._base.notices import Notice, warn
 from calib._base.windows import Events
 from calib._problem.problem import Problem
 from calib._results.band import Band
 from calib._results.band_kinds import band_runs
 from calib._results.behavioural import Behavioural, settle_rule
 from calib._results.result import Result
-from calib._results.sampling import GLUE_SAMPLE
 from calib._results.simulations import Simulations
-from calib._search.protocol import Capabilities, Steps, Task
+from calib._search.protocol import Capabilities, LaidOut, Steps, Task
 from calib._store import open_store
+from calib._store.records import GlueRule, Purpose
 from calib._workers.executors import Workers, checked_workers, open_executor
 
 
@@ -43,7 +43,7 @@ class Glue:
         return self._behavioural.table()
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """The warnings that the sample and its selection drew."""
         return [*self.result.warnings, *self._behavioural.warnings()]
 
@@ -98,7 +98,7 @@ def glue(
     if isinstance(source, Problem):
         rule = settle_rule(source._objectives, metric, threshold)
         result = run_problem(
-            source, Request(Sample(), budget, seed, workers, store, None, progress)
+            source, SearchCall(GlueSample(), budget, seed, workers, store, None, progress)
         )
         keep_rule(result, rule, workers)
     elif not isinstance(source, Result):
@@ -118,11 +118,14 @@ def glue(
 
 
 @dataclass(frozen=True)
-class Sample:
-    """A Latin hypercube under a name of its own, for which no Pareto band is simulated."""
+class GlueSample(LaidOut):
+    """A Latin hypercube, for which no Pareto band is simulated."""
 
-    name: ClassVar[str] = GLUE_SAMPLE
-    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True)
+    name: ClassVar[str] = "glue"
+    _purpose: ClassVar[Purpose] = "glue"
+    capabilities: ClassVar[Capabilities] = Capabilities(
+        several_objectives=True, spreads_evenly=True
+    )
 
     def minimum_budget(self, dimensions: int) -> int:
         return 1
@@ -132,7 +135,7 @@ class Sample:
         return steps
 
 
-def keep_rule(result: Result, rule: dict[str, Any] | None, workers: Workers) -> None:
+def keep_rule(result: Result, rule: GlueRule | None, workers: Workers) -> None:
     """Give a result its GLUE rule, and its store the series that the band then needs."""
     archive = result._archive
     archive.glue = rule
@@ -142,7 +145,7 @@ def keep_rule(result: Result, rule: dict[str, Any] | None, workers: Workers) -> 
     with open_store(archive.folder) as store:
         store.begin(archive, is_new=False)
         try:
-            if not result.stop_reason.startswith("interrupted"):
+            if result.stop_kind != "interrupted":
                 with open_executor(problem._evaluator, checked_workers(workers)) as executor:
                     simulations = Simulations(archive, lambda: problem, executor)
                     simulations.keep_ensemble(band_runs(result._front))

@@ -6,11 +6,11 @@ from pathlib import Path
 from calib._base.errors import InputError
 from calib._base.notices import collected_warnings
 from calib._parameters.constraints import FUNCTION
-from calib._parameters.parameter import Parameter
 from calib._problem.model import ModelLike
 from calib._problem.problem import Problem
 from calib._results.result import Result
 from calib._results.simulations import Simulations
+from calib._search.describe import describe_problem
 from calib._search.resume import require_same_problem
 from calib._store import read_archive
 from calib._store.runs import Archive
@@ -44,28 +44,28 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
     if archive.record is None:
         raise InputError("This store is from minimize, which simulates nothing. Leave out model.")
     description, record = archive.problem, archive.record
-    if description["own_metrics"]:
+    if description.own_metrics:
         raise InputError("This run has metrics of your own. Pass its whole Problem as model=.")
     bands = {gauge.name: gauge.band for gauge in record.gauges if gauge.band}
     with collected_warnings([], mute=True):
         return Problem(
             model,
             {gauge.name: gauge.observed for gauge in record.gauges},
-            parameters={n: Parameter(**description["parameters"][n]) for n in description["given"]},
+            parameters={n: description.parameters[n] for n in description.given},
             metrics=[
-                goal.name for goal in archive.objectives.goals[bool(description["likelihood"]) :]
+                goal.name for goal in archive.objectives.goals[bool(description.likelihood) :]
             ],
-            likelihood=description["likelihood"],
+            likelihood=description.likelihood,
             events=Simulations(archive, None).calibration_events,
             warmup=record.first,
             uncertainty={n: b.half_width if b.share is None else b.share for n, b in bands.items()},
             variant=next((band.variant for band in bands.values()), None),
-            constraints=[each for each in description["constraints"] if each != FUNCTION],
+            constraints=[each for each in description.constraints if each != FUNCTION],
         )
 
 
 def _as_stored(archive: Archive, problem: Problem) -> Problem:
-    if archive.problem.get("likelihood"):
+    if archive.problem.likelihood:
         problem = problem._for_sampling()
-    require_same_problem(archive, problem._describe())
+    require_same_problem(archive, describe_problem(problem))
     return problem

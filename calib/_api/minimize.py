@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from calib._api.session import Request, Session, open_session
+from calib._api.session import SearchCall, Session, open_session
 from calib._api.start import Start
 from calib._base.errors import InputError
-from calib._base.notices import warn
+from calib._base.notices import Notice, warn
 from calib._base.types import Floats
 from calib._base.windows import WHOLE_RECORD
 from calib._parameters.constraints import Constraint
@@ -22,6 +22,7 @@ from calib._results.findings import check_replay
 from calib._results.result import Result
 from calib._scoring.objectives import Goal, Objectives
 from calib._search.controller import first_batch_error, start_search
+from calib._search.describe import describe_space
 from calib._search.plan import OptimizerLike, scale_of
 from calib._search.residuals import no_residuals_error
 from calib._store.runs import Archive
@@ -52,7 +53,7 @@ def minimize(
     space = Space({}, parameters, constraints)
     refuse_name_collisions(space, _objectives(1))
     evaluator = FunctionEvaluator(function, Arguments(space.model_names, space.integer_names))
-    request = Request(optimizer, budget, seed, workers, store, start, progress)
+    request = SearchCall(optimizer, budget, seed, workers, store, start, progress)
     with (
         open_session(request, space) as session,
         open_executor(evaluator, session.workers) as executor,
@@ -65,14 +66,18 @@ def minimize(
         width = len(session.stored.objectives.goals) if session.stored else outcomes[-1].terms.size
         refuse_name_collisions(space, _objectives(width))
         chosen = session.optimizer(width)
-        archive = session.archive(chosen, function, space.describe(), _objectives(width))
+        archive = session.archive(chosen, function, describe_space(space), _objectives(width))
         if outcomes:
             free = scale_of(first, space).to_values(points)
             _adopt(archive, space.reported_values(free), points, outcomes, is_start=chosen != first)
         if width > 1 and chosen.capabilities.samples:
             raise InputError("A sampler takes one number: minus the log density.")
         if len(archive.objectives.names) < width:
-            warn(f"{chosen.name} takes one objective, so it minimises the sum of the {width}.")
+            warn(
+                f"{chosen.name} takes one objective, so it minimises the sum of the {width}.",
+                code="objectives_summed",
+                objectives=width,
+            )
         if store is None and session.workers == 1:
             executor = Gathering(evaluator, width)
         return session.run(chosen, archive, executor, functools.partial(_replay, space))
@@ -108,6 +113,7 @@ def _adopt(
     if is_start:
         start = points.tolist() + archive.plan.start[len(points) :]
         archive.plan = dataclasses.replace(archive.plan, start=start)
+        archive.kind = dataclasses.replace(archive.kind, is_even=False)
     runs, rows = archive.runs, slice(len(points))
     runs.reserve(len(points))
     runs.points[rows], runs.done[rows] = points, True
@@ -119,7 +125,7 @@ def _adopt(
     runs.objectives[rows] = archive.objectives(runs.terms[rows])
 
 
-def _replay(space: Space, result: Result, executor: Executor) -> list[str]:
+def _replay(space: Space, result: Result, executor: Executor) -> list[Notice]:
     archive = result._archive
     best = archive.free_values([result._best_run])
     archive.state.extra_runs += 1

@@ -11,9 +11,10 @@ from calib._api.start import Start
 from calib._base.errors import InputError, ModelError
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import ParameterLike
-from calib._results.findings import ZERO_DENSITY
 from calib._results.result import Result
 from calib._search import plan
+from calib._search.controller import FirstBatchError
+from calib._workers.evaluators import INFINITE
 from calib._workers.executors import Workers
 
 
@@ -50,8 +51,8 @@ def sample(
             start=start,
             progress=progress,
         )
-    except ModelError as error:
-        if ZERO_DENSITY not in str(error):
+    except FirstBatchError as error:
+        if error.first != INFINITE:
             raise
         raise ModelError(
             "The log density is -inf, or fails, at every start. Narrow the bounds to where the "

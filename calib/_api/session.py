@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from calib._api.start import Start, start_points
-from calib._base import checks, registry
-from calib._base.notices import warn
+from calib._base import checks
+from calib._base.notices import Notice, warn
 from calib._base.progress import progress_bar
+from calib._base.stops import UNFINISHED, Stop
 from calib._parameters.space import Space
 from calib._results.findings import findings
 from calib._results.result import Result
@@ -20,15 +21,17 @@ from calib._scoring.objectives import Objectives
 from calib._search import plan as _plan
 from calib._search import resume
 from calib._search.controller import Controller, start_search
+from calib._search.describe import describe_kind, describe_origin
 from calib._search.protocol import Optimizer
 from calib._search.residuals import Squares
 from calib._store import NoStore, Writer, open_store
-from calib._store.runs import Archive, Plan, State
+from calib._store.records import Plan, ProblemRecord, State
+from calib._store.runs import Archive
 from calib._workers.executors import Executor, Workers, checked_workers
 
 
 @dataclass(frozen=True)
-class Request:
+class SearchCall:
     """The arguments that `calibrate` and `minimize` share."""
 
     optimizer: _plan.OptimizerLike
@@ -43,7 +46,7 @@ class Request:
 class Session:
     """Settles the plan, joins it with what the store holds, and runs the search."""
 
-    def __init__(self, request: Request, space: Space, store: Writer | NoStore) -> None:
+    def __init__(self, request: SearchCall, space: Space, store: Writer | NoStore) -> None:
         self._request, self._space, self._store = request, space, store
         self.workers = checked_workers(request.workers)
         self.stored = stored = store.read()
@@ -83,20 +86,23 @@ class Session:
         self,
         optimizer: Optimizer,
         model: object,
-        problem: dict[str, Any],
+        problem: ProblemRecord,
         objectives: Objectives,
         **more: Any,
     ) -> Archive:
         """Return an empty archive, or the stored one if it is of the same problem and search."""
         if not optimizer.capabilities.several_objectives:
             objectives = dataclasses.replace(objectives, mode="single")
-        wanted = Archive(
-            _plan.as_plain(problem), objectives, self.plan(optimizer), State(self._budget), **more
-        )
+        plan, origin = self.plan(optimizer), describe_origin(model)
+        kind = describe_kind(optimizer, plan)
+        wanted = Archive(problem, objectives, origin, kind, plan, State(self._budget), **more)
         if self.stored is None:
-            wanted.origin = {"model": _name_of(model), "software": registry.software()}
             return wanted
-        resume.require_same(self.stored, wanted)
+        resume.require_same(self.stored, wanted, model, _plan.limit_options(optimizer))
+        self.stored.kind = kind
+        self.stored.origin = dataclasses.replace(
+            origin, model=self.stored.origin.model, software=self.stored.origin.software
+        )
         self.stored.study = wanted.study or self.stored.study
         self.stored.cautions = wanted.cautions
         self.stored.plan = dataclasses.replace(self.stored.plan, options=wanted.plan.options)
@@ -107,7 +113,7 @@ class Session:
         optimizer: Optimizer,
         archive: Archive,
         executor: Executor,
-        afterwards: Callable[[Result, Executor], list[str]],
+        afterwards: Callable[[Result, Executor], list[Notice]],
         squares: Squares | None = None,
     ) -> Result:
         """Search, then make the extra runs of `afterwards`, which returns its warnings."""
@@ -116,7 +122,7 @@ class Session:
         if self.stored is not None:
             resume.require_same_model(archive, self._space, executor)
         previous = dataclasses.replace(state)
-        state.budget, state.stop_reason, state.warnings = self._budget, None, []
+        state.budget, state.stop, state.warnings = self._budget, UNFINISHED, []
         self._store.begin(archive, is_new=self.stored is None)
         result, done = Result(archive), len(archive.runs.finished)
         with self._keeping_runs(archive, previous):
@@ -125,7 +131,7 @@ class Session:
                 controller = Controller(
                     archive, self._space, executor, self._store, count, scale, squares
                 )
-                state.stop_reason = controller.run(search)
+                state.stop = controller.run(search)
             state.warnings += afterwards(result, executor) + findings(result)
         for message in state.warnings:
             warn(message)
@@ -139,14 +145,16 @@ class Session:
             yield
         except KeyboardInterrupt:
             count = len(archive.runs.finished)
-            state.stop_reason = f"interrupted: stopped by Ctrl-C after {count} runs"
+            state.stop = Stop("interrupted", f"stopped by Ctrl-C after {count} runs")
             if not archive.runs.succeeded.size:
                 raise
-            state.warnings.append(
+            text = (
                 f"Interrupted after {count} of {state.budget} runs. The result is the best so far."
             )
+            state.warnings.append(Notice(text, code="interrupted", runs=count, budget=state.budget))
         except Exception as error:
-            state.stop_reason = state.stop_reason or f"failed: {error}"
+            if state.stop.kind == "unfinished":
+                state.stop = Stop("failed", str(error))
             if self.stored is not None and len(archive.runs.finished) == done:
                 archive.state = previous  # a refused continuation leaves the store as it was
             raise
@@ -156,12 +164,7 @@ class Session:
 
 
 @contextmanager
-def open_session(request: Request, space: Space) -> Iterator[Session]:
+def open_session(request: SearchCall, space: Space) -> Iterator[Session]:
     folder = None if request.store is None else Path(request.store).expanduser()
     with open_store(folder) as store:
         yield Session(request, space, store)
-
-
-def _name_of(model: object) -> str:
-    inner = getattr(model, "func", model)  # of a functools.partial
-    return str(getattr(inner, "__name__", type(inner).__name__))

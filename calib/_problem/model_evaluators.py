@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
+from calib._base.notices import Notice, collected_warnings
 from calib._base.types import Floats, Ints
+from calib._problem.extras import extras_of
 from calib._problem.model import BatchModel, ModelLike, simulate_function
 from calib._scoring.gauges import MismatchError, match_outputs, split_output
 from calib._scoring.scoring import Scoring
@@ -25,7 +26,7 @@ class ModelEvaluator:
 
     def __init__(self, model: ModelLike, arguments: Arguments, scoring: Scoring) -> None:
         self.model, self._simulate = model, simulate_function(model)
-        self._simulate_windows = getattr(model, "simulate_windows", None)
+        self._simulate_windows = extras_of(model).simulate_windows
         self._arguments, self._scoring = arguments, scoring
         self._residuals: Callable[[Sequence[Floats]], Floats] | None = None
 
@@ -34,6 +35,14 @@ class ModelEvaluator:
         evaluator = copy.copy(self)
         evaluator._residuals = residuals
         return evaluator
+
+    def pack(self) -> object:
+        # A method named pack that has no unpack beside it is none of our business.
+        return extras_of(self.model).pack() if hasattr(self.model, "unpack") else None
+
+    def unpack(self, packed: object) -> None:
+        if hasattr(self.model, "pack"):
+            extras_of(self.model).unpack(packed)
 
     def terms(self, values: Floats) -> Outcome:
         simulate = self._simulate_windows or self._simulate
@@ -48,7 +57,7 @@ class ModelEvaluator:
     def series(self, values: Floats) -> Outcome:
         """Return, in place of terms, the simulation at every row of each gauge, end to end."""
         rows = [np.arange(len(gauge.observed)) for gauge in self._scoring.record.gauges]
-        warnings, scored = list[str](), self._scoring.rows
+        warnings, scored = list[Notice](), self._scoring.rows
         simulated = self._run(self._simulate, values[0], rows, warnings, partial=True)
         if isinstance(simulated, Outcome):
             return simulated
@@ -65,7 +74,7 @@ class ModelEvaluator:
         simulate: Callable[[dict[str, Any]], Any],
         row: Floats,
         rows: Sequence[Ints],
-        warnings: list[str],
+        warnings: list[Notice],
         *,
         partial: bool,
     ) -> list[Floats] | Outcome:

@@ -1,29 +1,28 @@
 """A calibration problem: model, observations, parameters and objectives."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from calib._base import registry
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
-from calib._base.timeaxis import instants, require_comparable, require_same_zone
+from calib._base.notices import Notice, collected_warnings, distinct
+from calib._base.timeaxis import require_comparable, require_same_zone
 from calib._base.windows import Events, Warmup, end_of_warmup
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
+from calib._problem.extras import extras_of
 from calib._problem.model import (
     BatchModel,
     ModelLike,
-    Setup,
-    declared_parameters,
     prepared,
     simulate_function,
+    space_of,
 )
 from calib._problem.model_evaluators import BatchEvaluator, ModelEvaluator
+from calib._problem.setup import Setup
 from calib._scoring.comparison import Variant
 from calib._scoring.gauges import Gauge, as_gauges
 from calib._scoring.likelihood import ErrorModel
@@ -97,18 +96,16 @@ class Problem:
         record = _record(model, as_gauges(observed), warmup)
         attach_bands(record.gauges, uncertainty, variant)
         errors = None if likelihood is None else ErrorModel(likelihood, record.gauges)
-        if parameters and hasattr(model, "with_defaults"):
+        if isinstance(parameters, Mapping) and parameters:
             own = {
                 k: v for k, v in parameters.items() if not errors or k not in errors.parameters()
             }
-            parameters = {**parameters, **model.with_defaults(own)}
-        self._space = Space(
-            declared_parameters(model),
+            parameters = {**parameters, **extras_of(model).with_defaults(own)}
+        self._space = space_of(
+            model,
             {} if parameters is None else parameters,
             constraints,
-            strict=getattr(model, "strict_parameters", False),
-            passes_factors=getattr(model, "applies_factors", False),
-            errors=errors.parameters() if errors else None,
+            errors.parameters() if errors else None,
         )
         found, error_names = as_metrics(metrics), []
         if errors:
@@ -181,7 +178,7 @@ class Problem:
         goals = self._objectives.goals
         if self._options["likelihood"] or [goal[1:] for goal in goals] == [("maximize", None)]:
             return self
-        if own := self._describe()["own_metrics"]:
+        if own := self._own_metrics:
             raise InputError(
                 f"A sampler cannot tell what errors the metric {own[0]!r} stands for. Give the "
                 "problem a likelihood=, or as its only metric a log likelihood to maximize."
@@ -196,29 +193,13 @@ class Problem:
     def _changed(self, **options: Any) -> "Problem":
         return Problem(self._model, self._observed, **{**self._options, **options})
 
-    def _describe(self) -> dict[str, Any]:
-        """Return what a stored run must agree with to be continued."""
-        record, scoring = self._scoring.record, self._scoring
-        inputs = getattr(self._prepared, "inputs", {})
-        return {
-            **self._space.describe(),
-            "model": {
-                "settings": dict(getattr(self._prepared, "settings", {})),
-                "inputs": {name: _digest(series) for name, series in inputs.items()},
-            },
-            "observed": {gauge.name: _digest(gauge.observed) for gauge in record.gauges},
-            "events": {w.label: [str(w.start), str(w.end)] for w in scoring.windows}
-            if scoring.has_events
-            else None,
-            "uncertainty": _describe_bands(record) or None,
-            "warmup": str(record.first),
-            "likelihood": (likelihood := self._options["likelihood"]),
-            "own_metrics": [
-                metric.name
-                for metric in scoring.metrics[bool(likelihood) :]
-                if metric != registry.registered("metric").get(metric.name)
-            ],
-        }
+    @property
+    def _own_metrics(self) -> list[str]:
+        """The names of the user's own metrics, which a stored run cannot look up."""
+        metrics = self._scoring.metrics[bool(self._options["likelihood"]) :]
+        return [
+            each.name for each in metrics if each != registry.registered("metric").get(each.name)
+        ]
 
 
 def refuse_name_collisions(space: Space, objectives: Objectives) -> None:
@@ -240,12 +221,13 @@ def _setup(space: Space, scoring: Scoring) -> Setup:
 
 def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) -> Record:
     axes = [gauge.observed.index for gauge in gauges]
-    index = getattr(model, "index", None)
+    extras = extras_of(model)
+    index, gaps = extras.index, extras.gaps
     if isinstance(index, pd.DatetimeIndex):
         for gauge in gauges:
             _require_simulated(gauge, index)
         first = max(index[0], end_of_warmup(warmup, index))
-        return Record(gauges, first, index[-1], getattr(model, "gaps", index[:0]))
+        return Record(gauges, first, index[-1], index[:0] if gaps is None else gaps)
     for gauge, axis in zip(gauges, axes, strict=True):
         if isinstance(axis, pd.DatetimeIndex):
             names = (repr(gauges[0].name), repr(gauge.name))
@@ -255,10 +237,10 @@ def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) ->
     return Record(gauges, end_of_warmup(warmup, earliest), last, earliest[:0])
 
 
-def _cautions(model: ModelLike, record: Record) -> list[str]:
+def _cautions(model: ModelLike, record: Record) -> list[Notice]:
     """Warn of a flow that leads its rain, and return that with what the model has warned of."""
-    found = list(getattr(model, "warnings", ()))
-    rain = getattr(model, "inputs", {}).get("rain")
+    found = distinct(extras_of(model).warnings)
+    rain = extras_of(model).inputs.get("rain")
     if rain is not None and record.gauges[0].is_timed:
         with collected_warnings(found):
             for gauge in record.gauges:
@@ -279,21 +261,3 @@ def _require_simulated(gauge: Gauge, index: pd.DatetimeIndex) -> None:
             f"The observed {gauge.name!r} has a value at {stray[0]}, between the model's steps. "
             "Resample it to the model's stamps."
         )
-
-
-def _describe_bands(record: Record) -> dict[str, Any]:
-    return {
-        g.name: {"variant": band.variant, "share": band.share, "band": _digest(band.half_width)}
-        for g in record.gauges
-        if (band := g.band)
-    }
-
-
-def _digest(series: "pd.Series[float]") -> str:
-    """Return a fingerprint of the stamps and values, whatever the index's resolution."""
-    known = series.dropna()
-    stamps = instants(known.index)
-    if isinstance(known.index, pd.DatetimeIndex):
-        stamps = stamps.astype("datetime64[us]")
-    content = stamps.astype(np.int64).tobytes() + known.to_numpy(dtype=float).tobytes()
-    return f"{len(known)} values, sha256 {hashlib.sha256(content).hexdigest()[:16]}"

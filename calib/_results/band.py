@@ -1,6 +1,6 @@
 """Bands of simulations, and how well they hold the observations.
 
-A `Kind` that is listed in `_band_kinds.KINDS` is found by `Result.band`, kept by the store, and
+A `BandKind` that is listed in `band_kinds.KINDS` is found by `Result.band`, kept by the store, and
 shown by the command line and the report wherever its `why_not` returns None.
 """
 
@@ -58,7 +58,7 @@ class Members(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class BandKind:
     """One way to make a band from the runs of a result.
 
     Attributes:

@@ -1,15 +1,14 @@
-"""The kinds of band, and which of them a result has. `_band` says how to add one."""
+"""The kinds of band, and which of them a result has. `band` says how to add one."""
 
 from calib._base.errors import unknown_name
-from calib._results.band import Kind, Members
+from calib._results.band import BandKind, Members
 from calib._results.behavioural import GLUE
 from calib._results.front import Front
 from calib._results.posterior_bands import POSTERIOR, PREDICTIVE
-from calib._results.sampling import DESIGNS, GLUE_SAMPLE
 
 
 def _why_no_pareto(front: Front) -> str | None:
-    if front.archive.plan.optimizer in (GLUE_SAMPLE, *DESIGNS):
+    if front.archive.kind.is_laid_out:
         return "A Pareto band needs a search, and these runs are a sample."
     if len(front.objectives.names) > 1:
         return None
@@ -19,7 +18,7 @@ def _why_no_pareto(front: Front) -> str | None:
     )
 
 
-PARETO = Kind(
+PARETO = BandKind(
     "pareto",
     "Pareto",
     "The Pareto band comes from parameter sets that are spread evenly over the Pareto set. It is "
@@ -30,14 +29,14 @@ PARETO = Kind(
 )
 
 # The first that a result has is its default, and is drawn in its hydrographs.
-KINDS: tuple[Kind, ...] = (PARETO, PREDICTIVE, POSTERIOR, GLUE)
+KINDS: tuple[BandKind, ...] = (PARETO, PREDICTIVE, POSTERIOR, GLUE)
 
 
-def kinds_of(front: Front) -> list[Kind]:
+def kinds_of(front: Front) -> list[BandKind]:
     return [kind for kind in KINDS if kind.why_not(front) is None]
 
 
-def kind_named(name: str | None, front: Front) -> Kind:
+def kind_named(name: str | None, front: Front) -> BandKind:
     """Return the kind of this name, or else the result's default."""
     if name is None:
         return next(iter(kinds_of(front)), GLUE if front.archive.glue else PARETO)

@@ -3,33 +3,34 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._results import tables
-from calib._results.band import Kind, Members
+from calib._results.band import BandKind, Members
 from calib._results.front import Front
-from calib._results.sampling import is_even
 from calib._scoring.objectives import EVENT, GAUGE, Goal, Objectives
+from calib._store.records import GlueRule
 from calib._store.runs import Archive
 
 _BAND_MEMBERS = 300
 _FEW = 30
+_NO_THRESHOLD = "A GLUE band needs a threshold. Use calib.glue(result, threshold=...).band()."
 
 
-def settle_rule(objectives: Objectives, metric: str | None, threshold: float) -> dict[str, Any]:
+def settle_rule(objectives: Objectives, metric: str | None, threshold: float) -> GlueRule:
     """Check what makes a run behavioural, and return it as an archive keeps it."""
     names = [goal.name for goal in objectives.goals]
     if metric is None and len(names) > 1:
         raise InputError(f"Say which metric the threshold is for: one of {', '.join(names)}.")
     if metric is not None and metric not in names:
         raise unknown_name("metric of this problem:", metric, names)
-    return {"metric": metric or names[0], "threshold": checks.number(threshold, "threshold")}
+    return GlueRule(metric or names[0], checks.number(threshold, "threshold"))
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,18 @@ class Behavioural:
 
     @classmethod
     def of(cls, archive: Archive) -> "Behavioural":
-        return cls(archive, **(archive.glue or {}))
+        if archive.glue is None:
+            raise InputError(_NO_THRESHOLD)
+        return cls(archive, archive.glue.metric, archive.glue.threshold)
+
+    @property
+    def size(self) -> int:
+        """The runs of the whole sample."""
+        return len(self.archive.runs.finished)
+
+    @property
+    def failed(self) -> int:
+        return len(self.archive.runs.failures)
 
     @property
     def measure(self) -> str:
@@ -76,7 +88,7 @@ class Behavioural:
     def spread(self) -> pd.DataFrame:
         runs, _, weights = self.chosen
         values = self.archive.free_values(runs.tolist())
-        return tables.weighted_spread_table(values, weights, self.archive.problem["free"])
+        return tables.weighted_spread_table(values, weights, self.archive.problem.free)
 
     def members(self, count: int | None) -> Members:
         """Return them all, or if they are too many, a systematic sample by weight."""
@@ -89,17 +101,20 @@ class Behavioural:
             runs, weights = runs[places], times / count
         return Members(runs.tolist(), weights)
 
-    def warnings(self) -> Iterator[str]:
-        if not is_even(self.archive.plan):
-            yield (
+    def warnings(self) -> Iterator[Notice]:
+        if not self.archive.kind.is_even:
+            yield Notice(
                 f"GLUE needs an even sample, and these runs of {self.archive.plan.optimizer} are "
                 "none. A search concentrates on the optimum, so the band and the parameters' "
-                "spread are biased, and mostly too narrow. Draw a new sample."
+                "spread are biased, and mostly too narrow. Draw a new sample.",
+                code="uneven_sample",
             )
         if (count := len(self.chosen[0])) < _FEW:
-            yield (
+            yield Notice(
                 f"Only {count} run(s) are behavioural ({self.rule}), so the edges of the GLUE band "
-                "are unsure. Draw a larger sample, or loosen the threshold."
+                "are unsure. Draw a larger sample, or loosen the threshold.",
+                code="few_behavioural_runs",
+                runs=count,
             )
 
     @property
@@ -131,8 +146,6 @@ def _by_neighbourhood(points: Floats, cell: float, axis: int = 0) -> Ints:
 
 
 def _why_not(front: Front) -> str | None:
-    if front.archive.glue is None:
-        return "A GLUE band needs a threshold. Use calib.glue(result, threshold=...).band()."
     try:
         _ = Behavioural.of(front.archive).chosen
     except InputError as error:
@@ -140,7 +153,7 @@ def _why_not(front: Front) -> str | None:
     return None
 
 
-GLUE = Kind(
+GLUE = BandKind(
     "glue",
     "GLUE",
     "The GLUE band comes from the behavioural runs, each weighted by how far it is past the "

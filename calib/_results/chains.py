@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
+from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._store.runs import Archive
 
@@ -22,7 +23,9 @@ _NOTES = ("chain", "step", "accepted")
 
 
 def has_chains(archive: Archive) -> bool:
-    return set(_NOTES) <= archive.runs.notes.get(0, {}).keys()
+    """Whether a sampler has noted its first steps."""
+    is_sampler = archive.kind.purpose == "posterior"
+    return is_sampler and set(_NOTES) <= archive.runs.notes.get(0, {}).keys()
 
 
 @dataclass(frozen=True)
@@ -76,32 +79,35 @@ class Chains:
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
-        rows = {name: _diagnose(self.draws(name)) for name in self.archive.problem["free"]}
+        rows = {name: _diagnose(self.draws(name)) for name in self.archive.problem.free}
         return pd.DataFrame(rows).T.rename_axis("parameter")
 
     def dataset(self) -> "xarray.Dataset":
         import xarray
 
-        names, (chains, draws) = self.archive.problem["free"], self.states.shape
+        names, (chains, draws) = self.archive.problem.free, self.states.shape
         return xarray.Dataset(
             {name: (("chain", "draw"), self.draws(name)) for name in names},
             {"chain": np.arange(chains), "draw": np.arange(draws)},
         )
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         """Yield why the posterior cannot be trusted, if that is so."""
         try:
             table = self.diagnostics
         except InputError as error:
-            yield f"The chains have not converged. {error}"
+            yield Notice(f"The chains have not converged. {error}", code="chains_not_converged")
             return
         sizes = table[["ess_bulk", "ess_tail"]].min(axis=1) if self.acceptance else 0 * table["std"]
         if table["r_hat"].max() > _MOST_R_HAT or sizes.min() < _LEAST_SIZE:
-            yield (
+            yield Notice(
                 f"The chains have not converged: R-hat is {table['r_hat'].max():.3f} for "
                 f"{table['r_hat'].idxmax()} (at most {_MOST_R_HAT} is good), and the effective "
                 f"sample size {sizes.min():.0f} for {sizes.idxmin()} (at least {_LEAST_SIZE}). "
-                "Do not rely on the posterior. Raise the budget; a stored run goes on."
+                "Do not rely on the posterior. Raise the budget; a stored run goes on.",
+                code="chains_not_converged",
+                r_hat=table["r_hat"].max(),
+                sample_size=sizes.min(),
             )
 
 

@@ -23,7 +23,7 @@ def to_dataset(front: Front, stop_reason: str) -> xr.Dataset:
     runs, numbers = archive.runs, archive.runs.finished
     history = tables.history_table(archive)
     terms = runs.terms[numbers].reshape(-1, *objectives.shape)
-    units = [fields["unit"] for fields in archive.problem["parameters"].values()]
+    units = [each.unit for each in archive.problem.parameters.values()]
     labels = dict(zip(("gauge", "event", "metric"), objectives.labels, strict=True))
     labels |= {"parameter": archive.parameter_names, "objective": objectives.names}
     variables = {

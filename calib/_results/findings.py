@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from calib._base.notices import Notice
 from calib._results.chains import has_chains
 from calib._results.result import Result
 from calib._scoring.objectives import EVENT
 from calib._store.runs import Archive
-from calib._workers.evaluators import Outcome, is_same_result
+from calib._workers.evaluators import INFINITE, Outcome, is_same_result
 
-ZERO_DENSITY = "The function returned inf:"
 _MOST_CORRELATION = 0.5
 
 
-def findings(result: Result) -> list[str]:
+def findings(result: Result) -> list[Notice]:
     archive = result._archive
     found = [_failures(archive), _dominant_event(result), _correlated_errors(result)]
     if has_chains(archive):
@@ -20,7 +20,7 @@ def findings(result: Result) -> list[str]:
     return [message for message in found if message]
 
 
-def check_replay(result: Result, replay: Outcome) -> list[str]:
+def check_replay(result: Result, replay: Outcome) -> list[Notice]:
     """Compare a second run of the best parameters with the first."""
     recorded = result._archive.runs.terms[result._best_run]
     if replay.failures:
@@ -31,8 +31,11 @@ def check_replay(result: Result, replay: Outcome) -> list[str]:
         worst = np.abs(replay.terms[0] - recorded).argmax()
         difference = f"gave {replay.terms[0, worst]:.10g} instead of {recorded[worst]:.10g}"
     return [
-        f"The model is not repeatable: a second run of the best parameters {difference}. "
-        "Seed its random numbers, and let no run depend on an earlier one."
+        Notice(
+            f"The model is not repeatable: a second run of the best parameters {difference}. "
+            "Seed its random numbers, and let no run depend on an earlier one.",
+            code="not_repeatable",
+        )
     ]
 
 
@@ -44,19 +47,23 @@ def _has_same_losses(result: Result, replay: Outcome) -> bool:
     return np.allclose(again, first, rtol=1e-6, atol=1e-12)
 
 
-def _failures(archive: Archive) -> str | None:
+def _failures(archive: Archive) -> Notice | None:
     failures = archive.runs.failures
     if has_chains(archive):  # a density may be zero
-        failures = {n: why for n, why in failures.items() if ZERO_DENSITY not in why.message}
+        failures = {n: why for n, why in failures.items() if why != INFINITE}
     if not failures:
         return None
-    return (
+    return Notice(
         f"{len(failures)} of {len(archive.runs.finished)} runs failed and rank last. "
-        f"The first, run {min(failures)}: {failures[min(failures)].message}"
+        f"The first, run {min(failures)}: {failures[min(failures)].message}",
+        code="failed_runs",
+        failed=len(failures),
+        runs=len(archive.runs.finished),
+        first=min(failures),
     )
 
 
-def _dominant_event(result: Result) -> str | None:
+def _dominant_event(result: Result) -> Notice | None:
     objectives, runs = result._archive.objectives, result._archive.runs
     count = len(objectives.events)
     if count < 2 or EVENT in objectives.apart or not objectives.zero_is_perfect:
@@ -67,17 +74,20 @@ def _dominant_event(result: Result) -> str | None:
     # Among few events, one has the greater part by mere chance.
     if shares.max() <= np.clip(4 / count, 0.5, 0.9):
         return None
-    return (
+    return Notice(
         f"The event {objectives.events[shares.argmax()]} makes up as much as {shares.max():.0%} of "
         f"the objective that merges {count} events, so it decides the result. Check its data. "
-        "Leave it out, or use an objective per event with optimizer='amalgam'."
+        "Leave it out, or use an objective per event with optimizer='amalgam'.",
+        code="dominant_event",
+        event=objectives.events[shares.argmax()],
+        share=shares.max(),
     )
 
 
-def _correlated_errors(result: Result) -> str | None:
+def _correlated_errors(result: Result) -> Notice | None:
     archive = result._archive
     series = archive.simulations.get(str(result._best_run))
-    if series is None or archive.problem.get("likelihood") not in ("gaussian", "heteroscedastic"):
+    if series is None or archive.problem.likelihood not in ("gaussian", "heteroscedastic"):
         return None
     scoring = result._simulations.scoring(None)
     for gauge, rows, simulated in zip(
@@ -85,8 +95,10 @@ def _correlated_errors(result: Result) -> str | None:
     ):
         errors = gauge.observed.to_numpy()[rows] - simulated
         if len(errors) >= 50 and errors[1:] @ errors[:-1] > _MOST_CORRELATION * (errors @ errors):
-            return (
+            return Notice(
                 f"The errors of {gauge.name!r} are correlated in time, which the likelihood "
-                "denies, so the parameters look too certain. Use 'ar1' or 'heteroscedastic_ar1'."
+                "denies, so the parameters look too certain. Use 'ar1' or 'heteroscedastic_ar1'.",
+                code="correlated_errors",
+                gauge=gauge.name,
             )
     return None

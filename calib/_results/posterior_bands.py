@@ -5,7 +5,7 @@ import numpy as np
 from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib._base.types import Floats, Ints
-from calib._results.band import Kind, Members
+from calib._results.band import BandKind, Members
 from calib._results.chains import has_chains
 from calib._results.front import Front
 from calib._scoring.likelihood import ErrorModel
@@ -22,7 +22,7 @@ def _why_no_posterior(front: Front) -> str | None:
 
 
 def _why_no_errors(front: Front) -> str | None:
-    if has_chains(front.archive) and not front.archive.problem.get("likelihood"):
+    if has_chains(front.archive) and not front.archive.problem.likelihood:
         return "This band needs an error model. Give the problem a likelihood=."
     return _why_no_posterior(front)
 
@@ -39,7 +39,7 @@ def _draws(front: Front, count: int | None) -> Members:
 def _with_errors(front: Front, runs: Ints, simulated: Floats, place: int, rows: Ints) -> Floats:
     archive = front.archive
     gauges = archive.record.gauges if archive.record else []
-    model, gauge = ErrorModel(archive.problem["likelihood"], gauges), gauges[place]
+    model, gauge = ErrorModel(archive.problem.likelihood, gauges), gauges[place]
     values = {
         own: archive.runs.values[runs, archive.parameter_names.index(name)]
         for own, (name, _) in model.parameters_of(gauge).items()
@@ -50,7 +50,7 @@ def _with_errors(front: Front, runs: Ints, simulated: Floats, place: int, rows: 
     )
 
 
-POSTERIOR = Kind(
+POSTERIOR = BandKind(
     "posterior",
     "Posterior",
     "The posterior band holds the simulations of draws from the posterior. It shows the "
@@ -58,7 +58,7 @@ POSTERIOR = Kind(
     _why_no_posterior,
     _draws,
 )
-PREDICTIVE = Kind(
+PREDICTIVE = BandKind(
     "predictive",
     "Predictive",
     "The predictive band adds errors drawn from the likelihood to the posterior's simulations. If "

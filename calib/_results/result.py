@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from calib._base.notices import warn
+from calib._base.notices import Notice, distinct, warn
+from calib._base.stops import StopKind
 from calib._base.windows import Events
 from calib._parameters.parameter import Parameter
 from calib._problem.problem import Problem
@@ -113,7 +114,12 @@ class Result:
     @property
     def stop_reason(self) -> str:
         """Why the search ended: a word such as "budget" or "converged", a colon, and the detail."""
-        return self._archive.state.stop_reason or "unfinished: still running, or killed"
+        return str(self._archive.state.stop)
+
+    @property
+    def stop_kind(self) -> StopKind:
+        """That word: converged, limit, stuck, budget, interrupted, failed or unfinished."""
+        return self._archive.state.stop.kind
 
     @property
     def optimizer(self) -> str:
@@ -136,12 +142,12 @@ class Result:
         return self._archive.state.extra_runs
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """The warnings that the data and the search drew."""
         found = [*self._archive.cautions, *self._archive.state.warnings]
         if has_chains(self._archive):  # also while it runs, and after Ctrl-C
             found += self._chains.warnings()
-        return list(dict.fromkeys(found))
+        return distinct(found)
 
     @property
     def simulated(self) -> pd.DataFrame:
@@ -153,7 +159,7 @@ class Result:
 
         `values` may be a row of `pareto` or `history`.
         """
-        best = {name: self.best[name] for name in self._archive.problem["free"]}
+        best = {name: self.best[name] for name in self._archive.problem.free}
         others = {
             "status",
             "message",
@@ -219,11 +225,11 @@ class Result:
 
     def parameter_spread(self) -> pd.DataFrame:
         """Return each free parameter's mean, variation and quantiles over the Pareto set."""
-        return tables.spread_table(self.pareto[self._archive.problem["free"]])
+        return tables.spread_table(self.pareto[self._archive.problem.free])
 
     def parameter_correlation(self) -> pd.DataFrame:
         """Return the correlation of the free parameters over the Pareto set."""
-        return self.pareto[self._archive.problem["free"]].corr()  # type: ignore[no-any-return]
+        return self.pareto[self._archive.problem.free].corr()  # type: ignore[no-any-return]
 
     def report(
         self,

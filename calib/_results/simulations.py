@@ -44,7 +44,7 @@ class Simulations:
     @property
     def calibration_events(self) -> list[Span] | None:
         """None if the whole record was scored."""
-        axis, stored = self.record.axis, self._archive.problem["events"]
+        axis, stored = self.record.axis, self._archive.problem.events
         return None if stored is None else restore_spans(stored.values(), axis)
 
     @property
@@ -74,7 +74,11 @@ class Simulations:
             if run != DEFAULT and not is_same_result(
                 outcome.terms[0], self._archive.runs.terms[run]
             ):
-                warn(f"Run {run} gave another result when repeated: the model is not the same.")
+                warn(
+                    f"Run {run} gave another result when repeated: the model is not the same.",
+                    code="not_repeatable",
+                    run=run,
+                )
         return self._archive.simulations[str(run)]
 
     def table(self, run: Run) -> pd.DataFrame:
@@ -111,7 +115,12 @@ class Simulations:
         if not is_whole.any():
             raise ModelError("No member of the band gives a simulation for all these steps.")
         if not is_whole.all():
-            warn(f"{np.sum(~is_whole)} of the band's {len(runs)} members failed and are left out.")
+            warn(
+                f"{np.sum(~is_whole)} of the band's {len(runs)} members failed and are left out.",
+                code="failed_band_members",
+                failed=np.sum(~is_whole),
+                members=len(runs),
+            )
         return members[is_whole], np.asarray(is_whole)
 
     def keep_ensemble(self, runs: Sequence[int]) -> None:
@@ -174,14 +183,16 @@ class Simulations:
     def _metrics(self) -> list[Metric]:
         """Return the problem's metrics and the score. A user's own are not in the store."""
         names = [goal.name for goal in self._archive.objectives.goals]
-        if self._archive.problem.get("likelihood"):
+        if self._archive.problem.likelihood:
             names = names[1:]
-        own, found = self._archive.problem["own_metrics"], {}
+        own, found = self._archive.problem.own_metrics, {}
         if own and self._problem is not None:
             found = {m.name: m for m in self._problem()._scoring.metrics if m.name in own}
         if lost := [name for name in own if name not in found]:
             warn(
-                f"A stored run holds no code, so your own metrics are left out: {', '.join(lost)}."
+                f"A stored run holds no code, so your own metrics are left out: {', '.join(lost)}.",
+                code="own_metrics_left_out",
+                metrics=lost,
             )
         wanted = dict.fromkeys(name for name in [*names, "score"] if name not in lost)
         return [found.get(name) or registry.lookup("metric", name) for name in wanted]
@@ -193,5 +204,8 @@ class Simulations:
             warn(
                 f"{len(seen)} of {len(scoring.windows)} validation events overlap what was "
                 f"calibrated on, first {seen[0].label}, so they are no independent test. Pass "
-                "other events, or call validate() without any to score the calibration's own."
+                "other events, or call validate() without any to score the calibration's own.",
+                code="validation_overlaps",
+                overlapping=len(seen),
+                events=len(scoring.windows),
             )

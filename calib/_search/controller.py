@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from calib._base.errors import InputError, ModelError, StoreError
+from calib._base.stops import Stop
 from calib._base.types import Floats, Ints
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
@@ -17,7 +18,8 @@ from calib._scoring.objectives import Objectives
 from calib._search.plan import scale_of
 from calib._search.protocol import Optimizer, Search, Task
 from calib._search.residuals import Squares
-from calib._store.runs import Archive, Plan
+from calib._store.records import Plan
+from calib._store.runs import Archive
 from calib._workers.evaluators import Failure, Outcome
 from calib._workers.executors import Executor
 
@@ -62,10 +64,17 @@ def _free_parameters(space: Space) -> dict[str, Parameter]:
     return found
 
 
-def first_batch_error(count: int, first: Failure) -> ModelError:
-    if count == 1:
-        return ModelError(f"The first run failed: {first.message}")
-    return ModelError(f"All {count} runs of the first batch failed. The first: {first.message}")
+class FirstBatchError(ModelError):
+    """All runs of the first batch failed, the `first` of them in this way."""
+
+    first: Failure
+
+
+def first_batch_error(count: int, first: Failure) -> FirstBatchError:
+    lead = f"All {count} runs of the first batch failed. The first"
+    error = FirstBatchError(f"{'The first run failed' if count == 1 else lead}: {first.message}")
+    error.first = first
+    return error
 
 
 class Controller:
@@ -89,10 +98,10 @@ class Controller:
         self._recorded = int(self._runs.finished.max(initial=-1)) + 1
         self._asked = 0
 
-    def run(self, search: Search) -> str:
+    def run(self, search: Search) -> Stop:
         """Return why the search stopped."""
         budget, rejected = self._archive.state.budget, 0
-        while self._asked < budget and search.stop_reason is None:
+        while self._asked < budget and search.stop is None:
             first, points = self._asked, search.ask()
             free = self._scale.to_values(points)
             allowed = self._space.feasible(free).nonzero()[0]
@@ -104,13 +113,13 @@ class Controller:
                 search.tell_residuals(*self._residuals_of(self._squares, objectives, rows, first))
             self._keep_notes(search.tell(objectives), len(points), rows, first)
             if len(rows) < len(allowed):
-                search.stop_reason = None  # judged on a batch that the budget cut short
+                search.stop = None  # judged on a batch that the budget cut short
             rejected = 0 if rows.size else rejected + len(points)
             if rejected >= _MOST_REJECTED_IN_A_ROW:
-                return f"stuck: the last {rejected:,} proposals all broke a constraint"
+                return Stop("stuck", f"the last {rejected:,} proposals all broke a constraint")
         if self._asked < self._recorded:
             raise _replay_error(self._asked)
-        return search.stop_reason or f"budget: all {budget} runs are spent"
+        return search.stop or Stop("budget", f"all {budget} runs are spent")
 
     def _evaluate_rows(self, points: Floats, free: Floats, rows: Ints) -> Floats:
         """Return the objectives of a batch. Those of the other rows are infinite."""

@@ -1,21 +1,24 @@
 """Settles which optimizer runs, with which options, seed and budget."""
 
 import dataclasses
-import json
 import secrets
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 from calib._base import checks, registry
 from calib._base.errors import InputError, unknown_name
+from calib._base.extras import with_defaults
 from calib._parameters.scale import Scale, Unscaled
 from calib._parameters.space import Space
-from calib._search.protocol import Chooser, Optimizer
-from calib._store.runs import Plan
+from calib._problem.extras import extras_of
+from calib._search.protocol import Chooser, Optimizer, OptimizerExtras
+from calib._store.encoding import as_plain
+from calib._store.records import Plan
 
 OptimizerLike: TypeAlias = str | Optimizer | Chooser
 
 DEFAULT_BUDGET = 5100
+DEFAULT_OPTIMIZER = "auto"
 
 
 def configure(name: str, options: Mapping[str, Any]) -> Optimizer | Chooser:
@@ -53,15 +56,16 @@ def name_of(requested: OptimizerLike) -> str | None:
 
 def means_stored(requested: OptimizerLike, stored: Plan) -> bool:
     """Whether a request leaves the choice to the store, whose defaults may be older than ours."""
-    return name_of(requested) in {"auto", stored.requested} - {None}
+    is_as_before = stored.requested is not None and name_of(requested) == stored.requested
+    return is_as_before or requested == DEFAULT_OPTIMIZER
 
 
 def preferred_by(
     model: object, requested: OptimizerLike, stored: Plan | None
 ) -> Optimizer | Chooser | None:
     """Return the model's own choice for "auto", unless the store holds another search."""
-    name, options = getattr(model, "preferred_optimizer", (None, {}))
-    if name is None or name_of(requested) != "auto":
+    name, options = extras_of(model).preferred_optimizer or (None, {})
+    if name is None or requested != DEFAULT_OPTIMIZER:
         return None
     is_open = stored is None or (stored.requested is not None and stored.optimizer == name)
     return configure(name, options) if is_open else None
@@ -71,21 +75,22 @@ def former_options(optimizer: Optimizer, stored: Plan | None) -> dict[str, Any]:
     """Return the options that are newer than a stored run, with the values that continue it."""
     if stored is None or stored.optimizer != optimizer.name:
         return {}
-    former = getattr(optimizer, "former_options", {})
+    former = _extras_of(optimizer).former_options
     return {name: value for name, value in former.items() if name not in stored.options}
+
+
+def limit_options(optimizer: Optimizer) -> Collection[str]:
+    return _extras_of(optimizer).limit_options
+
+
+def _extras_of(optimizer: Optimizer) -> OptimizerExtras:
+    return with_defaults(optimizer, OptimizerExtras)  # type: ignore[type-abstract]
 
 
 def options_of(optimizer: Optimizer) -> dict[str, Any]:
     """Return the options as plain data. Any other object is represented by its type."""
     options = {f.name: getattr(optimizer, f.name) for f in dataclasses.fields(optimizer)}  # type: ignore[arg-type]
     return as_plain(options)  # type: ignore[no-any-return]
-
-
-def as_plain(data: object) -> Any:
-    def convert(item: Any) -> Any:
-        return item.tolist() if hasattr(item, "tolist") else f"<{type(item).__name__}>"
-
-    return json.loads(json.dumps(data, default=convert))
 
 
 def check_budget(budget: int, optimizer: Optimizer, dimensions: int) -> None:

@@ -1,6 +1,6 @@
 """The ask-and-tell protocol between the controller and optimizers."""
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Collection, Generator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, TypeAlias, runtime_checkable
 
@@ -8,16 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib._base.errors import CalibError, InputError
+from calib._base.stops import Stop, read_stop
 from calib._base.types import Bools, Floats
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
+from calib._store.records import Purpose
 
 Steps: TypeAlias = Generator[Floats, Floats, str]
 """`objectives = yield points` asks for a batch and is told its results; `return` says why it ends.
 
 Points are rows in the unit cube, unless `Capabilities` says otherwise. Objectives have a row per
 point, in the order asked, and are minimised. A point that failed or broke a constraint has infinite
-objectives. The reason is a convergence, unless it begins with "limit: " or "stuck: ".
+objectives. The reason is a `Stop`. Plain text is a convergence, unless it is spelt like a `Stop` of
+the kind "limit" or "stuck".
 """
 
 _MOST_DRAWS = 200_000
@@ -36,6 +39,8 @@ class Capabilities:
             cube. They keep all their digits, however wide the bounds.
         samples: It is told minus the log posterior density in the unit cube, and notes each run's
             `chain` and `step`, and whether it was `accepted`.
+        spreads_evenly: Its points cover all that bounds and constraints allow, whatever it is
+            told, so that GLUE may use them.
     """
 
     several_objectives: bool = False
@@ -43,6 +48,7 @@ class Capabilities:
     short_residuals: bool = False
     parameter_values: bool = False
     samples: bool = False
+    spreads_evenly: bool = False
 
 
 class Task:
@@ -126,7 +132,10 @@ class Task:
 
 @runtime_checkable
 class Optimizer(Protocol):
-    """A frozen dataclass of options that can search. It never evaluates, prints or writes."""
+    """A frozen dataclass of options that can search. It never evaluates, prints or writes.
+
+    Its class may also have the members of `OptimizerExtras`.
+    """
 
     name: ClassVar[str]
     capabilities: ClassVar[Capabilities]
@@ -136,6 +145,25 @@ class Optimizer(Protocol):
 
     def search(self, task: Task) -> Steps:
         """Ask for batches and be told their objectives, until converged."""
+
+
+class OptimizerExtras(Protocol):
+    """What an optimizer may declare, so that stored runs continue when its options differ.
+
+    Attributes:
+        former_options: For each option that a later version added, the value that gives the
+            search as it was before.
+        limit_options: Those that only say where the same search stops, like the budget.
+    """
+
+    former_options: ClassVar[Mapping[str, Any]] = {}
+    limit_options: ClassVar[Collection[str]] = ()
+
+
+class LaidOut:
+    """The base of calib's own samples and designs, which run as searches and seek no optimum."""
+
+    _purpose: ClassVar[Purpose]
 
 
 @runtime_checkable
@@ -156,7 +184,7 @@ class Search:
         self.samples = optimizer.capabilities.samples
         self._steps = optimizer.search(task)
         self._points = next(self._steps)
-        self.stop_reason: str | None = None
+        self.stop: Stop | None = None
 
     def ask(self) -> Floats:
         points = np.array(self._points, dtype=float)
@@ -177,9 +205,13 @@ class Search:
         """Pass on the results of the last batch, and return the optimizer's notes on it."""
         try:
             self._points = self._steps.send(objectives)
-        except StopIteration as stop:
-            reason = str(stop.value or "the optimizer gave no reason")
-            is_labelled = reason.startswith(("limit: ", "stuck: "))
-            self.stop_reason = reason if is_labelled else f"converged: {reason}"
+        except StopIteration as end:
+            self.stop = _as_stop(end.value)
         notes, self._task._notes = self._task._notes, {}
         return notes
+
+
+def _as_stop(returned: object) -> Stop:
+    if isinstance(returned, Stop):
+        return returned
+    return read_stop(str(returned or "the optimizer gave no reason"), ("limit", "stuck"))

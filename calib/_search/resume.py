@@ -1,26 +1,33 @@
 """Decides whether a call continues a stored run, and says what has changed if not."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from calib._base.errors import StoreError
 from calib._base.types import Floats
 from calib._parameters.space import Space
-from calib._search.plan import as_plain
+from calib._problem.extras import extras_of
+from calib._store.encoding import as_plain
+from calib._store.records import ProblemRecord
 from calib._store.runs import Archive
+from calib._store.settings import pack_problem
 from calib._workers.evaluators import is_same_result
 from calib._workers.executors import Executor, run_once
 
 _MOST_CHANGES_SHOWN = 4
 _WAY_OUT = "Undo the change to continue that run, or give a new store. Nothing was overwritten."
-_STRAY_FILES = "Move new files that the model does not read out of its folder, or exclude them. "
 
 
-def require_same(stored: Archive, wanted: Archive) -> None:
-    """Refuse a call whose problem, optimizer or seed differs from the stored one."""
-    if listed := _list_changes(_identity(stored), _identity(wanted)):
-        hint = _STRAY_FILES if _model_files(wanted) > _model_files(stored) else ""
-        raise StoreError(f"The store holds another problem or search: {listed}. {hint}{_WAY_OUT}")
+def require_same(stored: Archive, wanted: Archive, model: object, limits: Collection[str]) -> None:
+    """Refuse a call whose problem, optimizer or seed differs from the stored one.
+
+    `limits` are the optimizer's options that only say where the same search stops.
+    """
+    if listed := _list_changes(_identity(stored, limits), _identity(wanted, limits)):
+        advice = extras_of(model).explain_change(stored.problem.model.settings)
+        raise StoreError(
+            f"The store holds another problem or search: {listed}. {f'{advice} {_WAY_OUT}'.strip()}"
+        )
     needed = int(stored.runs.finished.max(initial=-1)) + 1
     if wanted.state.budget < needed:
         raise StoreError(
@@ -29,9 +36,9 @@ def require_same(stored: Archive, wanted: Archive) -> None:
         )
 
 
-def require_same_problem(stored: Archive, description: dict[str, Any]) -> None:
+def require_same_problem(stored: Archive, description: ProblemRecord) -> None:
     """Refuse to simulate a stored run's parameters with another model or other data."""
-    old, new = (_problem_identity(each) for each in (stored.problem, as_plain(description)))
+    old, new = (_problem_identity(each) for each in (stored.problem, description))
     if listed := _list_changes(old | {"constraints": None}, new | {"constraints": None}):
         raise StoreError(f"This is not the model and data of the stored run: {listed}.")
 
@@ -57,25 +64,19 @@ def require_same_model(stored: Archive, space: Space, executor: Executor) -> Non
     raise StoreError(f"The model or a metric has changed: stored run {number} {found}. {_WAY_OUT}")
 
 
-def _model_files(archive: Archive) -> set[str]:
-    files = archive.problem.get("model", {}).get("settings", {}).get("file")
-    return set(files) if isinstance(files, dict) else set()
-
-
 def _brief(terms: Floats) -> str:
     return ", ".join(f"{term:.10g}" for term in terms[:3]) + (", …" if len(terms) > 3 else "")
 
 
-def _problem_identity(problem: dict[str, Any]) -> dict[str, Any]:
+def _problem_identity(record: ProblemRecord) -> dict[str, Any]:
     """Leave out what does not change a run: units, and which settings the user spelt out."""
-    parameters = {
-        name: {key: value for key, value in fields.items() if key != "unit"}
-        for name, fields in problem["parameters"].items()
-    }
-    return {**problem, "parameters": parameters, "given": None}
+    problem = pack_problem(record)
+    for fields in problem["parameters"].values():
+        del fields["unit"]
+    return problem | {"given": None}
 
 
-def _identity(archive: Archive) -> Any:
+def _identity(archive: Archive, limits: Collection[str]) -> Any:
     objectives, plan = archive.objectives, archive.plan
     identity = {
         **_problem_identity(archive.problem),
@@ -86,8 +87,7 @@ def _identity(archive: Archive) -> Any:
         "weights": objectives.weights,
         "aggregator": objectives.aggregator,
         "optimizer": plan.optimizer,
-        # Like the budget, this only says where the same search stops.
-        "optimizer options": {**plan.options, "max_iterations": None},
+        "optimizer options": {**plan.options, **dict.fromkeys(limits)},
         "seed": plan.seed,
         "start": plan.start,
     }
@@ -96,8 +96,9 @@ def _identity(archive: Archive) -> Any:
 
 def _list_changes(old: Any, new: Any) -> str:
     changes = list(_changes(old, new, ()))
-    more = len(changes) - _MOST_CHANGES_SHOWN
-    return "; ".join(changes[:_MOST_CHANGES_SHOWN] + [f"{more} more change(s)"] * (more > 0))
+    if (more := len(changes) - _MOST_CHANGES_SHOWN) > 0:
+        changes[_MOST_CHANGES_SHOWN:] = [f"{more} more change(s)"]
+    return "; ".join(changes)
 
 
 def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Arrays and series as bytes: little-endian 64-bit numbers, with their axis described in JSON."""
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,3 +62,12 @@ def _zone_name(index: pd.DatetimeIndex) -> str | None:
     except (KeyError, ValueError, OSError):
         return "UTC"
     return str(index.tz)
+
+
+def as_plain(data: object) -> Any:
+    """Return data as JSON holds them. Any other object is represented by its type."""
+
+    def convert(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else f"<{type(item).__name__}>"
+
+    return json.loads(json.dumps(data, default=convert))

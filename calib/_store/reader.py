@@ -13,7 +13,10 @@ from calib._scoring.objectives import Objectives
 from calib._scoring.scoring import Record
 from calib._store.database import FILE, connect_read_only, explained, has_schema
 from calib._store.encoding import unpack, unpack_ranges, unpack_series
-from calib._store.runs import Archive, Ensemble, Plan, Runs, State, Study
+from calib._store.implied import implied_kind, implied_origin
+from calib._store.records import GlueRule, Plan, ProblemRecord, RunKind, StudyRecord
+from calib._store.runs import Archive, Ensemble, Runs
+from calib._store.settings import unpack_notices, unpack_problem, unpack_spills, unpack_state
 from calib._workers.evaluators import Failure
 
 
@@ -44,35 +47,45 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
     series: dict[str, dict[str, Any]] = {"observed": {}, "input": {}, "gaps": {}, "band": {}}
     for kind, name, *packed in database.execute("SELECT * FROM series ORDER BY rowid"):
         series[kind][name] = unpack_series(*packed)
+    problem, plan = unpack_problem(settings["problem"]), Plan(**settings["plan"])
+    codes = settings.get("warning_codes", {})
+    state = unpack_state(settings["state"], codes)
+    notes = {first: json.loads(text) for first, text in database.execute("SELECT * FROM notes")}
+    if "kind" in settings:
+        kind = RunKind(**settings["kind"])
+    else:
+        kind = implied_kind(plan, notes.get(0, {}), state.stop.kind in ("budget", "converged"))
     archive = Archive(
-        settings["problem"],
+        problem,
         Objectives.from_description(settings["objectives"]),
-        Plan(**settings["plan"]),
-        State(**settings["state"]),
-        record=_record(settings, series) if series["observed"] else None,
+        implied_origin(settings["origin"], problem),
+        kind,
+        plan,
+        state,
+        record=_record(problem, settings["period"], series) if series["observed"] else None,
         inputs=series["input"],
         simulations={k: unpack(data) for k, data in database.execute("SELECT * FROM simulations")},
         ensemble=Ensemble(
             unpack_ranges(settings.get("band_rows", [])),
             {run: unpack(data) for run, data in database.execute("SELECT * FROM band_members")},
         ),
-        study=settings["study"] and Study(**settings["study"]),
-        cautions=settings["cautions"],
-        origin=settings["origin"],
+        study=settings["study"] and StudyRecord(**settings["study"]),
+        cautions=unpack_notices(settings["cautions"], codes),
         folder=folder,
-        glue=settings.get("glue"),
-        long_term=settings.get("long_term"),
+        glue=GlueRule(**settings["glue"]) if settings.get("glue") else None,
+        long_term=unpack_spills(settings.get("long_term"), codes),
     )
     _fill(archive.runs, database)
+    archive.runs.notes = notes
     return archive
 
 
-def _record(settings: dict[str, Any], series: dict[str, dict[str, Any]]) -> Record:
+def _record(problem: ProblemRecord, period: list[str], series: dict[str, dict[str, Any]]) -> Record:
     gauges = [Gauge(name, observed) for name, observed in series["observed"].items()]
     for gauge in gauges:
-        if band := (settings["problem"].get("uncertainty") or {}).get(gauge.name):
-            gauge.band = ObservedBand(series["band"][gauge.name], band["variant"], band["share"])
-    first, last = (restore_moment(text, gauges[0].observed.index) for text in settings["period"])
+        if band := problem.uncertainty.get(gauge.name):
+            gauge.band = ObservedBand(series["band"][gauge.name], band.variant, band.share)
+    first, last = (restore_moment(text, gauges[0].observed.index) for text in period)
     return Record(gauges, first, last, series["gaps"][""].index)
 
 
@@ -85,4 +98,3 @@ def _fill(runs: Runs, database: sqlite3.Connection) -> None:
         array[numbers] = joined.reshape(len(rows), array.shape[1])
     runs.done[numbers] = True
     runs.failures = {row[0]: Failure(row[1], row[2]) for row in rows if row[1] != "ok"}
-    runs.notes = {first: json.loads(t) for first, t in database.execute("SELECT * FROM notes")}

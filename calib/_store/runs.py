@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from calib._base.toml import read_tables
+from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._scoring.objectives import Objectives
+from calib._store.records import GlueRule, Origin, Plan, ProblemRecord, RunKind, State, StudyRecord
+from calib._store.spills import KeptSpills
 from calib._workers.evaluators import Failure
 
 if TYPE_CHECKING:
@@ -51,62 +54,6 @@ class Runs:
                 setattr(self, name, new)
 
 
-@dataclass(frozen=True)
-class Plan:
-    """What a search is rebuilt from.
-
-    Attributes:
-        requested: The name that the user gave, such as "auto", or None for a configured object.
-        optimizer, options: What really runs.
-        budget: The budget that the optimizer planned for, which stays when the user raises it.
-        start: Points, as the optimizer sees them, that join the first population.
-    """
-
-    requested: str | None
-    optimizer: str
-    options: dict[str, Any]
-    seed: int
-    budget: int
-    start: list[list[float]]
-
-
-@dataclass
-class State:
-    """How far a search has come. It has no stop reason while it runs, or if it was killed."""
-
-    budget: int
-    stop_reason: str | None = None
-    extra_runs: int = 0
-    seconds: float = 0.0
-    warnings: list[str] = field(default_factory=list)
-
-
-@dataclass
-class Study:
-    """What a study file adds to a calibration.
-
-    Attributes:
-        path, text: The file, relative to the store, and its content at the last call.
-        compromise: The arguments of `Result.compromise` that pick the best run.
-        validation: The start and end of each validation event, as text.
-        events: The columns of the table of all events, if they were described.
-        selection: The method and the attributes by which events were selected.
-        beside: The folders of other runs that the report shows, relative to the store.
-    """
-
-    path: str
-    text: str
-    compromise: dict[str, Any]
-    validation: list[list[str]]
-    events: dict[str, list[Any]] | None
-    selection: dict[str, Any]
-    beside: list[str] = field(default_factory=list)
-
-    def table(self, name: str) -> dict[str, Any]:
-        """Return one of the file's tables, which were checked when the run began."""
-        return dict(read_tables(self.text).get(name, {}))
-
-
 @dataclass
 class Ensemble:
     """The simulations behind a band, by run. They are kept at some `rows` of a series only."""
@@ -120,46 +67,44 @@ class Archive:
     """All that is known of one calibration.
 
     Attributes:
-        problem: Its description, to tell whether a later call means the same problem.
         record: The observations. A plain function to minimise has none.
         inputs: The model's input series, by name.
         simulations: All gauges' series end to end, under "default" or the number of a run.
-        origin: The model's name, and the software with which the search began. If they apply,
-            also its outputs' "units", and "is_network".
         cautions: The warnings that the data drew before the search.
         glue: The metric and threshold that make a run behavioural, if any were chosen.
-        long_term: A network's overflows and balances, and the run whose parameters gave them.
+        long_term: A sewer system's overflows and balances, and the run whose parameters gave them.
     """
 
-    problem: dict[str, Any]
+    problem: ProblemRecord
     objectives: Objectives
+    origin: Origin
+    kind: RunKind
     plan: Plan
     state: State
     record: "Record | None" = None
-    inputs: dict[str, Any] = field(default_factory=dict)
+    inputs: dict[str, "pd.Series[float]"] = field(default_factory=dict)
     simulations: dict[str, Floats] = field(default_factory=dict)
     ensemble: Ensemble = field(default_factory=Ensemble)
-    study: Study | None = None
-    cautions: list[str] = field(default_factory=list)
-    origin: dict[str, Any] = field(default_factory=dict)
+    study: StudyRecord | None = None
+    cautions: list[Notice] = field(default_factory=list)
     folder: Path | None = None
-    glue: dict[str, Any] | None = None
-    long_term: dict[str, Any] | None = None
+    glue: GlueRule | None = None
+    long_term: KeptSpills | None = None
     runs: Runs = field(init=False)
 
     def __post_init__(self) -> None:
         self.runs = Runs(
-            len(self.problem["free"]),
-            len(self.problem["parameters"]),
+            len(self.problem.free),
+            len(self.problem.parameters),
             int(np.prod(self.objectives.shape)),
             len(self.objectives.names),
         )
 
     @property
     def parameter_names(self) -> list[str]:
-        return list(self.problem["parameters"])
+        return list(self.problem.parameters)
 
     def free_values(self, numbers: Sequence[int]) -> Floats:
         """Return what the free parameters were in these runs."""
         names = self.parameter_names
-        return self.runs.values[np.ix_(numbers, [names.index(n) for n in self.problem["free"]])]
+        return self.runs.values[np.ix_(numbers, [names.index(n) for n in self.problem.free])]

@@ -21,6 +21,7 @@ from calib._store.database import FILE, SCHEMA, TABLES, explained, has_schema, w
 from calib._store.encoding import pack, pack_ranges, pack_rows, pack_series, unpack
 from calib._store.reader import read_from
 from calib._store.runs import Archive
+from calib._store.settings import pack_codes, pack_problem, pack_spills, pack_state
 
 _COMMIT_SECONDS = 0.05
 
@@ -71,10 +72,11 @@ class Writer:
                 self._write_setup()
                 self._runs.append(archive.runs.finished.tolist())
             self._write_settings(
-                state=dataclasses.asdict(archive.state),
+                **_state_of(archive),
                 study=archive.study and dataclasses.asdict(archive.study),
                 cautions=archive.cautions,
                 plan=dataclasses.asdict(archive.plan),
+                kind=dataclasses.asdict(archive.kind),
             )
         self._timer.start()
 
@@ -110,10 +112,10 @@ class Writer:
         }
         with self._lock, self._database as database:
             self._write_settings(
-                state=dataclasses.asdict(archive.state),
+                **_state_of(archive),
                 band_rows=pack_ranges(archive.ensemble.rows),
-                glue=archive.glue,
-                long_term=archive.long_term,
+                glue=archive.glue and dataclasses.asdict(archive.glue),
+                long_term=pack_spills(archive.long_term),
             )
             for table, by_key in series.items():
                 database.execute(f"DELETE FROM {table}")
@@ -168,8 +170,8 @@ class Writer:
         for table in TABLES:
             self._database.execute(f"DELETE FROM {table}")
         self._write_settings(
-            origin=archive.origin,
-            problem=archive.problem,
+            origin=dataclasses.asdict(archive.origin),
+            problem=pack_problem(archive.problem),
             objectives=archive.objectives.describe(),
             period=record and [str(record.first), str(record.last)],
         )
@@ -203,3 +205,10 @@ def open_store(folder: Path | None) -> Iterator[Writer | NoStore]:
         closing(Writer(database, folder)) as writer,
     ):
         yield writer
+
+
+def _state_of(archive: Archive) -> dict[str, object]:
+    notices = [*archive.cautions, *archive.state.warnings]
+    if archive.long_term is not None:
+        notices += archive.long_term.spills.warnings
+    return {"state": pack_state(archive.state), "warning_codes": pack_codes(notices)}

@@ -31,9 +31,7 @@ class Parcel:
 
     @classmethod
     def of(cls, evaluator: Evaluator) -> "Parcel":
-        model: Any = getattr(evaluator, "model", None)
-        files = [model.pack()] if hasattr(model, "pack") and hasattr(model, "unpack") else []
-        return cls(uuid4().hex, pickled((evaluator, files)))
+        return cls(uuid4().hex, pickled((evaluator, evaluator.pack())))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parcel, (self.name, self.content)
@@ -48,8 +46,7 @@ class Host:
     def __init__(self, content: bytes) -> None:
         try:
             self._evaluator, files = pickle.loads(content)
-            for packed in files:
-                self._evaluator.model.unpack(packed)
+            self._evaluator.unpack(files)
         except Exception as error:
             raise loading_error(error) from None
         self._idle: list[ProcessPool] = []

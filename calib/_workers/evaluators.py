@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from calib._base.errors import InputError, RunError
+from calib._base.notices import Notice
 from calib._base.types import Floats
 
 _LONGEST_MESSAGE = 2000
@@ -20,12 +21,16 @@ class Failure(NamedTuple):
     message: str
 
 
+# To a sampler this is a density of zero, and no fault. Stores hold these words, so they must stay.
+INFINITE = Failure("invalid", "The function returned inf: NaN or infinite.")
+
+
 class Outcome(NamedTuple):
     """The terms of some runs as (run, term), and the failures among them by row."""
 
     terms: Floats
     failures: dict[int, Failure]
-    warnings: tuple[str, ...] = ()  # the model's, and only with its series
+    warnings: tuple[Notice, ...] = ()  # the model's, and only with its series
     residuals: dict[int, Floats] | None = None  # by row, if the optimizer needs them
 
     @classmethod
@@ -58,6 +63,12 @@ class Evaluator(Protocol):
 
     def terms(self, values: Floats) -> Outcome: ...
 
+    def pack(self) -> object:
+        """Return the files that it needs on another machine, or None."""
+
+    def unpack(self, packed: object) -> None:
+        """Take those files, on that machine."""
+
 
 class Arguments:
     """Turns a row of values into the dict that a user's function takes."""
@@ -88,6 +99,12 @@ class FunctionEvaluator:
         found = self.evaluate(values[0].tolist())
         return found if isinstance(found, Outcome) else Outcome(np.array([found]), {})
 
+    def pack(self) -> None:
+        return None
+
+    def unpack(self, packed: object) -> None:
+        """A function has no files."""
+
     def evaluate(self, row: list[float]) -> list[float] | Outcome:
         """Return one run's objectives, or its failure."""
         try:
@@ -98,6 +115,8 @@ class FunctionEvaluator:
         # The usual case is told without numpy, whose checks take longer than a quick function.
         if numbers and _FLOATS.issuperset(map(type, numbers)) and all(map(math.isfinite, numbers)):
             return list(numbers)
+        if isinstance(returned, float) and returned == math.inf:
+            return Outcome.failed(*INFINITE)
         try:
             return self._as_terms(returned)
         except InputError as error:

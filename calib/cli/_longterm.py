@@ -1,21 +1,18 @@
 """`calib longterm`: how often the network of a study file spills."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from calib.cli._output import (
     JsonFlag,
     as_records,
+    print_blocks,
     print_json,
     print_problem,
-    print_table,
     prints_on_stderr,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def longterm(
@@ -28,22 +25,20 @@ def longterm(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a sewer network through its whole rain record, and report overflows and balances."""
-    from calib._base.notices import collected_warnings
+    from calib._base.notices import Notice, collected_warnings
     from calib._study.calibration.long_term import simulate_study
+    from calib.report._calibration.long_term import balance_table, overview
     from calib.report._calibration.long_term_page import page
     from calib.report._pages.page import write_page
 
-    cautions: list[str] = []
+    cautions: list[Notice] = []
     with prints_on_stderr(), collected_warnings(cautions):
         found = simulate_study(study, run)
     spills, source = found.spills, (study.name, found.text)
     for message in spills.warnings:
         print_problem("Warning", message)
     if not as_json:
-        if len(spills.overflows):
-            period = "per year" if spills.has_mean else "in the record, which has no whole year"
-            _print(f"Overflows {period}", spills.per_element)
-        _print("Balance of the whole record", spills.balance)
+        print_blocks([*overview(spills), *balance_table(spills.balance)])
     content, path = page(found.model, spills, found.values, found.factors, cautions, source), None
     if not no_report:
         path = write_page(content, report or Path(f"{study.stem}-longterm.html"))
@@ -52,9 +47,3 @@ def longterm(
         print_json(document | {"warnings": content.warnings, "report": path})
     elif path:
         print(f"Report: {path}")
-
-
-def _print(title: str, table: "pd.DataFrame") -> None:
-    print(f"{title}:")
-    print_table([str(table.index.name), *table.columns], table.itertuples(name=None))
-    print()

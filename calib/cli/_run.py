@@ -10,7 +10,7 @@ import calib
 from calib.cli._output import JsonFlag, print_json, print_problem, prints_on_stderr
 
 if TYPE_CHECKING:
-    from calib import Result
+    from calib._results.result import Result
 
 Workers = Annotated[
     str | None, Option(help="The number of processes, or the address of a dask scheduler.")
@@ -46,7 +46,7 @@ def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = 
     from calib.report._calibration.assessment import assess, event_table
 
     folder = Path(result.store or ".")
-    if result.stop_reason.startswith("interrupted"):
+    if result.stop_kind == "interrupted":
         print_problem("Stopped", f"The runs are kept in {folder}. Run the command again to go on.")
         raise Exit(_INTERRUPTED)
     assessment = assess(result)
@@ -55,7 +55,7 @@ def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = 
             print_problem("Warning", message)
     document = summary(result, assessment, truth)
     if not as_json:
-        print_summary(document)
+        print_summary(result, assessment, truth)
     try:
         if (table := event_table(result)) is not None:
             write_events(table, folder / "events.csv")

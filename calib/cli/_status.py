@@ -24,15 +24,15 @@ def status(
     from calib.cli._summary import print_progress
 
     positive(interval, "--interval")
-    document = _look(run)
+    result, document = _look(run)
     while watch and document["running"]:
         _print_glance(document)
         time.sleep(interval)
-        document = _look(run)
+        result, document = _look(run)
     if as_json:
         print_json(document)
         return
-    print_progress(document)
+    print_progress(result, document["stop_reason"])
     for message in document["warnings"]:
         print_problem("Warning", message)
 
@@ -51,16 +51,17 @@ def report(
         print(f"Report: {path}")
 
 
-def _look(run: Path) -> dict[str, Any]:
+def _look(run: Path) -> tuple["calib.Result", dict[str, Any]]:
     from calib._store import is_being_written
     from calib.cli._summary import progress
 
     is_running = is_being_written(run)  # first, so that a run that ends now is not called killed
-    document: dict[str, Any] = progress(calib.load(run)) | {"running": is_running}
-    if document["stop_reason"].startswith("unfinished"):
+    result = calib.load(run)
+    document: dict[str, Any] = progress(result) | {"running": is_running}
+    if result.stop_kind == "unfinished":
         killed = "unfinished: it was killed. Start it again to continue"
         document["stop_reason"] = "running" if is_running else killed
-    return document
+    return result, document
 
 
 def _print_glance(document: dict[str, Any]) -> None:

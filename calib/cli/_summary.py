@@ -1,33 +1,36 @@
-"""A result as one document, which is printed as JSON or as tables."""
+"""A result on the terminal: as one JSON document, or as the report's own tables."""
 
 from collections.abc import Mapping
-from pathlib import PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from calib._base.errors import InputError
 from calib._results.behavioural import Behavioural
 from calib._results.result import Result
-from calib._results.sampling import DESIGNS
-from calib.cli._output import print_fields, print_table
+from calib._results.view import ResultView
+from calib.cli._output import print_blocks
+from calib.report._calibration import best, scores
 from calib.report._calibration.assessment import Assessment
+from calib.report._pages.blocks import Blocks, Fields, section
 from calib.sensitivity import Sensitivity
 
 
 def progress(result: Result) -> dict[str, Any]:
     """Return how far a search has come. This needs no simulation."""
-    archive = result._archive
-    has_best = bool(archive.runs.succeeded.size)
+    view = ResultView(result)
+    has_best = view.has_best
     return {
         "store": result.store,
         "optimizer": result.optimizer,
         "seed": result.seed,
-        "runs": len(archive.runs.finished),
-        "budget": archive.state.budget,
-        "failed": len(archive.runs.failures),
+        "runs": view.run_count,
+        "budget": view.budget,
+        "failed": len(view.failures),
         "stop_reason": result.stop_reason,
-        "pareto_size": len(result._front.members[0]) if has_best else 0,
+        "stop_kind": result.stop_kind,
+        "pareto_size": len(view.front.members[0]) if has_best else 0,
         "best": result.best.to_dict() if has_best else None,
-        "units": {name: each["unit"] for name, each in archive.problem["parameters"].items()},
+        "units": {name: each.unit for name, each in view.problem.parameters.items()},
         "metrics": result.metrics.reset_index().to_dict("records") if has_best else None,
         "warnings": result.warnings,
     }
@@ -54,58 +57,61 @@ def summary(
         "warnings": assessment.warnings,
     }
     document["metrics"] = tables.get("calibration", document["metrics"])
-    if (case := result._archive.study) and result.store and case.path.lower().endswith(".pst"):
-        document["parameter_file"] = result.store / f"{PurePosixPath(case.path).stem}.par"
+    if (file := _parameter_file(result)) is not None:
+        document["parameter_file"] = file
     return document | ({"truth": dict(truth)} if truth else {})
 
 
-def print_progress(document: Mapping[str, Any]) -> None:
-    failed = f", {document['failed']} failed" if document["failed"] else ""
+def print_progress(result: Result, state: str) -> None:
+    print_blocks(_state(result, state))
+    if ResultView(result).has_best:
+        print_blocks(best.blocks(result))
+        print_blocks(scores.rated(result.metrics, "The metrics that the search recorded."))
+
+
+def print_summary(result: Result, found: Assessment, truth: Mapping[str, float] | None) -> None:
+    print_blocks([*_state(result, result.stop_reason), *best.blocks(result, truth)])
+    print_blocks(_findings(result, found))
+    print(found.verdict)
+    if (file := _parameter_file(result)) is not None:
+        print(f"\nParameters: {file}")
+
+
+def _state(result: Result, state: str) -> Blocks:
+    view = ResultView(result)
+    failed = f", {len(view.failures)} failed" if view.failures else ""
     fields = {
-        "Optimizer": f"{document['optimizer']}, seed {document['seed']}",
-        "Runs": f"{document['runs']} of {document['budget']}{failed}",
-        "State": document["stop_reason"],
+        "Optimizer": f"{result.optimizer}, seed {result.seed}",
+        "Runs": f"{view.run_count} of {view.budget}{failed}",
+        "State": state,
     }
-    if document["pareto_size"] > 1 and document["optimizer"] not in DESIGNS:
-        fields["Pareto set"] = document["pareto_size"]
-    print_fields(fields)
-    if document["best"]:
-        truth = document.get("truth")
-        print()
-        print_table(
-            ["parameter", "best", *(["true"] if truth else []), "unit"],
-            (
-                [name, value, *([truth.get(name)] if truth else []), document["units"][name]]
-                for name, value in document["best"].items()
-            ),
-        )
-        _print_events("calibration", document["metrics"])
+    if view.has_best and not view.kind.is_laid_out and len(result.pareto) > 1:
+        fields["Pareto set"] = str(len(result.pareto))
+    yield Fields(fields)
 
 
-def print_summary(document: Mapping[str, Any]) -> None:
-    print_progress(document)
-    if document["validation"]:
-        _print_events("validation", document["validation"])
-    if means := document["mean_scores"]:
-        defaults = document["default_mean_scores"]
-        print()
-        rows = ([role, f"{mean:.2f}", _fixed(defaults.get(role))] for role, mean in means.items())
-        print_table(["mean score", "best", "defaults"], rows)
-    if bands := document["bands"]:
-        print()
-        rows = (
-            [b["label"], b["events"], b["gauge"], f"{b['coverage']:.0%}", _fixed(b["aril"])]
-            for b in bands
-        )
-        print_table(["band", "events", "gauge", "coverage", "ARIL"], rows)
-    if posterior := document["posterior"]:
-        likelihood, acceptance = posterior["likelihood"], posterior["acceptance"]
-        print(f"\nPosterior (likelihood: {likelihood}; acceptance {acceptance:.0%})")
-        print_table(list(posterior["table"][0]), (list(row.values()) for row in posterior["table"]))
-    _print_analyses(document)
-    print(f"\n{document['verdict']}")
-    if "parameter_file" in document:
-        print(f"\nParameters: {document['parameter_file']}")
+def _findings(result: Result, found: Assessment) -> Blocks:
+    # These load matplotlib, for which `calib status` should not wait.
+    from calib.report._calibration import bands, posterior, sensitivity, uncertainty
+
+    if "calibration" not in found.scores:
+        yield from scores.rated(result.metrics, "The metrics that the search recorded.")
+    for role in found.scores:
+        yield from scores.of_role(result, found, role)
+    yield from scores.means(found)
+    if found.every_band:
+        yield from bands.coverage(found)
+    if ResultView(result).has_chains:
+        yield section("Posterior", posterior.summary, result)
+    for behavioural in found.glue:
+        yield section("GLUE", uncertainty.glue, behavioural)
+    for analysis in found.sensitivity:
+        yield section("Sensitivity", sensitivity.summary, analysis)
+
+
+def _parameter_file(result: Result) -> Path | None:
+    name = ResultView(result).origin.parameter_file
+    return result.store / name if result.store and name else None
 
 
 def _posterior(result: Result) -> dict[str, Any] | None:
@@ -113,16 +119,16 @@ def _posterior(result: Result) -> dict[str, Any] | None:
         table = result.diagnostics.reset_index().to_dict("records")
     except InputError:  # no sampler, or chains too short, which the warnings say
         return None
-    likelihood = result._archive.problem.get("likelihood")
+    likelihood = ResultView(result).problem.likelihood
     return {"likelihood": likelihood, "acceptance": result.acceptance, "table": table}
 
 
 def _glue(behavioural: Behavioural) -> dict[str, Any]:
-    runs, (numbers, measures, _) = behavioural.archive.runs, behavioural.chosen
+    numbers, measures, _ = behavioural.chosen
     return {
         "rule": behavioural.rule,
-        "runs": len(runs.finished),
-        "failed": len(runs.failures),
+        "runs": behavioural.size,
+        "failed": behavioural.failed,
         "behavioural": len(numbers),
         "best": measures[0],
         "parameters": behavioural.spread().reset_index().to_dict("records"),
@@ -137,22 +143,3 @@ def _sensitivity(analysis: Sensitivity) -> dict[str, Any]:
         "ranking": analysis.ranking.reset_index().to_dict("records"),
         "indices": analysis.indices.reset_index().to_dict("records"),
     }
-
-
-def _print_analyses(document: Mapping[str, Any]) -> None:
-    for each in document["glue"]:
-        print("\nGLUE: {behavioural} of {runs} runs have {rule}, {failed} failed".format_map(each))
-    for each in document["sensitivity"]:
-        counts = "{planned} sets, {failed} failed, {excluded} excluded".format_map(each)
-        print(f"\nSensitivity by {each['method']} ({each['index']}): {counts}")
-        print_table(list(each["ranking"][0]), (list(row.values()) for row in each["ranking"]))
-
-
-def _print_events(role: str, rows: list[dict[str, Any]]) -> None:
-    print()
-    header = [f"{role} event" if name == "event" else name for name in rows[0]]
-    print_table(header, (list(row.values()) for row in rows))
-
-
-def _fixed(value: float | None) -> str | None:
-    return None if value is None else f"{value:.2f}"

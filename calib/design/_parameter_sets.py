@@ -9,12 +9,20 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.types import Floats
-from calib._parameters.parameter import Parameter
 from calib._parameters.space import Space
-from calib._problem.model import ModelLike, Setup, declared_parameters, prepared, simulate_function
+from calib._problem.extras import extras_of
+from calib._problem.model import (
+    ModelLike,
+    declared_parameters,
+    prepared,
+    simulate_function,
+    space_of,
+)
+from calib._problem.setup import Setup
 from calib._results.band import Members
 from calib._results.band_kinds import kinds_of
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._scoring.likelihood import ErrorModel
 from calib._workers.evaluators import Arguments
 
@@ -63,14 +71,15 @@ def calibrated_sets(
     result: Result, model: ModelLike | None, output: str | None, members: int
 ) -> ParameterSets:
     """Return a result's best set and its band's, with ties and factors applied."""
-    gauges = tuple(gauge.name for gauge in result._simulations.record.gauges)
-    model = result._simulations.problem().model if model is None else model
+    view = ResultView(result)
+    gauges = tuple(gauge.name for gauge in view.series.record.gauges)
+    model = view.series.problem().model if model is None else model
     simulate_function(model)
     space = _space(result, model)
     runs, weights, origin = _band(result, checks.whole_number(members, "members", 2))
     free = pd.DataFrame(
-        result._archive.free_values([result._best_run, *runs]),
-        columns=result._archive.problem["free"],
+        view.values([view.front.best, *runs], view.problem.free),
+        columns=view.problem.free,
     )
     arguments = Arguments(space.model_names, space.integer_names)
     best, *others = map(arguments, space.model_values(free[space.free].to_numpy()))
@@ -79,8 +88,9 @@ def calibrated_sets(
 
 
 def _band(result: Result, count: int) -> tuple[list[int], Floats, str]:
-    kind = next((each for each in kinds_of(result._front) if each.disturb is None), None)
-    runs, weights = kind.members(result._front, count) if kind else Members([])
+    view = ResultView(result)
+    kind = next((each for each in kinds_of(view.front) if each.disturb is None), None)
+    runs, weights = kind.members(view.front, count) if kind else Members([])
     if kind is None or len(set(runs)) < 2:
         return [], np.ones(0), "calibrated"
     return runs, np.ones(len(runs)) if weights is None else weights, kind.label
@@ -88,17 +98,12 @@ def _band(result: Result, count: int) -> tuple[list[int], Floats, str]:
 
 def _space(result: Result, model: ModelLike) -> Space:
     """Lay the calibration's parameters over those of a model whose record may be another."""
-    problem, gauges = result._archive.problem, result._simulations.record.gauges
-    likelihood = problem.get("likelihood")
-    space = Space(
-        declared_parameters(model),
-        {name: Parameter(**problem["parameters"][name]) for name in problem["given"]},
-        (),
-        strict=getattr(model, "strict_parameters", False),
-        passes_factors=getattr(model, "applies_factors", False),
-        errors=ErrorModel(likelihood, gauges).parameters() if likelihood else None,
-    )
-    if unshared := sorted(set(space.free) ^ set(problem["free"])):
+    view = ResultView(result)
+    problem, gauges = view.problem, view.series.record.gauges
+    likelihood = problem.likelihood
+    errors = ErrorModel(likelihood, gauges).parameters() if likelihood else None
+    space = space_of(model, {name: problem.parameters[name] for name in problem.given}, (), errors)
+    if unshared := sorted(set(space.free) ^ set(problem.free)):
         raise InputError(
             f"The model differs from the calibrated one in the parameters {', '.join(unshared)}. "
             "Build it in the same way, with only its record changed."
@@ -107,11 +112,12 @@ def _space(result: Result, model: ModelLike) -> Space:
 
 
 def _setup(result: Result, model: ModelLike, space: Space, gauges: tuple[str, ...]) -> Setup:
-    record = result._simulations.record
-    index = getattr(model, "index", (record.first, record.last))
+    record = ResultView(result).series.record
+    index = extras_of(model).index
+    period = (record.first, record.last) if index is None else (index[0], index[-1])
     return Setup(
         parameters={name: space.parameters[name] for name in space.model_names},
         ranges=space.model_ranges(),
         gauges=gauges,
-        windows=((index[0], index[-1]),),
+        windows=(period,),
     )

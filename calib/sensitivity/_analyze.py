@@ -57,7 +57,7 @@ def analyze(
             result = calibrate(subject, design, **options)
         else:
             result = minimize(subject, parameters or {}, design, constraints=constraints, **options)
-    if result.stop_reason.startswith("interrupted"):
+    if result.stop_kind == "interrupted":
         raise KeyboardInterrupt  # a part of a design has no indices
     return _warning(Sensitivity(result))
 

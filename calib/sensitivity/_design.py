@@ -7,10 +7,12 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from calib._base.errors import InputError
+from calib._base.stops import Stop
 from calib._base.types import Bools, Floats, Ints
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
-from calib._search.protocol import Capabilities, Steps, Task
+from calib._search.protocol import Capabilities, LaidOut, Steps, Task
+from calib._store.records import Purpose
 
 Free: TypeAlias = Mapping[str, Parameter]
 Indices: TypeAlias = dict[str, Floats]  # each as (output, parameter); the first one ranks
@@ -18,11 +20,12 @@ Indices: TypeAlias = dict[str, Floats]  # each as (output, parameter); the first
 LEVEL = 0.95
 Z = 1.959964
 RESAMPLES = 200
+EVEN = Capabilities(several_objectives=True, parameter_values=True, spreads_evenly=True)
 _FIRST_BATCH = 64  # small, so that a model that always fails is noticed early
 _BATCH = 1024
 
 
-class Design(ABC):
+class Design(LaidOut, ABC):
     """Its rows come in blocks, such as trajectories, which are of use only when whole.
 
     Attributes:
@@ -32,6 +35,7 @@ class Design(ABC):
     """
 
     name: ClassVar[str]
+    _purpose: ClassVar[Purpose] = "sensitivity"
     _title: ClassVar[str]
     _meaning: ClassVar[str]
     _blocks: ClassVar[str] = "runs"
@@ -75,7 +79,7 @@ class Design(ABC):
         for batch in np.split(rows, range(_FIRST_BATCH, len(rows), _BATCH)):
             _ = yield values[batch]
             task.note(row=batch)
-        return "limit: the design is complete"
+        return Stop("limit", "the design is complete")
 
 
 def scale_of(free: Free) -> Scale:

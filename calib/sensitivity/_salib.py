@@ -9,8 +9,9 @@ import numpy as np
 from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.types import Bools, Floats, Ints
-from calib._search.protocol import Task
+from calib._search.protocol import Capabilities, Task
 from calib.sensitivity._design import (
+    EVEN,
     LEVEL,
     RESAMPLES,
     Design,
@@ -89,6 +90,7 @@ class Sobol(Design):
     samples: int = 1024
 
     name: ClassVar[str] = "sobol"
+    capabilities: ClassVar[Capabilities] = EVEN
     _title: ClassVar[str] = "Sobol indices"
     _blocks: ClassVar[str] = "samples"
     _meaning: ClassVar[str] = (

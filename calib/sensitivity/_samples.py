@@ -10,15 +10,24 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.types import Floats, Ints
-from calib._search.protocol import Task
-from calib.sensitivity._design import RESAMPLES, Design, Free, Indices, Z, scale_of, with_interval
+from calib._search.protocol import Capabilities, Task
+from calib.sensitivity._design import (
+    EVEN,
+    RESAMPLES,
+    Design,
+    Free,
+    Indices,
+    Z,
+    scale_of,
+    with_interval,
+)
 
 _MOST_CLASSES = 20
 _MOST_DRAWS = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sample(Design):
+class RandomDesign(Design):
     samples: int = 1000
 
     _fewest: ClassVar[int] = 20
@@ -49,10 +58,11 @@ class Sample(Design):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MonteCarlo(Sample):
+class MonteCarlo(RandomDesign):
     """Draw `samples` parameter sets independently. One that breaks a constraint is drawn again."""
 
     name: ClassVar[str] = "monte_carlo"
+    capabilities: ClassVar[Capabilities] = EVEN
     _title: ClassVar[str] = "Monte Carlo sample"
 
     def _values(self, task: Task) -> Floats:
@@ -70,10 +80,11 @@ class MonteCarlo(Sample):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LatinHypercube(Sample):
+class LatinHypercube(RandomDesign):
     """Like `MonteCarlo`, with one set in each of `samples` equal parts of every range."""
 
     name: ClassVar[str] = "latin_hypercube"
+    capabilities: ClassVar[Capabilities] = EVEN
     _title: ClassVar[str] = "Latin hypercube sample"
 
     def _values(self, task: Task) -> Floats:

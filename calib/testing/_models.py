@@ -10,7 +10,13 @@ import pandas as pd
 from calib._base.types import Floats
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
-from calib._problem.model import BatchModel, ModelLike, declared_parameters, simulate_function
+from calib._problem.extras import extras_of
+from calib._problem.model import (
+    BatchModel,
+    ModelLike,
+    simulate_function,
+    space_of,
+)
 from calib._problem.problem import Problem
 from calib._workers.evaluators import Arguments
 from calib.testing._rules import as_on_a_worker, global_streams_untouched, require, rule
@@ -46,7 +52,7 @@ def check_model(
     with rule(subject, "give the same series on a worker"):
         require(_are_same(_run(_shipped(model), sets[1]), kept[1]), "they differ")
     with rule(subject, "have settings that a run store can keep as JSON"):
-        json.dumps(dict(getattr(model, "settings", {})))
+        json.dumps(dict(extras_of(model).settings))
     if isinstance(model, BatchModel):
         with rule(subject, "give the series of simulate in simulate_batch, as (step, set)"):
             _check_batch(model, sets, kept)
@@ -56,12 +62,7 @@ def _space(model: ModelLike, given: Mapping[str, ParameterLike]) -> Space:
     simulate_function(model)
     for name, each in getattr(model, "parameters", {}).items():
         require(isinstance(each, Parameter), f"{name!r} is no calib.Parameter")
-    return Space(
-        declared_parameters(model),
-        given,
-        strict=getattr(model, "strict_parameters", False),
-        passes_factors=getattr(model, "applies_factors", False),
-    )
+    return space_of(model, given)
 
 
 def _parameter_sets(space: Space) -> list[dict[str, Any]]:
@@ -87,7 +88,7 @@ def _shipped(model: Any) -> Any:
 def _run(model: ModelLike, values: dict[str, Any]) -> dict[Any, Floats]:
     output = simulate_function(model)(dict(values))
     named = dict(output.items()) if isinstance(output, pd.DataFrame | Mapping) else {None: output}
-    index, found = getattr(model, "index", None), {}
+    index, found = extras_of(model).index, {}
     for name, series in named.items():
         found[name] = array = np.asarray(series, dtype=float)
         require(array.ndim == 1 and array.size, f"it returns the shape {array.shape}")

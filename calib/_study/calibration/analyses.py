@@ -6,20 +6,23 @@ import json
 from pathlib import Path, PurePosixPath
 
 from calib._api.calibrate import run_problem
-from calib._api.glue import Sample, keep_rule
-from calib._api.session import Request
+from calib._api.glue import GlueSample, keep_rule
+from calib._api.session import SearchCall
 from calib._base import checks
 from calib._base.errors import InputError, within
 from calib._base.notices import collected_warnings
 from calib._problem.problem import Problem
 from calib._results.behavioural import settle_rule
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._search.plan import OptimizerLike, options_of
-from calib._store.runs import Study
+from calib._store.records import StudyRecord
 from calib._study.calibration.schema import StudyFile
 from calib.sensitivity._analyze import rehearse, size_of
 from calib.sensitivity._design import Design
 from calib.sensitivity._methods import design_of
+
+_GLUE_FOLDER = "glue"
 
 
 class Analyses:
@@ -36,7 +39,7 @@ class Analyses:
                     if glue.sample == "search":
                         raise InputError("budget is for a new sample. Leave it out.")
             if glue.sample == "new":
-                self._runs["glue"] = Sample(), glue.budget
+                self._runs[_GLUE_FOLDER] = GlueSample(), glue.budget
         if section := study.sensitivity:
             with within("[sensitivity]"):
                 design = design_of(section.method, section.options)
@@ -47,23 +50,23 @@ class Analyses:
     def folders(self) -> list[str]:
         return list(self._runs)
 
-    def run(self, result: Result, request: Request, study: Study) -> None:
+    def run(self, result: Result, request: SearchCall, study: StudyRecord) -> None:
         """Run what the store does not hold yet."""
-        if result.stop_reason.startswith("interrupted"):
+        if result.stop_kind == "interrupted":
             return
-        own_rule = None if "glue" in self._runs else self._rule
-        if own_rule or result._archive.glue:
+        own_rule = None if _GLUE_FOLDER in self._runs else self._rule
+        if own_rule or ResultView(result).behavioural:
             keep_rule(result, own_rule, request.workers)
         for folder, (design, budget) in self._runs.items():
             store = Path(request.store or ".") / folder
-            own = Request(
+            own = SearchCall(
                 design, budget, result.seed, request.workers, store, None, request.progress
             )
             with collected_warnings([], mute=True):  # the assessment words them
                 found = run_problem(self._problem, own, _seen_from(folder, study))
-                if found.stop_reason.startswith("interrupted"):
+                if found.stop_kind == "interrupted":
                     raise KeyboardInterrupt
-                if folder == "glue":
+                if isinstance(design, GlueSample):
                     keep_rule(found, self._rule, request.workers)
 
 
@@ -73,7 +76,7 @@ def _folder_of(design: Design) -> str:
     return f"sensitivity/{design.name}-{hashlib.sha256(options).hexdigest()[:6]}"
 
 
-def _seen_from(folder: str, study: Study) -> Study:
+def _seen_from(folder: str, study: StudyRecord) -> StudyRecord:
     up = PurePosixPath(*[".."] * len(PurePosixPath(folder).parts))
     path = study.path if Path(study.path).is_absolute() else str(up / study.path)
     return dataclasses.replace(study, path=path, beside=[])

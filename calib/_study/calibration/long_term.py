@@ -9,8 +9,9 @@ from calib._api.load import load
 from calib._base.errors import InputError, within
 from calib._base.notices import warn
 from calib._parameters.parameter import merge_parameters
-from calib._results.long_term import Spills, require_long_term
+from calib._results.long_term import as_sewer_system, simulate_spills
 from calib._results.result import Result
+from calib._store.spills import Spills
 from calib._study.calibration.events import Site
 from calib._study.calibration.measurement import Measurements
 from calib._study.calibration.model import build_model, build_parameters
@@ -41,7 +42,7 @@ def simulate_study(path: str | os.PathLike[str], run: Path | None) -> Simulation
             fixed, factors = _fixed(study, result)
         options = study.long_term.options | ({"factors": factors} if result is None else {})
         values = fixed if result is None else result
-        return Simulation(model, values, factors, Spills.simulate(model, values, options), text)
+        return Simulation(model, values, factors, simulate_spills(model, values, options), text)
 
 
 def _network(study: StudyFile, folder: Path) -> Any:
@@ -50,7 +51,7 @@ def _network(study: StudyFile, folder: Path) -> Any:
     site = Site(study, data, folder)
     with within("[model]"):
         detect = (lambda: site.dry_weather) if study.objectives.observed else _nothing_to_detect
-        require_long_term(model := build_model(study.model, data, folder, detect))
+        as_sewer_system(model := build_model(study.model, data, folder, detect))
     return model
 
 
@@ -65,7 +66,9 @@ def _fixed(study: StudyFile, result: Result | None) -> tuple[dict[str, float], l
     if result is None and (others := [name for name in given if name not in fixed]):
         warn(
             f"The elements keep their own values for {', '.join(map(repr, others))}. "
-            "To use calibrated ones, give the run's folder with --run."
+            "To use calibrated ones, give the run's folder with --run.",
+            code="parameters_not_calibrated",
+            parameters=others,
         )
     for name, value in fixed.items():
         if result is not None and result.best.get(name) != value:

@@ -15,16 +15,14 @@ import cloudpickle
 from calib._base import registry
 from calib._base.errors import InputError, unknown_name, within
 from calib._parameters.parameter import Parameter, ParameterLike
+from calib._problem.extras import study_extras_of
 from calib._problem.model import ModelLike
-from calib._study.calibration.network import with_series
 from calib._study.file.calls import check_keys
 from calib._study.file.data import Data
 from calib._study.file.paths import locate
 
 # Under these keys, registered models take a series in this unit.
 _UNITS = {"rain": "mm", "evaporation": "mm", "dry_weather": "m3/s", "temperature": "°C"}
-# An element may be named like a series.
-_NAMES_OF_ELEMENTS = (("network", "outfalls"), ("network", "output"))
 _FUNCTION = re.compile(r".+\.py:\w+")
 
 
@@ -38,15 +36,15 @@ def build_model(
         raise InputError('Give either name = "kosim" or function = "model.py:simulate".')
     target = registry.lookup("model", name) if name else _import(function, folder)
     is_factory = bool(name) or inspect.isclass(target)
-    if name == "network":
-        arguments = with_series(arguments, data, dry_weather)
+    extras = study_extras_of(target)
+    arguments = dict(extras.with_series(arguments, data.mean, dry_weather))
     check_keys(target, arguments, skip=0 if is_factory else 1)
     for key, value in arguments.items():
         if (key, value) == ("dry_weather", "detect"):
             arguments[key] = dry_weather()
-        elif (name, key) in _NAMES_OF_ELEMENTS:
+        elif key in extras.literal_arguments:
             continue
-        elif key in getattr(target, "path_arguments", ()):
+        elif key in extras.path_arguments:
             arguments[key] = _located(key, value, folder)
         elif name and isinstance(value, str) and _FUNCTION.fullmatch(value):
             arguments[key] = _import(value, folder)

@@ -5,22 +5,23 @@ from pathlib import Path
 from typing import Any, cast
 
 from calib._api.calibrate import run_problem
-from calib._api.session import Request
+from calib._api.session import SearchCall
 from calib._base import registry
 from calib._base.errors import InputError, unknown_name, within
 from calib._base.files import relative_path
-from calib._base.notices import collected_warnings
+from calib._base.notices import Notice, collected_warnings
 from calib._base.windows import as_duration
-from calib._problem.model import output_units
+from calib._problem.extras import output_unit, study_extras_of
 from calib._problem.problem import Problem
 from calib._results.front import settle_compromise
-from calib._results.long_term import require_long_term
+from calib._results.long_term import as_sewer_system
 from calib._results.result import Result
 from calib._scoring.objectives import Mode
 from calib._scoring.scoring import Scoring, as_metrics
 from calib._search import plan
 from calib._store import read_archive
-from calib._store.runs import Study
+from calib._store.encoding import as_plain
+from calib._store.records import StudyRecord
 from calib._study.calibration.analyses import Analyses
 from calib._study.calibration.events import Site, Split
 from calib._study.calibration.measurement import Measurements
@@ -48,14 +49,14 @@ def run_study(
     Running it again continues the stored search. `Result.report` then gives the validation.
     A PEST control file, whose name ends in .pst, takes the place of a study file.
     """
-    file, cautions = existing_file(path), list[str]()
+    file, cautions = existing_file(path), list[Notice]()
     text = read_text(file)
-    if _is_control_file(file):
+    if (model := _model_that_reads(file)) is not None:
         folder = file.parent / "runs" / file.stem if store is None else Path(store).expanduser()
         processes = 1 if workers is None else workers
-        request = Request("auto", budget, seed, processes, folder, None, progress)
-        kept = Study(relative_path(file, folder), text, {}, [], None, {})
-        return run_problem(_from_control_file(file), request, kept)
+        request = SearchCall("auto", budget, seed, processes, folder, None, progress)
+        kept = StudyRecord(relative_path(file, folder), text, {}, [], None, {})
+        return run_problem(model(file).problem(), request, kept)
     with within(file):
         study = parse(text)
         with collected_warnings(cautions):
@@ -64,7 +65,7 @@ def run_study(
         folder, section = default if store is None else Path(store).expanduser(), study.optimizer
         with within("[optimizer]"):
             optimizer = plan.configure(section.name, section.options)
-        request = Request(
+        request = SearchCall(
             optimizer if section.options else section.name,
             section.budget if budget is None else budget,
             section.seed if seed is None else seed,
@@ -82,22 +83,21 @@ def run_study(
     return result
 
 
-def problem_of(study: Study, store: Path) -> Problem:
+def problem_of(study: StudyRecord, store: Path) -> Problem:
     """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
     file = Path(os.path.normpath(store.resolve() / study.path))
     with collected_warnings([], mute=True):
-        if _is_control_file(file):
-            return _from_control_file(file)
+        if (model := _model_that_reads(file)) is not None:
+            return cast(Problem, model(file).problem())
         with within(file):
             return _build(parse(study.text), file.parent)[0]
 
 
-def _is_control_file(file: Path) -> bool:
-    return file.suffix.lower() == ".pst"
-
-
-def _from_control_file(file: Path) -> Problem:
-    return cast(Problem, registry.lookup("model", "pest")(file).problem())
+def _model_that_reads(file: Path) -> Any:
+    """Return the registered model whose own kind of file this is, if there is one."""
+    models = registry.registered("model").values()
+    suffix = file.suffix.lower()
+    return next((each for each in models if study_extras_of(each).study_suffix == suffix), None)
 
 
 def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
@@ -136,14 +136,13 @@ def _units(model: object, observed: str | dict[str, str]) -> dict[str, str | Non
     if isinstance(observed, dict) and isinstance(outputs, tuple) and len(outputs) > 1:
         for output in observed.keys() - set(outputs):
             raise unknown_name("model output", output, outputs)
-    common, own = getattr(model, "settings", {}).get("unit"), output_units(model)
-    return {name: own.get(output, common) for output, name in series_of.items()}
+    return {name: output_unit(model, output) for output, name in series_of.items()}
 
 
 def _check_long_term(study: StudyFile, model: object) -> None:
     """Refuse now what would otherwise fail after the search."""
     if study.long_term.options:
-        require_long_term(model)
+        as_sewer_system(model)
     if (separation := study.long_term.separation) is not None:
         try:
             as_duration(separation)
@@ -155,13 +154,13 @@ def _check_long_term(study: StudyFile, model: object) -> None:
 
 def _to_keep(
     study: StudyFile, problem: Problem, split: Split | None, path: str, text: str
-) -> Study:
+) -> StudyRecord:
     """Return what the store keeps of the study, once its later steps are known to be possible."""
     compromise = study.compromise.given("norm", "weights", "exclude", "scaled")
     with within("[compromise]"):
         settle_compromise(problem._objectives, **compromise)
     if split is None:
-        return Study(path, text, compromise, [], None, {})
+        return StudyRecord(path, text, compromise, [], None, {})
     validation = split.having("validation")
     if len(validation):
         with within("[events] validation"):
@@ -169,8 +168,8 @@ def _to_keep(
     table = split.table.rename_axis("event").reset_index()
     table[["start", "end"]] = table[["start", "end"]].map(str)
     spans = table.loc[table["role"] == "validation", ["start", "end"]].to_numpy().tolist()
-    return Study(
-        path, text, compromise, spans, plan.as_plain(table.to_dict("list")), split.selection
+    return StudyRecord(
+        path, text, compromise, spans, as_plain(table.to_dict("list")), split.selection
     )
 
 

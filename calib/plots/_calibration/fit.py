@@ -13,7 +13,8 @@ from calib._base.types import Floats
 from calib._base.windows import Events
 from calib._results.band import Band
 from calib._results.result import Result
-from calib.plots._calibration.source import FLOW_UNIT, output_unit, reading
+from calib._results.view import ResultView
+from calib.plots._calibration.source import FLOW_UNIT, reading
 from calib.plots._drawing.figure import (
     GUIDE,
     NARROW,
@@ -43,8 +44,9 @@ def peaks_and_volumes(
 def peaks_and_volumes_by_role(
     result: Result, roles: Mapping[str, Events | None], gauge: str | None
 ) -> Figure:
-    place, unit = result._simulations.record.place_of(gauge), output_unit(result, gauge)
-    axis = result._simulations.record.gauges[place].observed.index
+    view = ResultView(result)
+    place, unit = view.series.record.place_of(gauge)(result, gauge)
+    axis = view.series.record.gauges[place].observed.index
     total, factor = "sum over the steps", 1.0
     if unit == FLOW_UNIT and isinstance(axis, pd.DatetimeIndex) and len(axis) > 1:
         total, factor = "volume (m³)", step_of(axis).total_seconds()
@@ -83,10 +85,11 @@ def qq_by_role(bands: Mapping[str, Band]) -> Figure:
 
 def _by_event(result: Result, events: Events | None, place: int) -> list[Floats]:
     """Return for each event an array of two rows: observed and simulated."""
-    simulations = result._simulations
+    view = ResultView(result)
+    simulations = view.series
     scoring = simulations.scoring(events)
     observed = simulations.record.gauges[place].observed.iloc[scoring.rows[place]]
-    simulated = scoring.pick(simulations.of(result._best_run))[place]
+    simulated = scoring.pick(simulations.of(view.front.best))[place]
     if not np.isfinite(simulated).all():
         stamp = observed.index[~np.isfinite(simulated)][0]
         raise InputError(f"The simulation has no value at {stamp}. Leave that event out.")

@@ -15,7 +15,8 @@ from calib._base.windows import WHOLE_RECORD, Events, Window
 from calib._results.band import Band
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT, Run
-from calib.plots._calibration.source import FLOW_UNIT, best_name, output_unit, reading
+from calib._results.view import ResultView
+from calib.plots._calibration.source import FLOW_UNIT, best_name, reading
 from calib.plots._drawing.figure import BLUE, GREY, INK, RED, SKY, add_legend, panels, with_unit
 from calib.plots._drawing.series import draw_bars, draw_line, draw_range, label_time, positions
 
@@ -40,13 +41,13 @@ def hydrographs(
             By default each is drawn if it can be had.
     """
     with reading(result):
-        windows = result._simulations.scoring(events).windows
+        windows = ResultView(result).series.scoring(events).windows
         spans = None if events is None else [window[1:] for window in windows]
         curves = Curves(
             result,
-            result._simulations.record.place_of(gauge),
+            ResultView(result).series.record.place_of(gauge),
             _optional(band, lambda: result.band(spans, gauge=gauge)),
-            _optional(defaults, lambda: result._simulations.of(DEFAULT)) is not None,
+            _optional(defaults, lambda: ResultView(result).series.of(DEFAULT)) is not None,
         )
         return curves.figure(windows)
 
@@ -78,12 +79,12 @@ class Curves:
 
     @property
     def _observed(self) -> "pd.Series[float]":
-        return self.result._simulations.record.gauges[self.place].observed
+        return ResultView(self.result).series.record.gauges[self.place].observed
 
     @property
     def _rain(self) -> "pd.Series[float] | None":
         """The model's rain, if it can share the observations' axis."""
-        rain, axis = self.result._archive.inputs.get("rain"), self._observed.index
+        rain, axis = ResultView(self.result).inputs.get("rain"), self._observed.index
         if not isinstance(rain, pd.Series) or not isinstance(axis, pd.DatetimeIndex):
             return None
         index = rain.index
@@ -91,7 +92,7 @@ class Curves:
         return rain.sort_index() if fits and len(index) > 1 else None
 
     def _simulated(self, run: Run) -> "pd.Series[float]":
-        simulations = self.result._simulations
+        simulations = ResultView(self.result).series
         values = simulations.record.split(simulations.of(run))[self.place]
         return pd.Series(values, self._observed.index, copy=False)
 
@@ -100,11 +101,14 @@ class Curves:
             draw_line(axes, _during(series, window), label=label, **style)
 
         line(self._observed, "observed", color=INK, linewidth=0.9, zorder=4)
-        if (measured := self.result._simulations.record.gauges[self.place].band) is not None:
+        if (measured := ResultView(self.result).series.record.gauges[self.place].band) is not None:
             middle, half = _during(self._observed, window), _during(measured.half_width, window)
             style = {"color": INK, "alpha": 0.18, "label": "observed band"}
             draw_range(axes, middle - half, middle + half, **style)
-        best, name = self._simulated(self.result._best_run), best_name(self.result._front)
+        best, name = (
+            self._simulated(ResultView(self.result).front.best),
+            best_name(ResultView(self.result).front),
+        )
         line(best, name, color=BLUE, linewidth=1.7, zorder=3)
         if self.with_defaults:
             line(self._simulated(DEFAULT), "defaults", color=RED, linewidth=0.9, linestyle="--")
@@ -114,7 +118,7 @@ class Curves:
             draw_range(axes, table["lower"], table["upper"], color=SKY, alpha=0.45, label=label)
 
     def _label(self, figure: Figure) -> None:
-        unit, axis = output_unit(self.result, self._observed.name), self._observed.index
+        unit, axis = ResultView(self.result).unit(self._observed.name), self._observed.index
         figure.supylabel(with_unit(self._observed.name, unit), fontsize="medium")
         if not isinstance(axis, pd.DatetimeIndex):
             figure.supxlabel("step", fontsize="medium")

@@ -10,8 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from calib._base.errors import InputError
+from calib._problem.extras import is_sewer_system
 from calib._results.result import Result
-from calib.plots._calibration.network_layout import Layout, Link, lay_out
+from calib._results.view import ResultView
+from calib.plots._calibration.network_layout import LineMap, Link, lay_out
 from calib.plots._drawing.figure import (
     BLUE,
     GREEN,
@@ -47,11 +49,11 @@ _YEARLY = (("count", "events"), ("volume_m3", "m³"))
 
 def network(model: object) -> Figure:
     """Draw the elements of a `Network`, or of a result of one. Water runs from the top down."""
-    if isinstance(model, Result):
-        settings = model._archive.problem.get("model", {}).get("settings", {})
+    if isinstance(model, Result) and ResultView(model).origin.is_network:
+        settings = ResultView(model).problem.model.settings
+    elif is_sewer_system(model):
+        settings = model.settings
     else:
-        settings = getattr(model, "settings", {})
-    if "elements" not in settings:
         raise InputError("This plot takes a Network, or the result of calibrating one.")
     layout = _layout(settings["elements"])
     return _figure(settings["elements"], layout, {}, range(len(layout.places)))
@@ -83,7 +85,7 @@ def yearly_overflows(overflows: pd.DataFrame, names: list[str]) -> Figure:
     return figure
 
 
-def _layout(elements: Elements) -> Layout:
+def _layout(elements: Elements) -> LineMap:
     links = [
         Link(name, each[field], field == "overflow_to")
         for name, each in elements.items()
@@ -93,7 +95,7 @@ def _layout(elements: Elements) -> Layout:
     return lay_out(list(elements), links)
 
 
-def _figure(elements: Elements, layout: Layout, notes: Mapping[str, str], rows: range) -> Figure:
+def _figure(elements: Elements, layout: LineMap, notes: Mapping[str, str], rows: range) -> Figure:
     figure, (axes,) = panels(height=_ROW * len(rows))
     lane = min(_LANE, _WIDEST_GRAPH / layout.width)
     left = -2 * _LANE / lane

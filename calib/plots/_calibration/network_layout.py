@@ -17,7 +17,7 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class LineMap:
     """`places` holds each element's lane and row, from upstream down. Water runs to higher rows."""
 
     places: dict[str, tuple[int, int]]
@@ -33,8 +33,8 @@ class Layout:
         return [start, (lane, start[1] + bend), (lane, end[1] - bend), end]
 
 
-def lay_out(names: Sequence[str], links: Sequence[Link]) -> Layout:
-    layout = Layout({}, {})
+def lay_out(names: Sequence[str], links: Sequence[Link]) -> LineMap:
+    layout = LineMap({}, {})
     heading: dict[tuple[str, bool], int] = {}  # all that runs to one element shares a lane
     for row, name in enumerate(_upstream_first(names, links)):
         arriving = [heading.pop(key) for key in ((name, False), (name, True)) if key in heading]

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calib._base.types import Floats, Ints
-from calib._parameters.parameter import Parameter
-from calib._parameters.wide_bounds import are_wide
+from calib._parameters.wide_bounds import are_wide, bounds_of
 from calib._results.front import Front
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.plots._calibration.source import best_name, chosen_names, front_of, objective_label
 from calib.plots._drawing import figure as _figure
 from calib.plots._drawing.figure import BLUE, RED, SKY, STAR, add_legend, dots, with_unit
@@ -29,7 +29,7 @@ def parameter_scatter(
         objective: Its name. If there are several and none is named, the dots are the Pareto
             set, and their height is the distance from the ideal point.
     """
-    front = front_of(result)
+    front, view = front_of(result), ResultView(result)
     names = front.objectives.names
     if objective is None and len(names) > 1:
         numbers, heights = front.members[0], front.distances
@@ -38,9 +38,9 @@ def parameter_scatter(
         place = names.index(chosen_names("objective", objective, names)[0])
         numbers, heights = front.candidates[0], front.candidates[1][:, place]
         label, each = objective_label(front, names[place]), "run"
-    figure, by_name = _panels(front, parameters)
+    figure, by_name = _panels(view, parameters)
     for name, axes in by_name.items():
-        values, is_best = _values(front, name, numbers), numbers == front.best
+        values, is_best = _values(view, name, numbers), numbers == front.best
         low, high = axes.get_xlim()
         shown = (values >= low) & (values <= high)
         axes.plot(values[shown], heights[shown], **dots(shown.sum()), color=BLUE, label=each)
@@ -59,13 +59,13 @@ def parameter_histograms(result: Result, *, parameters: Sequence[str] | None = N
     Args:
         parameters: By default all free ones.
     """
-    front = front_of(result)
+    front, view = front_of(result), ResultView(result)
     numbers, label = _good(front)
-    figure, by_name = _panels(front, parameters)
+    figure, by_name = _panels(view, parameters)
     for name, axes in by_name.items():
-        counts, edges = np.histogram(_values(front, name, numbers), _edges(front, name))
+        counts, edges = np.histogram(_values(view, name, numbers), _edges(view, name))
         axes.stairs(counts, edges, fill=True, color=SKY, label=label)
-        best = _values(front, name, np.array([front.best]))[0]
+        best = _values(view, name, np.array([front.best]))[0]
         axes.axvline(best, color=RED, linewidth=1.8, label=best_name(front))
         axes.locator_params(axis="y", integer=True)
     figure.supylabel("parameter sets", fontsize="medium")
@@ -73,45 +73,45 @@ def parameter_histograms(result: Result, *, parameters: Sequence[str] | None = N
     return figure
 
 
-def _panels(front: Front, parameters: Sequence[str] | None) -> tuple[Figure, dict[str, Axes]]:
+def _panels(view: ResultView, parameters: Sequence[str] | None) -> tuple[Figure, dict[str, Axes]]:
     """Return a panel for each parameter, which spans its bounds unless they are very wide."""
-    problem = front.archive.problem
-    names = chosen_names("free parameter", parameters, problem["free"])
+    problem = view.problem
+    names = chosen_names("free parameter", parameters, problem.free)
     columns = 2 if len(names) == 4 else 3 if len(names) < 10 else 4
     figure, every = _figure.panels(len(names), columns=columns, height=2 if len(names) > 3 else 2.8)
     for name, axes in zip(names, every, strict=True):
-        fields, edges = problem["parameters"][name], _edges(front, name)
+        parameter, edges = problem.parameters[name], _edges(view, name)
         low, high = edges[0], edges[-1]
-        if fields["log"] and high / low > 10:
+        if parameter.log and high / low > 10:
             _figure.use_log_scale(axes, "x", low, high)
         else:
-            axes.locator_params(axis="x", integer=fields["integer"])
-        axes.set_xlabel(with_unit(name, fields["unit"], 24))
+            axes.locator_params(axis="x", integer=parameter.integer)
+        axes.set_xlabel(with_unit(name, parameter.unit, 24))
         axes.set_xlim(low, high)
     return figure, dict(zip(names, every, strict=True))
 
 
-def _edges(front: Front, name: str) -> Floats:
-    fields = front.archive.problem["parameters"][name]
-    low, high = _span(front, name)
-    if not fields["integer"]:
-        return np.asarray((np.geomspace if fields["log"] else np.linspace)(low, high, _BINS + 1))
-    if fields["log"]:
+def _edges(view: ResultView, name: str) -> Floats:
+    parameter = view.problem.parameters[name]
+    low, high = _span(view, name)
+    if not parameter.integer:
+        return np.asarray((np.geomspace if parameter.log else np.linspace)(low, high, _BINS + 1))
+    if parameter.log:
         return np.asarray(np.unique(np.geomspace(low, high + 1, _BINS + 1).round()) - 0.5)
     # Bins of equally many whole numbers, or the histogram would show a comb.
     width = math.ceil((high - low + 1) / _BINS)
     return np.asarray(np.arange(low, high + width + 1, width) - 0.5)
 
 
-def _span(front: Front, name: str) -> tuple[float, float]:
+def _span(view: ResultView, name: str) -> tuple[float, float]:
     """Return the bounds, or where the good values would be a mere line in them, their stretch."""
-    fields, good = front.archive.problem["parameters"][name], _values(front, name, _good(front)[0])
-    best = _values(front, name, np.array([front.best]))[0]
-    if not are_wide(Parameter(**fields), float(np.abs(good).max())):
-        return fields["low"], fields["high"]
+    parameter, good = view.problem.parameters[name], _values(view, name, _good(view.front)[0])
+    best, bounds = _values(view, name, np.array([view.front.best]))[0], bounds_of(parameter)
+    if not are_wide(parameter, float(np.abs(good).max())):
+        return bounds
     margin = max(np.ptp(good) / 10, abs(best) / 2) or 1.0
-    low, high = max(fields["low"], good.min() - margin), min(fields["high"], good.max() + margin)
-    return (math.floor(low), math.ceil(high)) if fields["integer"] else (low, high)
+    low, high = max(bounds[0], good.min() - margin), min(bounds[1], good.max() + margin)
+    return (math.floor(low), math.ceil(high)) if parameter.integer else (low, high)
 
 
 def _good(front: Front) -> tuple[Ints, str]:
@@ -123,5 +123,5 @@ def _good(front: Front) -> tuple[Ints, str]:
     return runs[order[: math.ceil(len(runs) / 10)]], "best tenth of the runs"
 
 
-def _values(front: Front, name: str, numbers: Ints) -> Floats:
-    return np.asarray(front.archive.runs.values[numbers, front.archive.parameter_names.index(name)])
+def _values(view: ResultView, name: str, numbers: Ints) -> Floats:
+    return view.values(numbers, [name])[:, 0]

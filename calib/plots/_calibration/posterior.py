@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from calib._base.errors import InputError
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.plots._drawing.figure import WIDTH, literal, panels
 
 _MOST_TRACES = 12
@@ -16,7 +17,7 @@ _MOST_POINTS = 1500
 
 def traces(result: Result) -> Figure:
     """Draw the chains of up to 12 parameters, those with the worst R-hat first."""
-    chains = result._chains
+    chains = ResultView(result).front.chains
     names = chains.diagnostics["r_hat"].nlargest(_MOST_TRACES)
     figure, all_axes = panels(len(names), columns=2, height=1.7)
     total, kept = chains.all_states.shape[1], chains.states.shape[1]
@@ -34,11 +35,12 @@ def traces(result: Result) -> Figure:
 
 def pairs(result: Result, *, parameters: list[str] | None = None) -> Figure:
     """Draw the posterior's histograms and pairs, of these `parameters` or the first six."""
-    free = result._archive.problem["free"]
+    view = ResultView(result)
+    free = view.problem.free
     names = parameters or free[:_MOST_IN_PAIRS]
     if not set(names) <= set(free):
         raise InputError(f"parameters must be among the free ones: {', '.join(free)}.")
-    draws, count = [result._chains.draws(name).ravel() for name in names], len(names)
+    draws, count = [view.front.chains.draws(name).ravel() for name in names], len(names)
     figure, all_axes = panels(count**2, columns=count, height=min(3, WIDTH / count))
     some = slice(None, None, 1 + len(draws[0]) // _MOST_POINTS)
     for axes, (row, column) in zip(
@@ -57,6 +59,6 @@ def pairs(result: Result, *, parameters: list[str] | None = None) -> Figure:
 
 
 def _with_caution(figure: Figure, result: Result) -> Figure:
-    if any(result._chains.warnings()):
+    if any(ResultView(result).front.chains.warnings()):
         figure.suptitle("The chains have not converged", color="#b3400a")
     return figure

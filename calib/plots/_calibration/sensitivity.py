@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from calib._base.errors import InputError
 from calib._base.types import Floats
 from calib._parameters.parameter import Parameter
+from calib._results.view import ResultView
 from calib.plots._calibration.source import chosen_names
 from calib.plots._drawing import figure as _figure
 from calib.plots._drawing.figure import BLUE, INK, SKY, add_legend, literal, with_unit
@@ -136,7 +137,7 @@ def _output(
     analysis: Sensitivity, metric: str | None, event: str | None, gauge: str | None
 ) -> tuple[str, Floats]:
     """Return a label, and the chosen output for every row of the design."""
-    gauges, events, metrics = analysis.result._archive.objectives.labels
+    gauges, events, metrics = ResultView(analysis.result).objectives.labels
     name = chosen_names("metric", metric, metrics)[0]
     chosen = itertools.product(
         chosen_names("gauge", gauge, gauges), chosen_names("event", event, events), [name]

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from calib._base.errors import InputError, ModelError, unknown_name
 from calib._results.front import Front
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.plots._drawing.figure import literal
 
 FLOW_UNIT = "m³/s"
@@ -27,8 +28,8 @@ def reading(result: Result) -> Iterator[None]:
 def front_of(result: Result) -> Front:
     """Return the front of a result in which some run has succeeded."""
     with reading(result):
-        _ = result._front.candidates
-    return result._front
+        _ = ResultView(result).front.candidates
+    return ResultView(result).front
 
 
 def best_name(front: Front) -> str:
@@ -39,13 +40,6 @@ def objective_label(front: Front, name: str) -> str:
     """Return an objective's name for an axis, where a bare date or gauge would mislead."""
     is_bare = name in (*front.objectives.events, *front.objectives.gauges)
     return literal(f"objective of {name}" if is_bare else name, 30)
-
-
-def output_unit(result: Result, gauge: object = None) -> str:
-    """Return the unit that the model states for its output or for one gauge's, or ''."""
-    unit = result._archive.problem.get("model", {}).get("settings", {}).get("unit")
-    unit = result._archive.origin.get("units", {}).get(gauge, unit)
-    return unit.replace("m3", "m³") if isinstance(unit, str) else ""
 
 
 def chosen_names(kind: str, given: Sequence[str] | None, known: Sequence[str]) -> list[str]:

@@ -9,17 +9,16 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import CalibError
-from calib._base.notices import collected_warnings
+from calib._base.notices import Notice, about, collected_warnings
 from calib._base.windows import Events, restore_spans
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
-from calib._parameters.wide_bounds import are_wide
+from calib._parameters.wide_bounds import are_wide, bounds_of
 from calib._results.band import Band
-from calib._results.band_kinds import kind_named, kinds_of
 from calib._results.behavioural import Behavioural
 from calib._results.result import Result
-from calib._results.sampling import DESIGNS, GLUE_SAMPLE
 from calib._results.simulations import DEFAULT
+from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE
 from calib.report._calibration.beside import results_beside
 from calib.sensitivity import Sensitivity
@@ -46,7 +45,7 @@ class Assessment:
         missing_bands: For each band that could not be had, the reason.
         missing: For each part that could not be had, the reason.
         variant: How the scores allow for the observations' band.
-        sum_of_squares: That of a control file, whose observations are no hydrograph to score.
+        own_measure: The name and value by which a model is judged that gives no hydrograph.
     """
 
     events: dict[str, Events | None] = field(default_factory=dict)
@@ -57,10 +56,10 @@ class Assessment:
     missing_bands: dict[str, str] = field(default_factory=dict)
     glue: list[Behavioural] = field(default_factory=list)
     sensitivity: list[Sensitivity] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
     variant: str = "none"
-    sum_of_squares: float | None = None
+    own_measure: tuple[str, float] | None = None
 
     @property
     def bands(self) -> dict[str, dict[str, Band]]:
@@ -98,31 +97,34 @@ class Assessment:
 
     @property
     def verdict(self) -> str:
-        if self.sum_of_squares is not None:
-            return f"The weighted sum of squares is {self.sum_of_squares:.5g}."
+        if self.own_measure is not None:
+            return "The {} is {:.5g}.".format(*self.own_measure)
         if not self.scores:
             return "No score: " + self.missing.get("calibration scores", "there are no series.")
         word = {True: "Acceptable", False: "Not acceptable", None: "Not validated"}
         means = " and ".join(
             f"{t['score'].mean():.2f} in {role}" for role, t in self.scores.items()
         )
-        return (
+        verdict = (
             f"{word[self.is_acceptable]}: the mean score is {means} "
             f"(1 is perfect, and below {ACCEPTABLE:g} is acceptable)."
-        ) + (
-            f" It allows for the uncertainty of the observations ({self.variant} variant)."
-            * (self.variant != "none")
         )
+        if self.variant != "none":
+            verdict += (
+                f" It allows for the uncertainty of the observations ({self.variant} variant)."
+            )
+        return verdict
 
 
 def event_table(result: Result) -> pd.DataFrame | None:
     """Return all events of the result's study, with their attributes and role."""
-    study = result._archive.study
+    view = ResultView(result)
+    study = view.study
     if study is None or study.events is None:
         return None
     table = pd.DataFrame(study.events).set_index("event")
     pairs = zip(table["start"], table["end"], strict=True)
-    starts, ends = zip(*restore_spans(pairs, result._simulations.record.axis), strict=True)
+    starts, ends = zip(*restore_spans(pairs, view.series.record.axis), strict=True)
     return table.assign(start=list(starts), end=list(ends))
 
 
@@ -130,15 +132,16 @@ def assess(
     result: Result, validation: Events | None = None, beside: Sequence[object] = ()
 ) -> Assessment:
     """Score a result on its own events, and on `validation` or else its study's other events."""
+    view = ResultView(result)
     found = Assessment(warnings=result.warnings)
-    if result.stop_reason.startswith(("unfinished", "failed")):
-        found.warnings.append(f"The search is not complete ({result.stop_reason}).")
-    if "control_file" in result._archive.problem.get("model", {}).get("settings", {}):
+    if result.stop_kind in ("unfinished", "failed"):
+        found.warnings.append(incomplete(result))
+    if (name := view.origin.judged_by) is not None:
         found.events = {"calibration": None}
-        found.sum_of_squares = float(result.metrics.to_numpy()[0, 0])
-    elif result._archive.record is not None:
+        found.own_measure = name, float(result.metrics.to_numpy()[0, 0])
+    elif view.has_series:
         found.events = _roles(result, validation)
-        gauges = result._archive.record.gauges
+        gauges = view.series.record.gauges
         found.variant = next((gauge.band.variant for gauge in gauges if gauge.band), "none")
         with collected_warnings(found.warnings, mute=True):
             for role, events in found.events.items():
@@ -153,13 +156,19 @@ def assess(
     return found
 
 
+def incomplete(result: Result) -> Notice:
+    text = f"The search is not complete ({result.stop_reason})."
+    return Notice(text, code="search_incomplete", stop=result.stop_kind)
+
+
 def _roles(result: Result, validation: Events | None) -> dict[str, Events | None]:
-    roles: dict[str, Events | None] = {"calibration": result._simulations.calibration_events}
+    view = ResultView(result)
+    roles: dict[str, Events | None] = {"calibration": view.series.calibration_events}
     if validation is not None:
         roles["validation"] = (
             validation if isinstance(validation, pd.DataFrame) else list(validation)
         )
-        result._simulations.scoring(roles["validation"])  # the user's bad events are an error
+        view.series.scoring(roles["validation"])  # the user's bad events are an error
     elif (table := event_table(result)) is not None and (table["role"] == "validation").any():
         roles["validation"] = table[table["role"] == "validation"]
     return roles
@@ -177,12 +186,13 @@ def _assess_role(result: Result, found: Assessment, role: str, events: Events | 
 
 
 def _assess_bands(result: Result, found: Assessment) -> None:
+    view = ResultView(result)
     # A live run's band changes by the minute, and would cost a hundred runs beside the search.
-    if result._archive.state.stop_reason is None:
+    if result.stop_kind == "unfinished":
         found.missing_bands["band"] = "The band is simulated when the search has ended."
         return
-    kinds = kinds_of(result._front) or [kind_named(None, result._front)]
-    gauges, taken = result._archive.objectives.gauges, set(found.bands_by_label)
+    kinds = view.band_kinds()
+    gauges, taken = view.objectives.gauges, set(found.bands_by_label)
     for kind, (role, events) in itertools.product(kinds, found.events.items()):
         spans = None if role == "calibration" else events
         label = f"{kind.label} ({len(taken) + 1})" if kind.label in taken else kind.label
@@ -197,34 +207,35 @@ def _assess_bands(result: Result, found: Assessment) -> None:
 
 
 def _assess_glue(result: Result, found: Assessment) -> None:
-    if result._archive.glue is not None:
-        behavioural = Behavioural.of(result._archive)
+    if (behavioural := ResultView(result).behavioural) is not None:
         try:
             found.warnings += list(behavioural.warnings())
             found.glue.append(behavioural)
         except CalibError as error:
-            found.warnings.append(f"There is no GLUE band. {error}")
+            found.warnings.append(Notice(f"There is no GLUE band. {error}", code="no_glue_band"))
 
 
 def _assess_beside(other: Result, found: Assessment) -> None:
     """Add another run's bands or sensitivity, and with them its warnings."""
-    messages: list[str] = []
-    if other.optimizer in DESIGNS and other._archive.glue is None:
+    view = ResultView(other)
+    messages: list[Notice] = []
+    if view.is_sensitivity:
         try:
             found.sensitivity.append(Sensitivity(other))
             messages += found.sensitivity[-1].warnings
         except CalibError as error:
-            messages.append(str(error))
+            messages.append(Notice(str(error), code="no_sensitivity"))
     else:
         messages += other.warnings
-        if not other.stop_reason.startswith(("budget", "converged", "limit")):
-            messages.append(f"It is not complete ({other.stop_reason}).")
-        if other._archive.record is not None and other._archive.runs.succeeded.size:
+        if other.stop_kind not in ("budget", "converged", "limit"):
+            text = f"It is not complete ({other.stop_reason})."
+            messages.append(Notice(text, code="search_incomplete", stop=other.stop_kind))
+        if view.has_series and view.has_best:
             with collected_warnings(messages, mute=True):
                 _assess_bands(other, found)
         _assess_glue(other, found)
-    name = "the GLUE sample" if other.optimizer == GLUE_SAMPLE else f"the run of {other.optimizer}"
-    found.warnings += [f"In {name}: {each}" for each in messages if each not in found.warnings]
+    name = "the GLUE sample" if view.kind.purpose == "glue" else f"the run of {other.optimizer}"
+    found.warnings += [about(f"In {name}", each) for each in messages if each not in found.warnings]
 
 
 def _is_on_bound(parameter: Parameter, value: float, place: float, bound: float) -> bool:
@@ -246,37 +257,48 @@ def _place(parameter: Parameter, value: float) -> float:
     return float(scale.to_points(np.array([value]))[0])
 
 
-def _on_bounds(result: Result) -> Iterator[str]:
-    problem, best = result._archive.problem, result.best
-    for name in problem["free"]:
-        fields = problem["parameters"][name]
-        parameter = Parameter(**fields)
+def _on_bounds(result: Result) -> Iterator[Notice]:
+    problem, best = ResultView(result).problem, result.best
+    for name in problem.free:
+        parameter = problem.parameters[name]
         place = _place(parameter, best[name])
-        side, bound = ("lower", fields["low"]) if place < 0.5 else ("upper", fields["high"])
+        low, high = bounds_of(parameter)
+        side, bound = ("lower", low) if place < 0.5 else ("upper", high)
         if _is_on_bound(parameter, best[name], place, bound):
-            yield (
+            yield Notice(
                 f"{name} = {best[name]:.4g} is on its {side} bound of {bound:g}. Widen the range "
-                "if that makes physical sense; if not, the model or the data are at fault."
+                "if that makes physical sense; if not, the model or the data are at fault.",
+                code="on_bound",
+                parameter=name,
+                value=best[name],
+                bound=bound,
             )
 
 
-def _outliers(found: Assessment) -> Iterator[str]:
+def _outliers(found: Assessment) -> Iterator[Notice]:
     for role, table in found.scores.items():
         scores = table["score"].groupby(level="event", sort=False).mean()
         far_out = scores[(scores > ACCEPTABLE) & (scores > scores.median() + _FAR_OUT)]
         if len(far_out):
             worst = far_out.nlargest(_MOST_EVENTS_NAMED).items()
-            yield (
+            yield Notice(
                 f"{len(far_out)} {role} event(s) score far worse than the median of "
                 f"{scores.median():.1f}: {', '.join(f'{e} ({s:.1f})' for e, s in worst)}. "
-                "Check their rain and flow."
+                "Check their rain and flow.",
+                code="poor_events",
+                role=role,
+                events=list(far_out.index),
+                median=scores.median(),
             )
 
 
-def _worse_in_validation(found: Assessment) -> Iterator[str]:
+def _worse_in_validation(found: Assessment) -> Iterator[Notice]:
     means = found.mean_scores
     if means.get("validation", 0) > means.get("calibration", np.inf) + _MUCH_WORSE:
-        yield (
+        yield Notice(
             f"Validation is much worse than calibration: {means['validation']:.2f} against "
-            f"{means['calibration']:.2f}. Calibrate on more events, or on more varied ones."
+            f"{means['calibration']:.2f}. Calibrate on more events, or on more varied ones.",
+            code="validation_worse",
+            validation=means["validation"],
+            calibration=means["calibration"],
         )

@@ -6,9 +6,9 @@ from calib._base.errors import InputError
 from calib._results.band import Band
 from calib._results.band_kinds import kind_named
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.plots._calibration.bands import bands_during
 from calib.plots._calibration.fit import qq_by_role
-from calib.plots._calibration.source import output_unit
 from calib.plots._drawing.figure import with_unit
 from calib.report._calibration.assessment import Assessment
 from calib.report._calibration.hydrographs import drawn_gauges, undrawn_gauges
@@ -31,21 +31,25 @@ def blocks(result: Result, found: Assessment) -> Blocks:
         raise InputError(" ".join(dict.fromkeys(found.missing_bands.values())))
     yield Paragraph(f"A band holds the middle {percent(every[0][2].level)} of its simulations.")
     for name in dict.fromkeys(band.kind for _, _, band in every):
-        yield Paragraph(kind_named(name, result._front).meaning)
+        yield Paragraph(kind_named(name, ResultView(result).front).meaning)
+    yield from coverage(found)
+    for part, reason in found.missing_bands.items():
+        yield omission(f"the {part}", reason)
+    for gauge in drawn_gauges(result):
+        yield from _figures(result, found, gauge)
+    yield from undrawn_gauges(result)
+
+
+def coverage(found: Assessment) -> Blocks:
     yield from tables(
         "Coverage is the share of observations inside the band. ARIL is the mean of its width "
         "divided by the observation, so values near zero weigh heavily.",
         ["events", "gauge", "band", "simulations", "coverage", "ARIL"],
         (
             [*where, b.label, b.members, Cell(percent(b.coverage), True), figure_cell(b.aril)]
-            for *where, b in every
+            for *where, b in found.every_band
         ),
     )
-    for part, reason in found.missing_bands.items():
-        yield omission(f"the {part}", reason)
-    for gauge in drawn_gauges(result):
-        yield from _figures(result, found, gauge)
-    yield from undrawn_gauges(result)
 
 
 def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
@@ -58,7 +62,7 @@ def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
         if has_several:
             period = _around_peak(result, found, role, bands[0].table["observed"])
             figure = bands_during(bands, period)
-            figure.supylabel(with_unit(gauge, output_unit(result, gauge)), fontsize="medium")
+            figure.supylabel(with_unit(gauge(result, gauge)), fontsize="medium")
             yield picture(
                 figure,
                 f"The bands of {gauge} around its highest value in {role}, from "
@@ -80,7 +84,7 @@ def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
 def _around_peak(
     result: Result, found: Assessment, role: str, observed: "pd.Series[float]"
 ) -> slice:
-    windows = result._simulations.scoring(found.events[role]).windows
+    windows = ResultView(result).series.scoring(found.events[role]).windows
     peak = observed.index[int(observed.argmax())]
     window = next(each for each in windows if each.start <= peak <= each.end)
     event = observed.loc[window.start : window.end]

@@ -5,17 +5,20 @@ from pathlib import Path
 
 from calib._api.load import load
 from calib._base.errors import CalibError, InputError
+from calib._base.notices import Notice
 from calib._results.result import Result
+from calib._results.view import ResultView
 
 
-def results_beside(result: Result, given: Sequence[object], warnings: list[str]) -> list[Result]:
+def results_beside(result: Result, given: Sequence[object], warnings: list[Notice]) -> list[Result]:
     """Return the results of `given`, after those that the result's study file names."""
-    found, study, store = [], result._archive.study, result.store or Path()
+    found, study, store = [], ResultView(result).study, result.store or Path()
     for folder in study.beside if study else ():
         try:
             found.append(_comparable(result, load(store / folder)))
         except CalibError as error:
-            warnings.append(f"The run in {folder} is left out. {error}")
+            text = f"The run in {folder} is left out. {error}"
+            warnings.append(Notice(text, code="run_left_out", folder=folder))
     if not isinstance(given, list | tuple):
         raise InputError("beside is a list of results, or of GLUE and sensitivity analyses.")
     return found + [_comparable(result, getattr(each, "result", each)) for each in given]
@@ -26,9 +29,14 @@ def _comparable(result: Result, other: object) -> Result:
         raise InputError(
             f"beside takes results, and GLUE and sensitivity analyses, not {type(other).__name__}."
         )
-    own, theirs = result._archive.problem, other._archive.problem
-    for key, part in {"observed": "observations", "events": "events", "warmup": "warm-up"}.items():
-        if own.get(key) != theirs.get(key):
+    own, theirs = ResultView(result).problem, ResultView(other).problem
+    differs = {
+        "observations": own.observed != theirs.observed,
+        "events": own.events != theirs.events,
+        "warm-up": own.warmup != theirs.warmup,
+    }
+    for part, is_different in differs.items():
+        if is_different:
             raise InputError(
                 f"The run of {other.optimizer} differs in its {part}, so it cannot be compared. "
                 "Run both on the same."

@@ -6,8 +6,8 @@ import pandas as pd
 
 from calib._base.timeaxis import describe_step, step_of
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._scoring.gauges import Gauge
-from calib.plots._calibration.source import output_unit
 from calib.report._pages.blocks import Blocks, Cell, Fields, tables
 from calib.report._pages.text import as_text, counted, percent
 
@@ -24,12 +24,13 @@ _VARIANTS = {
 
 
 def blocks(result: Result) -> Blocks:
-    record = result._simulations.record
+    view = ResultView(result)
+    record = view.series.record
     series = {f"{gauge.name} (observed)": gauge.observed for gauge in record.gauges}
-    series |= {f"{name} (input)": each for name, each in result._archive.inputs.items()}
+    series |= {f"{name} (input)": each for name, each in view.inputs.items()}
     yield from series_table("The observations, and the input that the model declares.", series)
     fields = {
-        "Unit of the observations": output_unit(result) or "not stated by the model",
+        "Unit of the observations": view.unit() or "not stated by the model",
         "Period, without warm-up": f"{as_text(record.first)} to {as_text(record.last)}",
     }
     if isinstance(record.axis, pd.DatetimeIndex):
@@ -47,7 +48,7 @@ def series_table(caption: str, series: "dict[str, pd.Series[float]]") -> Blocks:
 
 
 def _band_fields(result: Result) -> dict[str, str]:
-    gauges = result._simulations.record.gauges
+    gauges = ResultView(result).series.record.gauges
     variants = [gauge.band.variant for gauge in gauges if gauge.band]
     if not variants:
         return {}
@@ -66,9 +67,10 @@ def _describe_band(result: Result, gauge: Gauge) -> str:
 
 
 def _source_of_band(result: Result, gauge: str) -> str:
-    if result._archive.study is None:
+    view = ResultView(result)
+    if view.study is None:
         return "a series of half-widths"
-    study = result._archive.study
+    study = view.study
     observed = study.table("objectives")["observed"]
     table = study.table("measurement")[observed if isinstance(observed, str) else observed[gauge]]
     if "band" in table:

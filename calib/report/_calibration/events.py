@@ -8,6 +8,7 @@ import pandas as pd
 from calib import events, plots
 from calib._base.errors import InputError
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE
 from calib.plots._calibration.events import ATTRIBUTE_LABELS
 from calib.report._calibration import scores as _scores
@@ -29,12 +30,13 @@ _FLAGS = {"rain_gap": "rain gap", "missing_data": "missing data", "uneven_rain":
 
 
 def blocks(result: Result, found: Assessment) -> Blocks:
+    view = ResultView(result)
     described = event_table(result)
-    if result._simulations.calibration_events is None:
+    if view.series.calibration_events is None:
         yield Paragraph("There are no calibration events: the whole record is scored as one.")
     if rows := _rows(result, found, described):
         yield from _listing(rows)
-    study = result._archive.study
+    study = view.study
     if study is not None and described is not None and "rain_depth" in described:
         if study.selection:
             yield section("Selection", _selection, described, study.selection)
@@ -50,15 +52,16 @@ def blocks(result: Result, found: Assessment) -> Blocks:
 
 def _rows(result: Result, found: Assessment, table: pd.DataFrame | None) -> list[dict[Any, Any]]:
     """Return the events in order of time, with the roles that they have in this report."""
+    view = ResultView(result)
     rows = {(r["start"], r["end"]): r for r in ([] if table is None else table.to_dict("records"))}
     for row in rows.values():
         if row["role"] == "validation" and "validation" in found.events:
             row["role"] = "left out: not selected"
-    roles = {"calibration": result._simulations.calibration_events, **found.events}
+    roles = {"calibration": view.series.calibration_events, **found.events}
     for role, given in roles.items():
         if given is None:
             continue
-        windows = result._simulations.scoring(given).windows
+        windows = view.series.scoring(given).windows
         own = given.to_dict("records") if isinstance(given, pd.DataFrame) else [{}] * len(windows)
         for (_, start, end), attributes in zip(windows, own, strict=True):
             row = rows.get((start, end), {})
@@ -131,8 +134,8 @@ def _factors(table: pd.DataFrame) -> Blocks:
 def _default_run(result: Result, found: Assessment) -> Blocks:
     if not found.default_scores:
         reason = found.missing["calibration default"]
-        problem = result._archive.problem
-        if all(problem["parameters"][name]["default"] is None for name in problem["free"]):
+        problem = ResultView(result).problem
+        if all(problem.parameters[name].default is None for name in problem.free):
             reason = "The free parameters have no defaults."
         raise InputError(reason)
     scores = pd.concat(found.default_scores.values())["score"]

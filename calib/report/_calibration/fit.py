@@ -5,44 +5,37 @@ import dataclasses
 import numpy as np
 
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._scoring.ratings import RATED
 from calib.plots._calibration.fit import peaks_and_volumes_by_role
 from calib.plots._calibration.source import best_name
-from calib.report._calibration import hydrographs
+from calib.report._calibration import best, hydrographs
 from calib.report._calibration import scores as _scores
 from calib.report._calibration.assessment import Assessment
 from calib.report._pages.blocks import Blocks, Paragraph, figure_cell, picture, section, tables
 
 
 def blocks(result: Result, found: Assessment) -> Blocks:
-    yield from _best_parameters(result)
-    if result._archive.record is None:
+    view = ResultView(result)
+    yield from best.blocks(result)
+    if not view.has_series:
         values = result.metrics.iloc[0].items()
         yield from tables("The objectives at these parameters.", ["objective", "value"], values)
-    elif found.sum_of_squares is not None:
+    elif found.own_measure is not None:
         yield from hydrographs.blocks(result, found, "calibration")
     else:
         yield section("Calibration", _calibration, result, found)
         yield section("Validation", _validation, result, found)
         if sum(len(scores) for scores in found.scores.values()) > 2 * len(_gauges(result)):
             yield section("Peaks and volumes", _peaks_and_volumes, result, found)
-    if len(result._archive.objectives.events) > 1:
+    if len(view.objectives.events) > 1:
         yield section("Each event's own best fit", _own_best_of_events, result)
-    elif len(result._front.objectives.names) > 1:
+    elif len(view.front.objectives.names) > 1:
         yield section("Each objective's own best", _own_best_of_objectives, result)
 
 
 def _gauges(result: Result) -> list[str]:
-    return list(result._archive.objectives.gauges)
-
-
-def _best_parameters(result: Result) -> Blocks:
-    known, is_compromise = result._archive.problem["parameters"], len(result.extremes) > 1
-    yield from tables(
-        "The best parameters" + (": the compromise between the objectives." * is_compromise or "."),
-        ["parameter", "best", "unit", "default"],
-        ([k, value, known[k]["unit"], known[k]["default"]] for k, value in result.best.items()),
-    )
+    return list(ResultView(result).objectives.gauges)
 
 
 def _calibration(result: Result, found: Assessment) -> Blocks:
@@ -77,15 +70,16 @@ def _peaks_and_volumes(result: Result, found: Assessment) -> Blocks:
 
 
 def _own_best_of_events(result: Result) -> Blocks:
-    archive, name = result._archive, best_name(result._front)
+    view = ResultView(result)
+    name = best_name(view.front)
     apart, numbers = (
-        dataclasses.replace(archive.objectives, mode="per_event"),
-        archive.runs.succeeded,
+        dataclasses.replace(view.objectives, mode="per_event"),
+        view.succeeded,
     )
     with np.errstate(over="ignore"):
-        own = numbers[apart(archive.runs.terms[numbers]).argmin(axis=0)]
+        own = numbers[apart(view.terms(numbers)).argmin(axis=0)]
     gauges, events, metrics = apart.labels
-    terms = archive.runs.terms[[*own, result._best_run]].reshape(-1, *apart.shape)
+    terms = view.terms([*own, view.front.best]).reshape(-1, *apart.shape)
     keys = ["gauge", "event"] if len(gauges) > 1 else ["event"]
     yield Paragraph(
         f"For each event, the run that fits it best, with all metrics merged, stands beside the "
@@ -108,8 +102,9 @@ def _own_best_of_events(result: Result) -> Blocks:
 
 
 def _own_best_of_objectives(result: Result) -> Blocks:
-    names, (numbers, objectives) = result._front.objectives.names, result._front.members
-    chosen = objectives[numbers == result._best_run][0]
+    view = ResultView(result)
+    names, (numbers, objectives) = view.front.objectives.names, view.front.members
+    chosen = objectives[numbers == view.front.best][0]
     yield from tables(
         "The least value of each objective, and what the compromise gives up.",
         ["objective", "own best", "compromise"],
@@ -120,9 +115,8 @@ def _own_best_of_objectives(result: Result) -> Blocks:
 
 
 def _parameter_sets(result: Result, kind: str, runs: dict[str, int]) -> Blocks:
-    archive = result._archive
-    free = archive.problem["free"]
-    columns = [archive.parameter_names.index(name) for name in free]
-    labelled = [*runs.items(), (best_name(result._front), result._best_run)]
-    rows = ([label, *archive.runs.values[run, columns]] for label, run in labelled)
+    view = ResultView(result)
+    free = view.problem.free
+    labelled = [*runs.items(), (best_name(view.front), view.front.best)]
+    rows = ([label, *view.values([run], free)[0]] for label, run in labelled)
     yield from tables(f"The parameters of each {kind}'s own best run.", [kind, *free], rows, most=7)

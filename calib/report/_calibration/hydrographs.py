@@ -8,6 +8,7 @@ import numpy as np
 
 from calib._base.windows import Window
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.plots._calibration.hydrographs import Curves
 from calib.report._calibration.assessment import Assessment
 from calib.report._pages.blocks import Blocks, attempt, omission, picture
@@ -23,11 +24,11 @@ def blocks(result: Result, found: Assessment, role: str) -> Blocks:
 
 
 def drawn_gauges(result: Result) -> Sequence[str]:
-    return result._archive.objectives.gauges[:_MOST_GAUGES]
+    return ResultView(result).objectives.gauges[:_MOST_GAUGES]
 
 
 def undrawn_gauges(result: Result) -> Blocks:
-    if rest := result._archive.objectives.gauges[_MOST_GAUGES:]:
+    if rest := ResultView(result).objectives.gauges[_MOST_GAUGES:]:
         reason = f"The report draws the first {_MOST_GAUGES} gauges. calib.plots draws any."
         yield omission(f"the plots of {', '.join(rest)}", reason)
 
@@ -37,14 +38,15 @@ def in_groups(items: Sequence[_Item], size: int) -> list[Sequence[_Item]]:
 
 
 def _figures(result: Result, found: Assessment, role: str) -> Blocks:
-    gauges, every = drawn_gauges(result), result._simulations.scoring(found.events[role]).windows
+    view = ResultView(result)
+    gauges, every = drawn_gauges(result), view.series.scoring(found.events[role]).windows
     windows = _sample(every, found, role, math.ceil(_MOST_PANELS / len(gauges)))
-    has_defaults = "default" in result._archive.simulations
+    has_defaults = view.has_default_series
     for place, gauge in enumerate(gauges):
         curves = Curves(result, place, found.bands.get(role, {}).get(gauge), has_defaults)
         for count, group in enumerate(in_groups(windows, _PANELS_PER_FIGURE)):
             what = "values" if gauge == "observed" else gauge  # the name of an unnamed series
-            caption = f"Observed and simulated {what} in {role}{', continued' * (count > 0)}."
+            caption = f"Observed and simulated {what} in {role}{', continued' if count else ''}."
             yield picture(curves.figure(group), caption)
     if len(windows) < len(every):
         how = "from the best score to the worst" if role in found.scores else "over the events"

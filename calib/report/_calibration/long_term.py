@@ -8,8 +8,9 @@ import pandas as pd
 
 from calib._base.errors import CalibError
 from calib._base.notices import warn
-from calib._results.long_term import Spills, spills_at_best
 from calib._results.result import Result
+from calib._results.view import ResultView
+from calib._store.spills import Spills
 from calib.plots._calibration.network import yearly_overflows
 from calib.report._calibration import network
 from calib.report._pages.blocks import (
@@ -49,12 +50,12 @@ _TERMS = {
 
 def calibrated_sections(result: Result) -> list[Section]:
     """Return the sections that the calibration of a network adds, and none for another model."""
-    archive = result._archive
-    settings = archive.problem.get("model", {}).get("settings", {})
-    if not archive.origin.get("is_network"):
+    view = ResultView(result)
+    settings = view.problem.model.settings
+    if not view.origin.is_network:
         return []
     try:
-        spills = spills_at_best(result)
+        spills = view.spills()
     except CalibError as error:
         drawing = section("Network", network.blocks, settings, None)
         return [drawing, Section("Long-term results", [omission("", str(error))])]
@@ -90,7 +91,7 @@ def blocks(spills: Spills) -> Blocks:
         yield Paragraph("The network has no overflow and no weir.")
     else:
         yield Fields(_definitions(spills.options))
-    yield section("Water and mass balance", _balance, spills.balance)
+    yield section("Water and mass balance", balance_table, spills.balance)
     if not spills.overflows.empty:
         yield section("Year by year", _years, spills)
 
@@ -101,12 +102,12 @@ def _definitions(options: Mapping[str, Any]) -> dict[str, str]:
         "An event": f"Steps with over {options['threshold']:g} m³/s of overflow. It ends after "
         f"{options['separation']} without any, and counts in the year of its start.",
         "A year": f"From 1 {calendar.month_name[month]}"
-        + ", named for the year in which it ends" * (month > 1)
+        + (", named for the year in which it ends" if month > 1 else "")
         + f". It enters the mean if rain data cover {percent(options['min_coverage'])} of it.",
     }
 
 
-def _balance(balance: pd.DataFrame) -> Blocks:
+def balance_table(balance: pd.DataFrame) -> Blocks:
     rows = (
         [_TERMS.get(str(term), term), *(row if term == "error" else map(_amount, row))]
         for term, row in balance.iterrows()
@@ -119,7 +120,9 @@ def _years(spills: Spills) -> Blocks:
     volumes = spills.per_element["volume_m3"]
     if len(spills.overflows) > len(volumes):
         drawn = list(volumes.nlargest(_MOST_DRAWN).index)
-        which = f" of the {len(drawn)} elements that spill most" * (len(drawn) < len(volumes))
+        which = (
+            f" of the {len(drawn)} elements that spill most" if len(drawn) < len(volumes) else ""
+        )
         yield picture(yearly_overflows(spills.overflows, drawn), f"Overflows{which} by year.")
     for name, table in spills.overflows.groupby("element", sort=False):
         figures = table.droplevel("element").drop(columns=["coverage", "counted"])

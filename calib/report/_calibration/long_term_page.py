@@ -8,11 +8,14 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from calib._base.notices import warn
+from calib._base.notices import distinct, warn
 from calib._base.registry import software
-from calib._problem.problem import _digest
-from calib._results.long_term import Spills
+from calib._problem.extras import extras_of
+from calib._results.long_term import simulate_spills
 from calib._results.result import Result
+from calib._results.view import ResultView
+from calib._search.describe import digest
+from calib._store.spills import Spills
 from calib.report._calibration import long_term
 from calib.report._calibration import network as _network
 from calib.report._calibration.data import series_table
@@ -45,7 +48,7 @@ def write_long_term(
         "year_start": year_start,
         "min_coverage": min_coverage,
     }
-    spills = Spills.simulate(network, values, {k: v for k, v in given.items() if v is not None})
+    spills = simulate_spills(network, values, {k: v for k, v in given.items() if v is not None})
     for message in spills.warnings:
         warn(message)
     named = [factors] if isinstance(factors, str) else factors or ()
@@ -68,7 +71,7 @@ def page(
         f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}.",
         _verdict(spills),
         None,
-        list(dict.fromkeys([*cautions, *model.warnings, *spills.warnings])),
+        distinct([*cautions, *extras_of(model).warnings, *spills.warnings]),
         list(long_term.overview(spills)),
         [
             section("Network", _network.blocks, model.settings, spills),
@@ -87,7 +90,8 @@ def _verdict(spills: Spills) -> str:
     often = f"{fixed(counts.max(), 1)} times a year"
     if not spills.has_mean:
         often = f"{counted(int(counts.max()), 'time')} in this record, which has no whole year"
-    return f"“{counts.idxmax()}” spills{' most often:' * (len(counts) > 1)} {often}."
+    verb = "spills most often:" if len(counts) > 1 else "spills"
+    return f"“{counts.idxmax()}” {verb} {often}."
 
 
 def _given(model: Any, values: Values, factors: Collection[str]) -> Blocks:
@@ -99,8 +103,8 @@ def _given(model: Any, values: Values, factors: Collection[str]) -> Blocks:
         yield Fields({"Model settings": assignments(given)})
     caption = "The parameters that change the elements."
     if isinstance(values, Result):
-        fields = values._archive.problem["parameters"]
-        factors = [name for name in fields if fields[name]["factor"]]
+        fields = ResultView(values).problem.parameters
+        factors = [name for name in fields if fields[name].factor]
         values, caption = values.best, f"{caption} They are the best of a calibration."
     if values is None or not len(values):
         yield Paragraph("No parameter changes the elements: they are as given.")
@@ -111,9 +115,10 @@ def _given(model: Any, values: Values, factors: Collection[str]) -> Blocks:
 
 def _repeat(model: Any, study: tuple[str, str] | None, is_calibrated: bool) -> Blocks:
     yield Fields({"Run with": software()})
-    digests = ([name, _digest(each)] for name, each in model.inputs.items())
+    digests = ([name, digest(each)] for name, each in model.inputs.items())
     yield from tables("Fingerprints of the input as read.", ["series", "fingerprint"], digests)
     if study:
         yield Paragraph(f"Save the text below as {study[0]}, beside its data, and run:")
-        yield Listing(f"calib longterm {study[0]}" + " --run CALIBRATION_FOLDER" * is_calibrated)
+        command = f"calib longterm {study[0]}"
+        yield Listing(f"{command} --run CALIBRATION_FOLDER" if is_calibrated else command)
         yield Listing(without_folders(study[1]))

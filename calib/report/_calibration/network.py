@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from calib._results.long_term import Spills
+from calib._store.spills import Spills
 from calib.plots._calibration.network import network_in_parts
 from calib.report._pages.blocks import Blocks, picture, tables
 from calib.report._pages.text import as_text, fixed

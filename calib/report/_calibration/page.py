@@ -8,9 +8,8 @@ from pathlib import Path, PurePosixPath
 from calib._base.errors import InputError
 from calib._base.notices import collected_warnings
 from calib._base.windows import Events
-from calib._results.chains import has_chains
 from calib._results.result import Result
-from calib._results.sampling import DESIGNS
+from calib._results.view import ResultView
 from calib.report._calibration import (
     data,
     events,
@@ -24,8 +23,8 @@ from calib.report._calibration import (
     settings,
     uncertainty,
 )
-from calib.report._calibration.assessment import Assessment, assess
-from calib.report._pages.blocks import Blocks, figure_cell, section, tables
+from calib.report._calibration.assessment import Assessment, assess, incomplete
+from calib.report._pages.blocks import section
 from calib.report._pages.page import Page, write_page
 from calib.report._pages.text import counted, number
 
@@ -47,13 +46,14 @@ def write_report(
     """
     if not isinstance(result, Result):
         raise InputError(f"write_report takes a Result, not {type(result).__name__}.")
-    if validation is not None and result._archive.record is None:
+    if validation is not None and not ResultView(result).has_series:
         raise InputError("A result of minimize has no series to validate. Leave out validation.")
-    is_design = result.optimizer in DESIGNS and result._archive.glue is None
-    if is_design and validation is None and not beside:
+    if ResultView(result).is_sensitivity and validation is None and not beside:
         return write_page(sensitivity.page(result), path)
-    found = assess(result, validation, beside) if _has_best(result) else _without_best(result)
-    has_events = found.sum_of_squares is None
+    found = (
+        assess(result, validation, beside) if ResultView(result).has_best else _without_best(result)
+    )
+    has_events = found.own_measure is None
     with collected_warnings(found.warnings, mute=True):
         sections = [
             section("Data", data.blocks, result),
@@ -63,7 +63,7 @@ def write_report(
             *long_term.calibrated_sections(result),
             *(
                 [section("Posterior", posterior.blocks, result)]
-                if has_chains(result._archive)
+                if ResultView(result).has_chains
                 else []
             ),
             section("Uncertainty", uncertainty.blocks, result, found),
@@ -77,60 +77,50 @@ def write_report(
         _verdict(result, found),
         found.is_acceptable,
         found.warnings,
-        list(_mean_scores(found)),
+        [*scores.means(found), scores.explanation()] if found.scores else [],
         sections,
     )
     return write_page(page, path)
 
 
-def _has_best(result: Result) -> bool:
-    return bool(result._archive.runs.succeeded.size)
-
-
 def _without_best(result: Result) -> Assessment:
     reason = "No run has succeeded so far."
     return Assessment(
-        warnings=[*result.warnings, f"The search is not complete ({result.stop_reason})."],
+        warnings=[*result.warnings, incomplete(result)],
         missing={"calibration scores": reason, "calibration default": reason},
     )
 
 
 def _title(result: Result) -> str:
-    study = result._archive.study
+    view = ResultView(result)
+    study = view.study
     kind = "Calibration"
-    if result._archive.record is None:
-        kind = "Sampling" if has_chains(result._archive) else "Minimisation"
+    if not view.has_series:
+        kind = "Sampling" if view.has_chains else "Minimisation"
     return f"{kind} report" + (f": {PurePosixPath(study.path).name}" if study else "")
 
 
 def _subtitle(result: Result) -> str:
-    archive = result._archive
+    view = ResultView(result)
     return (
-        f"{counted(len(archive.problem['free']), 'free parameter')}, "
-        f"{counted(len(archive.objectives.names), 'objective')}, "
-        f"{counted(len(archive.runs.finished), 'run')} of {result.optimizer}. "
+        f"{counted(len(view.problem['free']), 'free parameter')}, "
+        f"{counted(len(view.objectives.names), 'objective')}, "
+        f"{counted(view.run_count, 'run')} of {result.optimizer}. "
         f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}."
     )
 
 
 def _verdict(result: Result, found: Assessment) -> str:
-    if result._archive.record is not None or not _has_best(result):
+    view = ResultView(result)
+    if view.has_series or not view.has_best:
         return found.verdict
-    if has_chains(result._archive):
-        return f"The chains have {'not ' * any(result._chains.warnings())}converged."
-    numbers, objectives = result._front.members
+    if view.has_chains:
+        return (
+            "The chains have not converged."
+            if any(view.front.chains.warnings())
+            else "The chains have converged."
+        )
+    numbers, objectives = view.front.members
     if objectives.shape[1] == 1:
         return f"The least value found is {number(objectives.min())}."
     return f"The Pareto set has {counted(len(numbers), 'member')}."
-
-
-def _mean_scores(found: Assessment) -> Blocks:
-    defaults = Assessment(scores=found.default_scores, uneven=found.uneven).mean_scores
-    rows = [
-        [role, figure_cell(mean), figure_cell(defaults.get(role, float("nan")))]
-        for role, mean in found.mean_scores.items()
-    ]
-    if rows:
-        header = ["events", "best parameters", "default parameters"]
-        yield from tables("Mean scores, from 1 (perfect) to 5.", header, rows)
-        yield scores.explanation()

@@ -7,6 +7,7 @@ from calib._base import registry
 from calib._base.windows import WHOLE_RECORD
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT
+from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE, ERROR_LIMITS, NSE_LIMITS, RATED, WORDS, rating
 from calib.report._calibration.assessment import Assessment
 from calib.report._pages.blocks import Blocks, Paragraph, figure_cell, omission, tables
@@ -25,6 +26,17 @@ def explanation() -> Paragraph:
         f"The ratings {', '.join(WORDS[:-1])} need an nse above {limits(NSE_LIMITS)}, or an error "
         f"below {limits(ERROR_LIMITS)}; the rest is {WORDS[-1]}."
     )
+
+
+def means(found: Assessment) -> Blocks:
+    defaults = Assessment(scores=found.default_scores, uneven=found.uneven).mean_scores
+    rows = [
+        [role, figure_cell(mean), figure_cell(defaults.get(role, float("nan")))]
+        for role, mean in found.mean_scores.items()
+    ]
+    if rows:
+        header = ["events", "best parameters", "default parameters"]
+        yield from tables("Mean scores, from 1 (perfect) to 5.", header, rows)
 
 
 def of_role(result: Result, found: Assessment, role: str, *, defaults: bool = False) -> Blocks:
@@ -59,7 +71,7 @@ def rated(metrics: pd.DataFrame, caption: str) -> Blocks:
 def metric_cell(name: str, value: float) -> object:
     if name == "score":
         is_poor = value > ACCEPTABLE
-        return figure_cell(value, note=f"above {ACCEPTABLE:g}" * is_poor, flag=is_poor)
+        return figure_cell(value, note=f"above {ACCEPTABLE:g}" if is_poor else "", flag=is_poor)
     return figure_cell(value, 3, note=rating(name, value)) if name in RATED else value
 
 
@@ -67,11 +79,12 @@ def _with_parts_of_score(
     result: Result, found: Assessment, role: str, scores: pd.DataFrame, defaults: bool
 ) -> pd.DataFrame:
     """Add the metrics behind the score that were no objectives, so that readers can check it."""
-    absent, simulations = [name for name in RATED if name not in scores], result._simulations
+    view = ResultView(result)
+    absent, simulations = [name for name in RATED if name not in scores], view.series
     if not absent:
         return scores
     metrics = [registry.lookup("metric", name) for name in absent]
-    series = simulations.of(DEFAULT if defaults else result._best_run)
+    series = simulations.of(DEFAULT if defaults else view.front.best)
     terms = simulations.scoring(found.events[role], metrics).terms_of(series)
     added = pd.DataFrame(terms.reshape(len(scores), -1), scores.index, absent)
     return pd.concat([scores.drop(columns="score"), added, scores["score"]], axis=1)

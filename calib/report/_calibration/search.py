@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from calib import plots
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.report._calibration.uncertainty import by_parameter
 from calib.report._pages.blocks import Blocks, Fields, attempt, omission, picture, section, tables
 from calib.report._pages.text import counted, without_folders
@@ -14,16 +15,16 @@ _MOST_OBJECTIVES = 40
 
 
 def blocks(result: Result) -> Blocks:
-    archive = result._archive
+    view = ResultView(result)
     yield Fields(
         {
-            "Runs": f"{len(archive.runs.finished)} of a budget of {archive.state.budget}",
-            "Failed runs": str(len(archive.runs.failures)),
+            "Runs": f"{view.run_count} of a budget of {view.budget}",
+            "Failed runs": str(len(view.failures)),
             "Runs outside the budget": f"{result.extra_runs} (the defaults, the band and checks)",
             "State": without_folders(result.stop_reason),
         }
     )
-    if archive.runs.failures:
+    if view.failures:
         yield from failures(result, "Failed runs rank last, and no plot shows them.")
     yield picture(plots.convergence(result), "Convergence. A line that still falls can gain more.")
     if "operator" in result.search_log:
@@ -33,18 +34,19 @@ def blocks(result: Result) -> Blocks:
         plots.parameter_scatter,
         "The fit against each parameter. A flat lower edge means that the data do not fix it.",
     )
-    if len(result._front.objectives.names) > 1:
+    if len(view.front.objectives.names) > 1:
         yield section("Trade-offs", _trade_offs, result)
 
 
 def failures(result: Result, caption: str) -> Blocks:
     runs = defaultdict(list)
-    for number, failure in sorted(result._archive.runs.failures.items()):
+    for number, failure in sorted(ResultView(result).failures.items()):
         runs[failure].append(number)
     commonest = sorted(runs.items(), key=lambda item: -len(item[1]))[:_MOST_FAILURES]
-    more = f" These are the commonest of {len(runs)} messages." * (len(runs) > _MOST_FAILURES)
+    if len(runs) > _MOST_FAILURES:
+        caption += f" These are the commonest of {len(runs)} messages."
     yield from tables(
-        caption + more,
+        caption,
         ["status", "runs", "first run", "message"],
         ([status, len(each), each[0], _shortened(text)] for (status, text), each in commonest),
     )
@@ -61,8 +63,8 @@ def _operators(result: Result) -> Blocks:
 
 
 def _trade_offs(result: Result) -> Blocks:
-    names = result._front.objectives.names
-    which = ", for the three pairs of objectives that conflict most" * (len(names) > 3)
+    names = ResultView(result).front.objectives.names
+    which = ", for the three pairs of objectives that conflict most" if len(names) > 3 else ""
     members = counted(len(result.pareto), "member")
     yield picture(plots.pareto_front(result), f"The Pareto set's {members}{which}. Less is better.")
     yield picture(

@@ -4,6 +4,7 @@ import pandas as pd
 
 from calib import plots
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.report._calibration import data, repeat, search, settings
 from calib.report._pages.blocks import (
     Blocks,
@@ -28,8 +29,17 @@ _MOST_NAMED = 3
 
 
 def blocks(analysis: Sensitivity) -> Blocks:
+    yield from summary(analysis)
+    yield picture(plots.sensitivity(analysis), "Sensitivity of each metric to the parameters.")
+    yield from attempt("the response", _responses, analysis)
+    yield from _indices(analysis.indices)
+    if analysis.failed:
+        yield from search.failures(analysis.result, "The failed runs.")
+
+
+def summary(analysis: Sensitivity) -> Blocks:
     design, ranking = analysis._design, analysis.ranking
-    options = {k: v for k, v in analysis.result._archive.plan.options.items() if v is not None}
+    options = {k: v for k, v in ResultView(analysis.result).plan.options.items() if v is not None}
     yield Fields(
         {
             "Method": f"{design._title} ({assignments(options)}), seed {analysis.result.seed}",
@@ -46,11 +56,6 @@ def blocks(analysis: Sensitivity) -> Blocks:
         ["parameter", *ranking.columns],
         ranking.itertuples(),
     )
-    yield picture(plots.sensitivity(analysis), "Sensitivity of each metric to the parameters.")
-    yield from attempt("the response", _responses, analysis)
-    yield from _indices(analysis.indices)
-    if analysis.failed:
-        yield from search.failures(analysis.result, "The failed runs.")
 
 
 def _verdict(ranks: "pd.Series[float]") -> str:
@@ -103,8 +108,9 @@ def _responses(analysis: Sensitivity) -> Blocks:
 def _indices(indices: pd.DataFrame) -> Blocks:
     names = [name for name in indices.columns if not name.endswith(("_low", "_high"))]
     keys, shown = list(map(str, indices.index.names)), indices.iloc[:_MOST_ROWS].reset_index()
+    intervals = ", with 95 % intervals" if len(names) < indices.shape[1] else ""
     yield from tables(
-        "All sensitivity indices" + ", with 95 % intervals" * (len(names) < indices.shape[1]) + ".",
+        f"All sensitivity indices{intervals}.",
         [*keys, *names],
         ([*row[keys], *(_cell(row, name) for name in names)] for _, row in shown.iterrows()),
     )

@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from calib._parameters.parameter import Parameter
 from calib._results.front import Front
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._scoring.objectives import Objectives
 from calib.report._calibration.network import PARTS
 from calib.report._pages.blocks import Blocks, Fields, tables
@@ -15,29 +17,28 @@ _MERGERS = {"distance": "their distance from the best values", "weighted_sum": "
 
 
 def blocks(result: Result) -> Blocks:
-    problem, front = result._archive.problem, result._front
-    settings = problem.get("model", {}).get("settings", {})
-    if result._archive.origin.get("is_network"):  # these have tables of their own
+    view = ResultView(result)
+    problem, front = view.problem, view.front
+    settings = problem.model.settings
+    if view.origin.is_network:  # these have tables of their own
         settings = {name: value for name, value in settings.items() if name not in PARTS}
     fields = {
-        "Model": result._archive.origin["model"],
+        "Model": view.origin.model,
         "Model settings": assignments(_readable(settings)),
-        "Metrics": ", ".join(front.objectives.labels[2]) if result._archive.record else "",
-        "Objectives": _objectives(result._archive.objectives),
-        "Weights": ""
-        if problem.get("likelihood")
-        else assignments(result._archive.objectives.weights),
-        "Constraints": "; ".join(problem["constraints"]),
+        "Metrics": ", ".join(front.objectives.labels[2]) if view.has_series else "",
+        "Objectives": _objectives(view.objectives),
+        "Weights": "" if problem.likelihood else assignments(view.objectives.weights),
+        "Constraints": "; ".join(problem.constraints),
         "Compromise": _compromise(front) if len(front.objectives.names) > 1 else "",
-        **_revisions(front),
+        **_revisions(view.objectives, front.objectives),
     }
     yield Fields({name: value for name, value in fields.items() if value})
     yield from tables(
         "The parameters and their bounds.",
         ["parameter", "unit", "low", "high", "default", "treatment"],
         (
-            [name, each["unit"], *_bounds(each), each["default"], _treatment(each)]
-            for name, each in problem["parameters"].items()
+            [name, each.unit, *_bounds(each), each.default, _treatment(each)]
+            for name, each in problem.parameters.items()
         ),
     )
 
@@ -80,9 +81,8 @@ def _compromise(front: Front) -> str:
     )
 
 
-def _revisions(front: Front) -> dict[str, str]:
+def _revisions(searched: Objectives, judged: Objectives) -> dict[str, str]:
     """Return how the choice of the best run departs from the search's own objectives."""
-    searched, judged = front.archive.objectives, front.objectives
     changed = {k: v for k, v in judged.weights.items() if searched.weights.get(k, 1) != v}
     dropped = ", ".join(event for event in searched.events if event not in judged.events)
     return {
@@ -91,18 +91,18 @@ def _revisions(front: Front) -> dict[str, str]:
     }
 
 
-def _bounds(fields: Mapping[str, Any]) -> list[float | None]:
-    return [None, None] if fields["fixed"] else [fields["low"], fields["high"]]
+def _bounds(parameter: Parameter) -> list[float | None]:
+    return [None, None] if parameter.fixed else [parameter.low, parameter.high]
 
 
-def _treatment(fields: Mapping[str, Any]) -> str:
-    role = "fixed" if fields["fixed"] else f"tied to {fields['tied']}" if fields["tied"] else "free"
-    targets = ", ".join(fields["targets"])
+def _treatment(parameter: Parameter) -> str:
+    role = "fixed" if parameter.fixed else f"tied to {parameter.tied}" if parameter.tied else "free"
+    targets = ", ".join(parameter.targets)
     traits = {
         role: True,
-        "log scale": fields["log"],
-        "integer": fields["integer"],
-        f"multiplies {targets or 'the value of the model'}": fields["factor"],
-        f"sets {targets}": targets and not fields["factor"],
+        "log scale": parameter.log,
+        "integer": parameter.integer,
+        f"multiplies {targets or 'the value of the model'}": parameter.factor,
+        f"sets {targets}": targets and not parameter.factor,
     }
     return ", ".join(trait for trait, holds in traits.items() if holds)

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from calib import plots
 from calib._base.errors import InputError
 from calib._results.behavioural import Behavioural
-from calib._results.chains import has_chains
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib.plots._calibration.source import front_of
 from calib.report._calibration import bands
 from calib.report._calibration.assessment import Assessment
@@ -38,21 +38,21 @@ _MOST_PARAMETERS = 60
 
 def blocks(result: Result, found: Assessment) -> Blocks:
     front_of(result)
-    if result._archive.record is not None and found.sum_of_squares is None:
+    if ResultView(result).has_series and found.own_measure is None:
         yield section("Bands", bands.blocks, result, found)
     for behavioural in found.glue:
-        yield section("GLUE", _glue, behavioural)
-    if has_chains(result._archive):  # its best runs are far closer together than its draws
+        yield section("GLUE", glue, behavioural)
+    if ResultView(result).has_chains:  # its best runs are far closer together than its draws
         yield Paragraph("The parameters' spread and correlation stand under Posterior.")
         return
     yield section("Spread of the parameters", _spread, result)
-    if len(result._archive.problem["free"]) > 1:
+    if len(ResultView(result).problem.free) > 1:
         yield section("Correlation of the parameters", _correlation, result)
 
 
 def by_parameter(result: Result, plot: Callable[..., Figure], caption: str) -> Blocks:
     """Yield a plot that has a panel per parameter, in figures that fit on a page."""
-    free = result._archive.problem["free"]
+    free = ResultView(result).problem.free
     for count, names in enumerate(in_groups(free[:_MOST_PARAMETERS], _PARAMETERS_PER_FIGURE)):
         yield picture(plot(result, parameters=names), "Continued." if count else caption)
     if len(free) > _MOST_PARAMETERS:
@@ -60,11 +60,11 @@ def by_parameter(result: Result, plot: Callable[..., Figure], caption: str) -> B
         yield omission(counted(len(free) - _MOST_PARAMETERS, "parameter"), reason)
 
 
-def _glue(behavioural: Behavioural) -> Blocks:
-    (runs, measures, _), archive = behavioural.chosen, behavioural.archive
+def glue(behavioural: Behavioural) -> Blocks:
+    runs, measures, _ = behavioural.chosen
     yield Fields(
         {
-            "Sample": f"{len(archive.runs.finished)} runs, {len(archive.runs.failures)} failed",
+            "Sample": f"{behavioural.size} runs, {behavioural.failed} failed",
             "Behavioural": f"{counted(len(runs), 'run')} with {behavioural.rule}",
             "Best value": number(measures[0]),
         }
@@ -121,8 +121,9 @@ def _strength(correlation: float) -> Cell:
 
 
 def _why_no_statistics(result: Result) -> str | None:
-    if len(result._front.objectives.names) == 1:
+    view = ResultView(result)
+    if len(view.front.objectives.names) == 1:
         return "This needs a Pareto set, and the search had one objective."
-    if (size := len(result._front.members[0])) < _FEWEST_MEMBERS:
+    if (size := len(view.front.members[0])) < _FEWEST_MEMBERS:
         return f"The Pareto set has only {counted(size, 'member')}."
     return None

@@ -1,0 +1,103 @@
+"""The one way in which reports, plots, analyses and commands read a result."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from calib._base.types import Floats, Ints
+from calib._results.band import BandKind
+from calib._results.band_kinds import kind_named, kinds_of
+from calib._results.behavioural import Behavioural
+from calib._results.chains import has_chains
+from calib._results.front import Front
+from calib._results.long_term import spills_at_best
+from calib._results.result import Result
+from calib._results.simulations import DEFAULT, Simulations
+from calib._scoring.objectives import Objectives
+from calib._store.records import Origin, Plan, ProblemRecord, RunKind, StudyRecord
+from calib._store.spills import Spills
+from calib._workers.evaluators import Failure
+
+
+class ResultView:
+    """What a result holds beyond its public members. Runs are named by their numbers.
+
+    Attributes:
+        objectives: Those of the search. The front's may drop events or weigh them otherwise.
+        front: The Pareto set, the best run, and a sampler's chains.
+        series: The observations, and the simulations of runs.
+        has_series: False for a plain function to minimise.
+    """
+
+    def __init__(self, result: Result) -> None:
+        self._archive = archive = result._archive
+        self.problem: ProblemRecord = archive.problem
+        self.origin: Origin = archive.origin
+        self.kind: RunKind = archive.kind
+        self.plan: Plan = archive.plan
+        self.study: StudyRecord | None = archive.study
+        self.budget: int = archive.state.budget
+        self.objectives: Objectives = archive.objectives
+        self.inputs: Mapping[str, pd.Series[float]] = archive.inputs
+        self.failures: Mapping[int, Failure] = archive.runs.failures
+        self.front: Front = result._front
+        self.series: Simulations = result._simulations
+        self.has_series: bool = archive.record is not None
+
+    @property
+    def run_count(self) -> int:
+        return len(self._archive.runs.finished)
+
+    @property
+    def succeeded(self) -> Ints:
+        return self._archive.runs.succeeded
+
+    @property
+    def has_best(self) -> bool:
+        return bool(self.succeeded.size)
+
+    @property
+    def has_chains(self) -> bool:
+        return has_chains(self._archive)
+
+    @property
+    def has_default_series(self) -> bool:
+        """Whether the run with default parameters has been made."""
+        return DEFAULT in self._archive.simulations
+
+    @property
+    def behavioural(self) -> Behavioural | None:
+        """The runs that pass the threshold of GLUE, if one was chosen."""
+        return None if self._archive.glue is None else Behavioural.of(self._archive)
+
+    @property
+    def is_sensitivity(self) -> bool:
+        """Whether the runs are a sensitivity design, and serve no GLUE analysis instead."""
+        return self.kind.purpose == "sensitivity" and self._archive.glue is None
+
+    def values(self, runs: Sequence[int] | Ints, names: Sequence[str]) -> Floats:
+        """Return parameter values as (run, parameter)."""
+        columns = [self._archive.parameter_names.index(name) for name in names]
+        return self._archive.runs.values[np.ix_(runs, columns)]
+
+    def points(self, runs: Ints) -> Floats:
+        """Return the points as the optimizer asked for them."""
+        return self._archive.runs.points[runs]
+
+    def terms(self, runs: Sequence[int] | Ints) -> Floats:
+        """Return (run, term), with the terms in the order gauge, event, metric."""
+        return self._archive.runs.terms[np.asarray(runs)]
+
+    def unit(self, gauge: object = None) -> str:
+        """Return the unit that the model states for its output or for one gauge's, or ""."""
+        unit = self.origin.units.get(str(gauge), self.problem.model.settings.get("unit"))
+        return unit.replace("m3", "m³") if isinstance(unit, str) else ""
+
+    def band_kinds(self) -> list[BandKind]:
+        """Return the kinds of band that it has, or else the one whose lack is worth explaining."""
+        return kinds_of(self.front) or [kind_named(None, self.front)]
+
+    def spills(self) -> Spills:
+        """Return a sewer system's long-term results with the best parameters."""
+        return spills_at_best(self.front, self.series)

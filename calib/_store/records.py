@@ -1,0 +1,152 @@
+"""What is known of a search besides its runs: its problem, origin, kind, plan and state."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from calib._base.notices import Notice
+from calib._base.stops import UNFINISHED, Stop
+from calib._base.toml import read_tables
+from calib._parameters.parameter import Parameter
+from calib._scoring.comparison import Variant
+
+Purpose: TypeAlias = Literal["search", "posterior", "glue", "sensitivity"]
+
+
+@dataclass(frozen=True)
+class ModelRecord:
+    """A model's own settings, and a fingerprint of each of its input series."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    inputs: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class UncertaintyRecord:
+    """How uncertain a gauge is: by a `share` of each value, or by the fingerprinted half-widths."""
+
+    variant: Variant
+    share: float | None
+    half_widths: str
+
+
+@dataclass(frozen=True)
+class ProblemRecord:
+    """What a later call must agree with to mean the same problem.
+
+    A plain function to minimise has only the first four fields.
+
+    Attributes:
+        parameters: All that results report, without their limits.
+        given, free: The names that the user spelt out, and those that are searched.
+        observed: A fingerprint of each gauge's series.
+        events: The start and end of each as text, or None if the whole record is scored.
+        own_metrics: The names of the metrics that are not registered.
+    """
+
+    parameters: Mapping[str, Parameter]
+    given: list[str]
+    free: list[str]
+    constraints: list[str]
+    model: ModelRecord = ModelRecord()
+    observed: Mapping[str, str] = field(default_factory=dict)
+    events: Mapping[str, list[str]] | None = None
+    uncertainty: Mapping[str, UncertaintyRecord] = field(default_factory=dict)
+    warmup: str | None = None
+    likelihood: str | None = None
+    own_metrics: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The model's name, the software with which the search began, and what the model offers.
+
+    Attributes:
+        units: Those of single outputs.
+        is_network: Whether the model is a `SewerSystem`.
+        judged_by, parameter_file: As in `ModelExtras`.
+    """
+
+    model: str
+    software: str
+    units: Mapping[str, str] = field(default_factory=dict)
+    is_network: bool = False
+    judged_by: str | None = None
+    parameter_file: str | None = None
+
+
+@dataclass(frozen=True)
+class RunKind:
+    """What the runs were made for, and whether they are spread evenly, as GLUE needs."""
+
+    purpose: Purpose = "search"
+    is_even: bool = False
+
+    @property
+    def is_laid_out(self) -> bool:
+        """Whether the runs were fixed in advance, so that their best means little."""
+        return self.purpose in ("glue", "sensitivity")
+
+
+@dataclass(frozen=True)
+class GlueRule:
+    """The metric, and the threshold that a behavioural run passes."""
+
+    metric: str
+    threshold: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a search is rebuilt from.
+
+    Attributes:
+        requested: The name that the user gave, such as "auto", or None for a configured object.
+        optimizer, options: What really runs.
+        budget: The budget that the optimizer planned for, which stays when the user raises it.
+        start: Points, as the optimizer sees them, that join the first population.
+    """
+
+    requested: str | None
+    optimizer: str
+    options: dict[str, Any]
+    seed: int
+    budget: int
+    start: list[list[float]]
+
+
+@dataclass
+class State:
+    """How far a search has come. It is unfinished while it runs, or if it was killed."""
+
+    budget: int
+    stop: Stop = UNFINISHED
+    extra_runs: int = 0
+    seconds: float = 0.0
+    warnings: list[Notice] = field(default_factory=list)
+
+
+@dataclass
+class StudyRecord:
+    """What a study file adds to a calibration.
+
+    Attributes:
+        path, text: The file, relative to the store, and its content at the last call.
+        compromise: The arguments of `Result.compromise` that pick the best run.
+        validation: The start and end of each validation event, as text.
+        events: The columns of the table of all events, if they were described.
+        selection: The method and the attributes by which events were selected.
+        beside: The folders of other runs that the report shows, relative to the store.
+    """
+
+    path: str
+    text: str
+    compromise: dict[str, Any]
+    validation: list[list[str]]
+    events: dict[str, list[Any]] | None
+    selection: dict[str, Any]
+    beside: list[str] = field(default_factory=list)
+
+    def table(self, name: str) -> dict[str, Any]:
+        """Return one of the file's tables, which were checked when the run began."""
+        return dict(read_tables(self.text).get(name, {}))
