@@ -16,7 +16,9 @@ class LHS:
     """One Latin hypercube as large as the budget. A raised budget adds further ones."""
 
     name: ClassVar[str] = "lhs"
-    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True)
+    capabilities: ClassVar[Capabilities] = Capabilities(
+        several_objectives=True, spreads_evenly=True
+    )
 
     def minimum_budget(self, dimensions: int) -> int:
         return 1

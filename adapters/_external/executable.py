@@ -19,7 +19,7 @@ from calib.series import TextFile
 
 from .._shared.types import FilePath, ParameterLike
 from .command import CommandLike, as_commands
-from .folder import ModelFolder, Packed, digest, find
+from .folder import ModelFolder, Packed, advice_on_stray_files, digest, find
 from .outputs import Read, SeriesOutputs, as_outputs, read_outputs
 from .scratch import Scratch
 from .template import Template, share_precision
@@ -136,6 +136,10 @@ class Executable:
                 raise RunError(
                     self._explain(error, folder), status=error.status
                 ) from error.__cause__
+
+    def explain_change(self, stored: Mapping[str, Any], /) -> str:
+        """Return advice for a user whose stored run, with these settings, is refused."""
+        return advice_on_stray_files(stored, self.settings)
 
     def pack(self) -> Packed:
         """Return the model's files, for a worker on another machine."""

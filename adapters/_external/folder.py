@@ -5,9 +5,9 @@ import fnmatch
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from calib import InputError
 
@@ -157,3 +157,11 @@ def _is_marked(folder: Path) -> bool:
 
 def _is_study(path: Path) -> bool:
     return path.suffix == ".toml" and bool(_STUDY.search(path.read_bytes()))
+
+
+def advice_on_stray_files(stored: Mapping[str, Any], present: Mapping[str, Any]) -> str:
+    """Compare a program's settings with a stored run's, and advise if its folder has grown."""
+    before = stored.get("file")
+    if isinstance(before, dict) and present["file"].keys() > before.keys():
+        return "Move new files that the model does not read out of its folder, or exclude them."
+    return ""

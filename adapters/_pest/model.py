@@ -15,7 +15,7 @@ from calib import InputError, Metric, Parameter, Problem
 from calib.plugin import Comparison, Setup, warn
 from calib.series import TextFile
 
-from .._external.folder import Packed, find
+from .._external.folder import Packed, advice_on_stray_files, find
 from .._shared.types import FilePath, Floats
 from . import results
 from .observations import read_observations
@@ -48,6 +48,8 @@ class ControlFile:
     """The model of a control file: a Series of its observations, and then its prior information."""
 
     path_arguments = ("path", "scratch")
+    study_suffix = ".pst"
+    judged_by = "weighted sum of squares"
 
     def __init__(self, path: FilePath, **options: Any) -> None:
         self._path = TextFile(path).path.absolute()
@@ -66,6 +68,7 @@ class ControlFile:
         self._index = pd.Index(self._observations)
         self._equations = [each for each in self._observations.values() if each.terms]
         self.warnings = settings.warnings
+        self.parameter_file = f"{self._path.stem}.par"
         self.preferred_optimizer = ("least_squares", settings.options)
 
     @property
@@ -122,12 +125,15 @@ class ControlFile:
         case, values = self._path.stem, complete(self._entries, best)
         inputs = self._program.input_files(self._scaled(values))
         files = {f"calibrated/{name}": content for name, content in inputs.items()}
-        files[f"{case}.par"] = results.parameter_file(self._entries, values)
+        files[self.parameter_file] = results.parameter_file(self._entries, values)
         (folder / f"{case}.res").unlink(missing_ok=True)
         if series is not None:
             observations = self._observations.values()
             files[f"{case}.res"] = results.residual_file(observations, series.tolist())
         results.write_files(folder, files)
+
+    def explain_change(self, stored: Mapping[str, Any], /) -> str:
+        return advice_on_stray_files(stored, self.settings)
 
     def pack(self) -> Packed:
         return self._program.pack()

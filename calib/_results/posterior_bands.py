@@ -39,7 +39,7 @@ def _draws(front: Front, count: int | None) -> Members:
 def _with_errors(front: Front, runs: Ints, simulated: Floats, place: int, rows: Ints) -> Floats:
     archive = front.archive
     gauges = archive.record.gauges if archive.record else []
-    model, gauge = ErrorModel(archive.problem.likelihood, gauges), gauges[place]
+    model, gauge = ErrorModel(str(archive.problem.likelihood), gauges), gauges[place]
     values = {
         own: archive.runs.values[runs, archive.parameter_names.index(name)]
         for own, (name, _) in model.parameters_of(gauge).items()

@@ -53,8 +53,7 @@ class Result:
     @property
     def parameters(self) -> dict[str, Parameter]:
         """The definition of each parameter in `best`: its bounds, unit and role."""
-        described = self._archive.problem["parameters"]
-        return {name: Parameter(**fields) for name, fields in described.items()}
+        return dict(self._archive.problem.parameters)
 
     @property
     def metrics(self) -> pd.DataFrame:
@@ -229,7 +228,7 @@ class Result:
 
     def parameter_correlation(self) -> pd.DataFrame:
         """Return the correlation of the free parameters over the Pareto set."""
-        return self.pareto[self._archive.problem.free].corr()  # type: ignore[no-any-return]
+        return self.pareto[self._archive.problem.free].corr()
 
     def report(
         self,

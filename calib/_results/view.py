@@ -79,7 +79,7 @@ class ResultView:
     def values(self, runs: Sequence[int] | Ints, names: Sequence[str]) -> Floats:
         """Return parameter values as (run, parameter)."""
         columns = [self._archive.parameter_names.index(name) for name in names]
-        return self._archive.runs.values[np.ix_(runs, columns)]
+        return np.asarray(self._archive.runs.values[np.asarray(runs)][:, columns])
 
     def points(self, runs: Ints) -> Floats:
         """Return the points as the optimizer asked for them."""
@@ -87,7 +87,7 @@ class ResultView:
 
     def terms(self, runs: Sequence[int] | Ints) -> Floats:
         """Return (run, term), with the terms in the order gauge, event, metric."""
-        return self._archive.runs.terms[np.asarray(runs)]
+        return np.asarray(self._archive.runs.terms[np.asarray(runs)])
 
     def unit(self, gauge: object = None) -> str:
         """Return the unit that the model states for its output or for one gauge's, or ""."""

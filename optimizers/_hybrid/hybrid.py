@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
+from calib.plugin import Capabilities, Steps, Stop, Task, checked_count, checked_number
 
 from .._shared.runs import Trial
 from .descent import Descent
@@ -64,9 +64,10 @@ def _search(options: Hybrid, trials: Trials) -> Part[str]:
             break
         yield from run(task.latin_hypercube(size), "sample")
     if len(trials.runs) != 1 and len({each.objective for each in trials.runs}) < 2:
-        return (
-            f"stuck: all {len(trials.runs)} runs with a result have the same objective. "
-            "Check that the model reads its parameters"
+        return Stop(
+            "stuck",
+            f"all {len(trials.runs)} runs with a result have the same objective. "
+            "Check that the model reads its parameters",
         )
     reason = yield from _Rounds(options, trials, size).search()
     return f"all {len(trials)} combinations have been run" if trials.is_exhausted else reason

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
+from calib.plugin import Capabilities, Steps, Stop, Task, checked_count, checked_number
 
 from .._shared.runs import Trial
 from .._shared.types import Floats
@@ -30,6 +30,7 @@ class LeastSquares:
     """
 
     name: ClassVar[str] = "least_squares"
+    limit_options: ClassVar[tuple[str, ...]] = ("max_iterations",)
     capabilities: ClassVar[Capabilities] = Capabilities(needs_residuals=True, parameter_values=True)
 
     step: float = 0.01
@@ -55,7 +56,7 @@ class LeastSquares:
         while here.objective > 0:
             iteration += 1
             if self.max_iterations is not None and iteration > self.max_iterations:
-                return f"limit: all {self.max_iterations} iterations are done"
+                return Stop("limit", f"all {self.max_iterations} iterations are done")
             step, is_central = stages[0]
             jacobian = yield from differences.at(here, step, is_central, iteration)
             found, radius = yield from self._descend(task, axes, here, jacobian, radius, iteration)
@@ -101,9 +102,11 @@ class LeastSquares:
 
     def _why_stalled(self, jacobian: Jacobian) -> str:
         if np.logical_and(*jacobian.blocked).all():
-            return "stuck: every small change of a parameter fails or breaks a constraint"
+            return Stop("stuck", "every small change of a parameter fails or breaks a constraint")
         if not jacobian.matrix.any():
-            return "stuck: no parameter changes the output here. Check that the model reads them"
+            return Stop(
+                "stuck", "no parameter changes the output here. Check that the model reads them"
+            )
         return f"no step gains {self.min_gain:g} of the objective"
 
 

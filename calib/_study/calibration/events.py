@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from calib import events
+from calib._base import registry
 from calib._base.errors import InputError, unknown_name
 from calib._base.notices import warn
 from calib._base.windows import as_windows, end_of_warmup
-from calib._study.calibration import network
+from calib._problem.extras import study_extras_of
 from calib._study.calibration.schema import Events, StudyFile
 from calib._study.file.calls import check_keys
 from calib._study.file.data import Data
@@ -41,12 +42,10 @@ class Site:
     def __init__(self, study: StudyFile, data: Data, folder: Path) -> None:
         self._section, self._data, self._folder = study.events or Events(), data, folder
         observed = study.objectives.observed
-        gauges = [observed] if isinstance(observed, str) else list(observed.values())
-        rain = study.model.get("rain")
-        if study.model.get("name") == "network":
-            rain = network.rain_names(study.model)
-            flows = [] if isinstance(observed, str) else network.flow_gauges(study.model, observed)
-            gauges = flows or gauges
+        outputs = {observed: observed} if isinstance(observed, str) else observed
+        name = study.model.get("name")
+        factory = registry.registered("model").get(name) if isinstance(name, str) else None
+        rain, gauges = study_extras_of(factory).storm_series(study.model, outputs)
         self._flow_name = self._section.flow or next(iter(gauges), "")
         self._rain_names = self._section.rain or rain
         self._warmup = study.objectives.warmup

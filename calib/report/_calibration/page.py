@@ -103,7 +103,7 @@ def _title(result: Result) -> str:
 def _subtitle(result: Result) -> str:
     view = ResultView(result)
     return (
-        f"{counted(len(view.problem['free']), 'free parameter')}, "
+        f"{counted(len(view.problem.free), 'free parameter')}, "
         f"{counted(len(view.objectives.names), 'objective')}, "
         f"{counted(view.run_count, 'run')} of {result.optimizer}. "
         f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}."
