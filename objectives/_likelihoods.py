@@ -25,6 +25,10 @@ class Gaussian:
     heteroscedastic: bool = False
     autocorrelated: bool = False
 
+    @property
+    def denies_correlation(self) -> bool:
+        return not self.autocorrelated
+
     def parameters(self, observed: Floats) -> dict[str, Parameter]:
         # Rounded, so that the bounds do not depend on how a processor sums.
         size = float(f"{np.sqrt(np.mean(observed**2)):.2g}") or 1.0

@@ -172,6 +172,37 @@ def test_mathematics_opens_no_files():
     assert [each for each in found if layer(each.module) in MATHEMATICS] == []
 
 
+def nodes(*places):
+    return [(file, node) for file in files(*places) for node in ast.walk(tree(file))]
+
+
+def test_results_are_read_through_their_view():
+    inner = ("_results", "_api")
+    parts = {"_archive", "archive", "_front", "_simulations", "_best_run", "_chains"}
+    found = [
+        f"{module_of(file)}:{node.lineno}"
+        for file, node in nodes("calib", *SIDES)
+        if isinstance(node, ast.Attribute)
+        and node.attr in parts
+        and ast.unparse(node.value) != "self"
+        and layer(module_of(file)) not in inner
+    ]
+    assert found == []
+
+
+def test_every_warning_that_spells_out_its_text_has_a_code():
+    found = [
+        f"{module_of(file)}:{node.lineno}"
+        for file, node in nodes("calib", *SIDES)
+        if isinstance(node, ast.Call)
+        and ast.unparse(node.func) in ("warn", "Notice")
+        and isinstance(node.args[0], ast.Constant | ast.JoinedStr | ast.BinOp)
+        and len(node.args) == 1
+        and "code" not in [each.arg for each in node.keywords]
+    ]
+    assert found == []
+
+
 def test_no_folder_holds_more_than_25_files():
     assert [item for item in Counter(map(package_of, SOURCES)).items() if item[1] > 25] == []
 

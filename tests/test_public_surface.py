@@ -4,6 +4,7 @@ After adding a name or an optional argument, run this file to write the list ane
 difference, no line may go unless one takes its place that accepts the same calls.
 """
 
+import ast
 import dataclasses
 import importlib
 import inspect
@@ -106,10 +107,25 @@ def registered():
             yield from (f"{kind}: {n}" for kind, names in plugin.added.items() for n in names)
 
 
+def warning_codes():
+    folders = {Path(module.__file__).parent for module in modules()}
+    files = {file for folder in folders for file in folder.rglob("*.py")}
+    trees = (ast.parse(file.read_text(encoding="utf-8")) for file in files)
+    codes = {
+        constant.value
+        for tree in trees
+        for call in ast.walk(tree)
+        if isinstance(call, ast.Call) and ast.unparse(call.func) in ("warn", "Notice")
+        for keyword in call.keywords
+        if keyword.arg == "code" and isinstance(constant := keyword.value, ast.Constant)
+    }
+    return [f"warning: {code}" for code in sorted(codes)]
+
+
 def surface():
     studies = {"run": StudyFile, "design": DesignFile, "flood": FloodFile}
     keys = [key for name, kind in studies.items() for key in study_keys(kind, f"{name} study: ")]
-    return [*python_names(), *commands(), *keys, *registered()]
+    return [*python_names(), *commands(), *keys, *registered(), *warning_codes()]
 
 
 def test_the_public_surface_is_the_pinned_one():

@@ -46,7 +46,7 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
     description, record = archive.problem, archive.record
     if description.own_metrics:
         raise InputError("This run has metrics of your own. Pass its whole Problem as model=.")
-    bands = {gauge.name: gauge.band for gauge in record.gauges if gauge.band}
+    bands = {gauge.name: gauge.uncertainty for gauge in record.gauges if gauge.uncertainty}
     with collected_warnings([], mute=True):
         return Problem(
             model,

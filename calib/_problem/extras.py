@@ -171,6 +171,6 @@ def output_units(model: object) -> dict[str, str]:
     return {str(k): str(v) for k, v in units.items()} if isinstance(units, Mapping) else {}
 
 
-def output_unit(model: object, output: str | None) -> str | None:
+def output_unit(model: object, output: object) -> str | None:
     """Return the unit that a model states for one output, or for all."""
     return output_units(model).get(str(output), extras_of(model).settings.get("unit"))

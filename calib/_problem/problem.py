@@ -28,8 +28,8 @@ from calib._scoring.gauges import Gauge, as_gauges
 from calib._scoring.likelihood import ErrorModel
 from calib._scoring.metric import Metric
 from calib._scoring.objectives import Goal, Mode, Objectives
-from calib._scoring.observed_band import attach_bands
-from calib._scoring.scoring import Record, Scoring, as_metrics
+from calib._scoring.scoring import GaugeRecord, Scoring, as_metrics
+from calib._scoring.uncertainty import attach_uncertainty
 from calib._workers.evaluators import Arguments
 from calib.series._clock import warn_if_flow_leads_rain
 
@@ -94,7 +94,7 @@ class Problem:
             "likelihood": likelihood,
         }
         record = _record(model, as_gauges(observed), warmup)
-        attach_bands(record.gauges, uncertainty, variant)
+        attach_uncertainty(record.gauges, uncertainty, variant)
         errors = None if likelihood is None else ErrorModel(likelihood, record.gauges)
         if isinstance(parameters, Mapping) and parameters:
             own = {
@@ -219,7 +219,7 @@ def _setup(space: Space, scoring: Scoring) -> Setup:
     )
 
 
-def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) -> Record:
+def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) -> GaugeRecord:
     axes = [gauge.observed.index for gauge in gauges]
     extras = extras_of(model)
     index, gaps = extras.index, extras.gaps
@@ -227,17 +227,17 @@ def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) ->
         for gauge in gauges:
             _require_simulated(gauge, index)
         first = max(index[0], end_of_warmup(warmup, index))
-        return Record(gauges, first, index[-1], index[:0] if gaps is None else gaps)
+        return GaugeRecord(gauges, first, index[-1], index[:0] if gaps is None else gaps)
     for gauge, axis in zip(gauges, axes, strict=True):
         if isinstance(axis, pd.DatetimeIndex):
             names = (repr(gauges[0].name), repr(gauge.name))
             require_same_zone(pd.DatetimeIndex(axes[0]), axis, names)
     earliest = min(axes, key=lambda axis: axis[0])
     last = max(axis[-1] for axis in axes)
-    return Record(gauges, end_of_warmup(warmup, earliest), last, earliest[:0])
+    return GaugeRecord(gauges, end_of_warmup(warmup, earliest), last, earliest[:0])
 
 
-def _cautions(model: ModelLike, record: Record) -> list[Notice]:
+def _cautions(model: ModelLike, record: GaugeRecord) -> list[Notice]:
     """Warn of a flow that leads its rain, and return that with what the model has warned of."""
     found = distinct(extras_of(model).warnings)
     rain = extras_of(model).inputs.get("rain")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calib._base import registry
 from calib._base.notices import Notice
 from calib._results.chains import has_chains
 from calib._results.result import Result
@@ -87,7 +88,8 @@ def _dominant_event(result: Result) -> Notice | None:
 def _correlated_errors(result: Result) -> Notice | None:
     archive = result._archive
     series = archive.simulations.get(str(result._best_run))
-    if series is None or archive.problem.likelihood not in ("gaussian", "heteroscedastic"):
+    likelihood = registry.registered("likelihood").get(archive.problem.likelihood or "")
+    if series is None or not getattr(likelihood, "denies_correlation", False):
         return None
     scoring = result._simulations.scoring(None)
     for gauge, rows, simulated in zip(

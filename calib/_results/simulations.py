@@ -15,7 +15,7 @@ from calib._base.windows import Events, Span, restore_spans
 from calib._problem.problem import Problem
 from calib._results import tables
 from calib._scoring.metric import Metric
-from calib._scoring.scoring import Record, Scoring
+from calib._scoring.scoring import GaugeRecord, Scoring
 from calib._store.runs import Archive, Ensemble
 from calib._workers.evaluators import Outcome, is_same_result
 from calib._workers.executors import Executor, InProcess
@@ -36,7 +36,7 @@ class Simulations:
         self._archive, self._problem, self._executor = archive, problem, executor
 
     @property
-    def record(self) -> Record:
+    def record(self) -> GaugeRecord:
         if self._archive.record is None:
             raise InputError("A result of minimize has no series. Use a Problem and calibrate.")
         return self._archive.record

@@ -18,7 +18,7 @@ class MismatchError(InputError):
     """An output cannot be compared with the observations, whatever the parameters."""
 
 
-class ObservedBand(NamedTuple):
+class Uncertainty(NamedTuple):
     """`half_width` is U on the gauge's axis. `share` is set if U is that share of each value."""
 
     half_width: "pd.Series[float]"
@@ -39,7 +39,7 @@ class Gauge:
                 )
             observed = pd.Series(observed)
         self.name = name
-        self.band: ObservedBand | None = None
+        self.uncertainty: Uncertainty | None = None
         self._given = observed.index
         self.is_timed = isinstance(observed.index, pd.DatetimeIndex)
         axis = observed if self.is_timed else observed.reset_index(drop=True)
@@ -57,15 +57,15 @@ class Gauge:
             times = np.asarray((index[rows] - index[0]) / step, dtype=float)
         edges = np.cumsum([0, *map(len, rows_by_event)])
         values = np.asarray(self.observed, dtype=float)[rows]
-        if self.band is None:
+        if self.uncertainty is None:
             return Observations(values, edges, times, step=step)
-        half_width = np.asarray(self.band.half_width, dtype=float)[rows]
+        half_width = np.asarray(self.uncertainty.half_width, dtype=float)[rows]
         if (lacking := rows[np.isnan(half_width)]).size:
             raise InputError(
                 f"The uncertainty of {self.name!r} is missing at {lacking.size} scored steps, the "
                 f"first at {index[lacking[0]]}. Fill it, or make those observations gaps."
             )
-        return Observations(values, edges, times, half_width, self.band.variant, step=step)
+        return Observations(values, edges, times, half_width, self.uncertainty.variant, step=step)
 
     def align(self, output: Any, rows: Ints, *, partial: bool = False) -> Floats:
         """Return the output at these rows of the gauge: by stamp, or for an array by position.

@@ -17,7 +17,10 @@ LOGLIK = "loglik"
 
 
 class Likelihood(Protocol):
-    """An error model. `values` holds an array over the sets for each of its parameters."""
+    """An error model. `values` holds an array over the sets for each of its parameters.
+
+    If it has a true attribute `denies_correlation`, results warn of errors correlated in time.
+    """
 
     def parameters(self, observed: Floats) -> Mapping[str, Parameter]:
         """Return its parameters, with bounds that suit one gauge's observed values."""

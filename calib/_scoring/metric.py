@@ -14,7 +14,7 @@ from calib._base.hooks import MetricBase
 from calib._base.types import Floats
 from calib._scoring.comparison import Comparison, Observations, Transform, Variant
 from calib._scoring.gauges import as_gauges
-from calib._scoring.observed_band import attach_bands
+from calib._scoring.uncertainty import attach_uncertainty
 
 Direction: TypeAlias = Literal["minimize", "maximize", "target"]
 Need: TypeAlias = Literal["variation", "volume", "peak", "days"]
@@ -141,7 +141,7 @@ class Metric(MetricBase):
         gauges = as_gauges(observed)
         if len(gauges) > 1:
             raise InputError("A metric scores one series at a time. Select a column.")
-        attach_bands(gauges, uncertainty, variant)
+        attach_uncertainty(gauges, uncertainty, variant)
         rows = np.flatnonzero(gauges[0].observed.notna())
         observations = gauges[0].observations([rows])
         if reason := why_undefined(self, observations, 0):

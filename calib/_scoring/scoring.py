@@ -17,7 +17,7 @@ from calib._scoring.metric import Metric, why_undefined
 
 
 @dataclass(frozen=True)
-class Record:
+class GaugeRecord:
     """The gauges, and which of their steps may be scored.
 
     Attributes:
@@ -58,7 +58,7 @@ class Scoring:
 
     def __init__(
         self,
-        record: Record,
+        record: GaugeRecord,
         events: Events | None,
         metrics: Sequence[Metric],
         error_names: Sequence[str] = (),
@@ -191,7 +191,7 @@ def as_metrics(metrics: str | Metric | Sequence[str | Metric]) -> list[Metric]:
     return found
 
 
-def _check_event(window: Window, record: Record) -> None:
+def _check_event(window: Window, record: GaugeRecord) -> None:
     if window.end > record.last or window.end < record.first:
         raise InputError(
             f"The event {window.label} ends at {window.end}, outside what is simulated after the "

@@ -47,7 +47,7 @@ def describe_problem(problem: Problem) -> ProblemRecord:
         uncertainty={
             gauge.name: UncertaintyRecord(band.variant, band.share, digest(band.half_width))
             for gauge in gauges
-            if (band := gauge.band)
+            if (band := gauge.uncertainty)
         },
         warmup=str(scoring.record.first),
         likelihood=problem._options["likelihood"],

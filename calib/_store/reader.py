@@ -8,9 +8,9 @@ from typing import Any
 
 from calib._base.errors import StoreError
 from calib._base.windows import restore_moment
-from calib._scoring.gauges import Gauge, ObservedBand
+from calib._scoring.gauges import Gauge, Uncertainty
 from calib._scoring.objectives import Objectives
-from calib._scoring.scoring import Record
+from calib._scoring.scoring import GaugeRecord
 from calib._store.database import FILE, connect_read_only, explained, has_schema
 from calib._store.encoding import unpack, unpack_ranges, unpack_series
 from calib._store.implied import implied_kind, implied_origin
@@ -80,13 +80,15 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
     return archive
 
 
-def _record(problem: ProblemRecord, period: list[str], series: dict[str, dict[str, Any]]) -> Record:
+def _record(
+    problem: ProblemRecord, period: list[str], series: dict[str, dict[str, Any]]
+) -> GaugeRecord:
     gauges = [Gauge(name, observed) for name, observed in series["observed"].items()]
     for gauge in gauges:
         if band := problem.uncertainty.get(gauge.name):
-            gauge.band = ObservedBand(series["band"][gauge.name], band.variant, band.share)
+            gauge.uncertainty = Uncertainty(series["band"][gauge.name], band.variant, band.share)
     first, last = (restore_moment(text, gauges[0].observed.index) for text in period)
-    return Record(gauges, first, last, series["gaps"][""].index)
+    return GaugeRecord(gauges, first, last, series["gaps"][""].index)
 
 
 def _fill(runs: Runs, database: sqlite3.Connection) -> None:

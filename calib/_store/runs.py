@@ -16,7 +16,7 @@ from calib._store.spills import KeptSpills
 from calib._workers.evaluators import Failure
 
 if TYPE_CHECKING:
-    from calib._scoring.scoring import Record
+    from calib._scoring.scoring import GaugeRecord
 
 _ARRAYS = ("points", "values", "terms", "objectives", "done")
 
@@ -81,7 +81,7 @@ class Archive:
     kind: RunKind
     plan: Plan
     state: State
-    record: "Record | None" = None
+    record: "GaugeRecord | None" = None
     inputs: dict[str, "pd.Series[float]"] = field(default_factory=dict)
     simulations: dict[str, Floats] = field(default_factory=dict)
     ensemble: Ensemble = field(default_factory=Ensemble)

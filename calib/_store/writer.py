@@ -178,7 +178,9 @@ class Writer:
         series = [("input", name, each) for name, each in archive.inputs.items()]
         if record is not None:
             series += [("observed", gauge.name, gauge.observed) for gauge in record.gauges]
-            series += [("band", g.name, g.band.half_width) for g in record.gauges if g.band]
+            series += [
+                ("band", g.name, g.uncertainty.half_width) for g in record.gauges if g.uncertainty
+            ]
             series.append(("gaps", "", pd.Series(np.nan, index=record.gaps)))
         rows = ((kind, name, *pack_series(each)) for kind, name, each in series)
         self._database.executemany("INSERT INTO series VALUES (?, ?, ?, ?, ?)", rows)

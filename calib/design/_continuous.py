@@ -13,6 +13,7 @@ from calib._base.errors import CalibError, InputError, ModelError
 from calib._base.notices import Notice, as_notice, collected_warnings, held_back, warn
 from calib._base.timeaxis import describe_step, step_of
 from calib._base.types import Floats
+from calib._problem.extras import extras_of, output_unit
 from calib._problem.model import ModelLike
 from calib._results.result import Result
 from calib.design._arguments import ascending
@@ -153,8 +154,8 @@ def continuous_simulation(
         "Fit": f"{best.distribution} by {best.method}",
     }
     is_daily = step >= pd.Timedelta(days=1)
-    messages += [*map(as_notice, getattr(sets.model, "warnings", ())), *_remarks(sets, is_daily)]
-    weights, unit = sets.weights[list(others)], _unit(sets.model, flow.name)
+    messages += [*map(as_notice, extras_of(sets.model).warnings), *_remarks(sets, is_daily)]
+    weights, unit = sets.weights[list(others)], output_unit(sets.model, flow.name)
     return SimulatedFloods(
         best, sample, messages, list(others.values()), weights, facts, unit, is_daily
     )
@@ -217,8 +218,3 @@ def _remarks(sets: ParameterSets, is_daily: bool) -> Iterator[Notice]:
             "These are floods of daily means. The peaks within the day are higher.",
             code="daily_peaks",
         )
-
-
-def _unit(model: ModelLike, output: object) -> str | None:
-    common = getattr(model, "settings", {}).get("unit")
-    return getattr(model, "units", {}).get(output, common)

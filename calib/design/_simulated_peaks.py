@@ -10,6 +10,7 @@ import pandas as pd
 from calib._base.errors import CalibError, InputError, ModelError, unknown_name
 from calib._base.notices import warn
 from calib._base.timeaxis import step_of
+from calib._problem.extras import extras_of
 from calib.design._parameter_sets import ParameterSets
 from calib.frequency import maxima_table
 
@@ -33,11 +34,12 @@ class SimulatedPeaks:
             raise
         except Exception as error:
             raise ModelError(f"The model raised {type(error).__name__}: {error}") from error
-        if not isinstance(flow, pd.Series) and hasattr(self.sets.model, "index"):
-            flow = pd.Series(flow, self.sets.model.index)
+        model = extras_of(self.sets.model)
+        if not isinstance(flow, pd.Series) and model.index is not None:
+            flow = pd.Series(flow, model.index)
         if not (isinstance(flow, pd.Series) and isinstance(flow.index, pd.DatetimeIndex)):
             raise InputError("The model must return a Series with a time index, to tell its years.")
-        is_gap = flow.index.isin(getattr(self.sets.model, "gaps", []))
+        is_gap = flow.index.isin([] if model.gaps is None else model.gaps)
         if len(bad := flow.index[~np.isfinite(flow.to_numpy(dtype=float)) & ~is_gap]):
             raise ModelError(f"The simulation is NaN or infinite at {bad[0]}.")
         return flow.mask(is_gap)

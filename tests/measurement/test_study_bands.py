@@ -75,7 +75,7 @@ def run(tmp_path):
 )
 def test_bands_reach_the_store_and_the_report(run, tmp_path, table, without, expected, words):
     result = run(table, without=without)
-    stored = result._archive.record.gauges[0].band.half_width
+    stored = result._archive.record.gauges[0].uncertainty.half_width
     assert stored.to_numpy() == pytest.approx(expected.to_numpy())
     result.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

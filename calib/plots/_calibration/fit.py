@@ -45,7 +45,7 @@ def peaks_and_volumes_by_role(
     result: Result, roles: Mapping[str, Events | None], gauge: str | None
 ) -> Figure:
     view = ResultView(result)
-    place, unit = view.series.record.place_of(gauge)(result, gauge)
+    place, unit = view.series.record.place_of(gauge), view.unit(gauge)
     axis = view.series.record.gauges[place].observed.index
     total, factor = "sum over the steps", 1.0
     if unit == FLOW_UNIT and isinstance(axis, pd.DatetimeIndex) and len(axis) > 1:

@@ -101,7 +101,9 @@ class Curves:
             draw_line(axes, _during(series, window), label=label, **style)
 
         line(self._observed, "observed", color=INK, linewidth=0.9, zorder=4)
-        if (measured := ResultView(self.result).series.record.gauges[self.place].band) is not None:
+        if (
+            measured := ResultView(self.result).series.record.gauges[self.place].uncertainty
+        ) is not None:
             middle, half = _during(self._observed, window), _during(measured.half_width, window)
             style = {"color": INK, "alpha": 0.18, "label": "observed band"}
             draw_range(axes, middle - half, middle + half, **style)

@@ -142,7 +142,9 @@ def assess(
     elif view.has_series:
         found.events = _roles(result, validation)
         gauges = view.series.record.gauges
-        found.variant = next((gauge.band.variant for gauge in gauges if gauge.band), "none")
+        found.variant = next(
+            (gauge.uncertainty.variant for gauge in gauges if gauge.uncertainty), "none"
+        )
         with collected_warnings(found.warnings, mute=True):
             for role, events in found.events.items():
                 _assess_role(result, found, role, None if role == "calibration" else events)

@@ -62,7 +62,7 @@ def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
         if has_several:
             period = _around_peak(result, found, role, bands[0].table["observed"])
             figure = bands_during(bands, period)
-            figure.supylabel(with_unit(gauge(result, gauge)), fontsize="medium")
+            figure.supylabel(with_unit(gauge, ResultView(result).unit(gauge)), fontsize="medium")
             yield picture(
                 figure,
                 f"The bands of {gauge} around its highest value in {role}, from "

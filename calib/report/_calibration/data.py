@@ -49,7 +49,7 @@ def series_table(caption: str, series: "dict[str, pd.Series[float]]") -> Blocks:
 
 def _band_fields(result: Result) -> dict[str, str]:
     gauges = ResultView(result).series.record.gauges
-    variants = [gauge.band.variant for gauge in gauges if gauge.band]
+    variants = [gauge.uncertainty.variant for gauge in gauges if gauge.uncertainty]
     if not variants:
         return {}
     bands = {f"Band of {gauge.name}": _describe_band(result, gauge) for gauge in gauges}
@@ -57,11 +57,11 @@ def _band_fields(result: Result) -> dict[str, str]:
 
 
 def _describe_band(result: Result, gauge: Gauge) -> str:
-    if gauge.band is None:
+    if gauge.uncertainty is None:
         return "none: its residuals count in full"
-    if gauge.band.share is not None:
-        return f"± {100 * gauge.band.share:g} % of each observation"
-    shares = (gauge.band.half_width / gauge.observed.abs())[gauge.observed != 0].dropna()
+    if gauge.uncertainty.share is not None:
+        return f"± {100 * gauge.uncertainty.share:g} % of each observation"
+    shares = (gauge.uncertainty.half_width / gauge.observed.abs())[gauge.observed != 0].dropna()
     size = f"; in the median ± {percent(shares.median())} of the observation" if len(shares) else ""
     return _source_of_band(result, gauge.name) + size
 

@@ -106,7 +106,8 @@ def test_a_stored_run_reports_its_best_without_the_model(sewer, tmp_path):
     assert row_of(model.long_term(result).overflows, "mill") in text_of(stored.report(page))
     assert len(calib.plots.network(stored).axes[0].texts) == 3
     # The store's figures are not those of another run, which needs the model.
-    stored._archive.long_term["run"] += 1
+    kept = stored._archive.long_term
+    stored._archive.long_term = kept._replace(run=kept.run + 1)
     assert re.search(
         r"Long-term results Not shown\. .* holds no model", text_of(stored.report(page))
     )

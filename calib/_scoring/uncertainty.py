@@ -11,12 +11,12 @@ from calib._base.errors import InputError, unknown_name
 from calib._base.notices import warn
 from calib._base.timeaxis import as_float_series, require_comparable
 from calib._scoring.comparison import Variant
-from calib._scoring.gauges import Gauge, ObservedBand
+from calib._scoring.gauges import Gauge, Uncertainty
 
 _WIDEST_LIKELY = 10  # times the largest observation
 
 
-def attach_bands(gauges: Sequence[Gauge], uncertainty: Any, variant: Variant | None) -> None:
+def attach_uncertainty(gauges: Sequence[Gauge], uncertainty: Any, variant: Variant | None) -> None:
     """Give the gauges their bands: one share for all, a series, or either by gauge."""
     if variant is not None and variant not in get_args(Variant):
         raise unknown_name("variant", variant, get_args(Variant))
@@ -29,7 +29,9 @@ def attach_bands(gauges: Sequence[Gauge], uncertainty: Any, variant: Variant | N
     for name, each in given.items():
         if name not in by_name:
             raise unknown_name("gauge in uncertainty:", name, by_name)
-        by_name[name].band = _band(by_name[name], each, variant or "distribution_free")
+        by_name[name].uncertainty = _uncertainty(
+            by_name[name], each, variant or "distribution_free"
+        )
 
 
 def _by_gauge(gauges: Sequence[Gauge], uncertainty: Any) -> dict[str, Any]:
@@ -42,11 +44,11 @@ def _by_gauge(gauges: Sequence[Gauge], uncertainty: Any) -> dict[str, Any]:
     return {gauge.name: uncertainty for gauge in gauges}
 
 
-def _band(gauge: Gauge, given: Any, variant: Variant) -> ObservedBand:
+def _uncertainty(gauge: Gauge, given: Any, variant: Variant) -> Uncertainty:
     what = f"The uncertainty of {gauge.name!r}"
     if checks.is_number(given):
         share = checks.number(given, f"{what}, as a share such as 0.1 for 10 %,", 0, 1)
-        return ObservedBand(share * gauge.observed.abs(), variant, share)
+        return Uncertainty(share * gauge.observed.abs(), variant, share)
     half_width = _aligned(gauge, given, what)
     if len(negative := half_width[half_width < 0]):
         raise InputError(
@@ -60,7 +62,7 @@ def _band(gauge: Gauge, given: Any, variant: Variant) -> ObservedBand:
             gauge=gauge.name,
             half_width=half_width.max(),
         )
-    return ObservedBand(half_width.where(gauge.observed.notna()), variant)
+    return Uncertainty(half_width.where(gauge.observed.notna()), variant)
 
 
 def _aligned(gauge: Gauge, given: Any, what: str) -> "pd.Series[float]":
