@@ -8,6 +8,7 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib._base.types import Floats
+from calib._results.view import ResultView
 from calib.frequency._estimation.curvature import Curvature
 from calib.frequency._estimation.family import SCALE
 
@@ -44,7 +45,8 @@ def posterior_draws(curvature: Curvature, seed: int) -> Floats:
         start=pd.DataFrame(start, columns=names),
         progress=False,
     )
-    offsets = np.column_stack([result._chains.draws(name).ravel() for name in names])
+    chains = ResultView(result).front.chains
+    offsets = np.column_stack([chains.draws(name).ravel() for name in names])
     if (np.abs(offsets) > 0.8 * _REACH).any(axis=1).mean() > 0.005:
         warn(
             "The posterior's tails are too long to be followed, so its intervals are too narrow.",

@@ -88,7 +88,7 @@ def test_the_overflows_are_those_worked_out_by_hand(longterm):
     ]
     assert years["volume_m3"].tolist() == pytest.approx([3 * 216, 216])
     assert years["COD_kg"].tolist() == pytest.approx([3 * 10.8, 10.8])
-    assert re.search(r"mill +2 +2 +432 +21.6", longterm().out)
+    assert re.search(r"mill +2.0 +2.0 +432 +21.6", longterm().out)
     assert "“mill” spills most often: 2.0 times a year" in Path("study-longterm.html").read_text(
         encoding="utf-8"
     )
@@ -169,7 +169,7 @@ def test_the_manuals_study_runs_on_less_than_a_year(cli):
     Path("site.csv").write_text(example_files("sewer")["sewer.csv"])
     page = (ROOT / "docs" / "long-term.md").read_text(encoding="utf-8")
     Path("study.toml").write_text(re.search("```toml\n(.*?)```", page, re.DOTALL)[1])
-    assert "which has no whole year" in cli("longterm", "--report", "r.html").out
+    assert "No year has enough rain data for a mean" in cli("longterm", "--report", "r.html").out
     assert re.search(
         r"“basin” spills \d+ times in this record", Path("r.html").read_text(encoding="utf-8")
     )
