@@ -7,8 +7,7 @@ import pytest
 
 import calib
 from calib._base.registry import registered
-from calib.series._repeated import RepeatedReader
-from calib.series._source.options import Options
+from calib.series import RepeatedReader
 from calib.series._source.record import NoTimeError, SeveralColumnsError
 
 
@@ -57,14 +56,14 @@ def test_a_readers_details_do_not_make_it_the_plain_reader(file, monkeypatch):
             return replace(record, series=record.series.clip(upper=5), details={"format": "table"})
 
     monkeypatch.setitem(registered("reader"), "capped", Capped())
-    reader = RepeatedReader(Options(format="capped"))
+    reader = RepeatedReader(format="capped")
     reader(file("time,q\n2024-01-01,1.5\n2024-01-02,2.5\n"))
     assert reader(file("time,q\n2024-01-01,1.5\n2024-01-02,7.5\n")).tolist() == [1.5, 5]
 
 
 @pytest.mark.parametrize("days", [(3, 2, 1), (1, 3, 2)])
 def test_equal_values_do_not_hide_the_order_of_rows(file, days):
-    reader = RepeatedReader(Options())
+    reader = RepeatedReader()
     reader(file("time,q\n" + "".join(f"2024-01-0{day},0.5\n" for day in days)))
     series = reader(file("time,q\n" + "".join(f"2024-01-0{day},{day}.5\n" for day in days)))
     assert series.to_dict() == {pd.Timestamp(2024, 1, day): day + 0.5 for day in days}
