@@ -1,6 +1,5 @@
 """`calib design`: floods from rain, formulas and a neighbouring gauge, side by side."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,15 +9,14 @@ import calib
 from calib.cli._output import (
     JsonFlag,
     as_records,
-    print_fields,
+    print_blocks,
     print_json,
-    print_table,
     prints_on_stderr,
 )
 
 if TYPE_CHECKING:
     from calib._study.floods.design import DesignStudy
-    from calib.design import Estimate, SideBySide, SpillwayCheck
+    from calib.design import Estimate, SpillwayCheck
 
 
 def design(
@@ -65,40 +63,8 @@ def _spillway(check: "SpillwayCheck") -> dict[str, Any]:
 
 
 def _print_tables(found: "DesignStudy", report: Path | None) -> None:
-    if found.estimates:
-        _print_estimates(found.estimates)
-    if check := found.spillway:
-        print(check.verdict)
-        print_fields(check._facts())
-        print(*(f"Note: {each}\n" for each in check.routing.warnings), sep="")
+    from calib.report._floods.estimate_tables import design_digest
+
+    print_blocks(design_digest(found.estimates, found.spillway))
     if report:
         print(f"Report: {report}")
-
-
-def _print_estimates(both: "SideBySide") -> None:
-    from calib.frequency._comparison.estimates import flood_name
-
-    ratios = both.ratios
-    rows = (
-        [flood_name(at), *(_level(each, at) for each in both.estimates), _ratio(ratio, both)]
-        for at, ratio in zip(ratios.index, ratios, strict=True)
-    )
-    print_table([both.unit, *(each.name for each in both.estimates), "highest / lowest"], rows)
-    print(f"\n{both.verdict}\n")
-    for each in both.estimates:
-        print(each.name)
-        fields = {**each.facts, "Range": each.range_meaning, "No estimate": each.missing}
-        print_fields({f"  {name}": text for name, text in fields.items() if text})
-        print(*(f"  Note: {note}\n" for note in each.notes), sep="")
-
-
-def _level(estimate: "Estimate", period: float) -> str | None:
-    if period not in estimate.levels.index:
-        return None
-    row = estimate.levels.loc[period].to_numpy()
-    level, low, high = (f"{each:.0f}" if each >= 100 else f"{each:.3g}" for each in row)
-    return level if "nan" in (low, high) else f"{level} ({low} to {high})"
-
-
-def _ratio(ratio: float, both: "SideBySide") -> str | None:
-    return None if math.isnan(ratio) else f"{ratio:.2f}" + " disagree" * (ratio > both.tolerance)

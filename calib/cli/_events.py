@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib._base.errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name, within
 from calib.cli._inspect import reader_options
 from calib.cli._output import JsonFlag, print_fields, print_json, print_table
 from calib.cli._tables import write_events
@@ -90,16 +90,28 @@ def _given(**options: object) -> dict[str, Any]:
 def _read(
     kind: str, path: Path, column: str, unit: str | None, settings: list[str] | None
 ) -> "pd.Series[float]":
+    from calib.series._preparing.prepare import in_unit
+    from calib.series._read import read_record
+    from calib.series._source.options import Options
+    from calib.series._source.units import known_unit, parse_unit
+
     options = _parsed(settings)
     if clash := sorted(options.keys() & {"column", "unit", "to"}):
         raise InputError(
             f"-o {clash[0]} would hold for rain and flow alike. "
             "Use --rain, --flow, --rain-unit and --flow-unit."
         )
-    try:
-        return calib.read_series(path, column=column, unit=unit, to=_UNITS[kind], **options)
-    except InputError as error:
-        raise InputError(str(error).replace("unit=", f"--{kind}-unit")) from None
+    record = read_record(path, Options(column=column, unit=unit, **options))
+    own, needed = parse_unit(record.unit or ""), _UNITS[kind]
+    with within(path):
+        if own is None:
+            stated = "no unit" if record.unit is None else f"the unknown unit {record.unit!r}"
+            raise InputError(f"the file states {stated} for {column!r}. Give --{kind}-unit.")
+        if own.is_volume != known_unit(needed).is_volume:
+            raise InputError(
+                f"{own.name} cannot be converted to {needed} without an area. Check --{kind}-unit."
+            )
+        return in_unit(record, needed).series
 
 
 def _table_options(settings: list[str] | None) -> dict[str, Any]:

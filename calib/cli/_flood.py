@@ -1,19 +1,22 @@
 """`calib flood`: flood levels from a record."""
 
 import dataclasses
-import math
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
 import calib
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
+from calib._base.notices import Notice, collected_warnings
 from calib.cli._flood_study import flood_study
 from calib.cli._inspect import reader_options
-from calib.cli._output import JsonFlag, as_records, print_fields, print_json, print_table
+from calib.cli._output import (
+    JsonFlag,
+    as_records,
+    print_blocks,
+    print_json,
+)
 
 if TYPE_CHECKING:
     from calib.frequency import Analysis
@@ -62,7 +65,7 @@ def flood(
         _refuse_options_of_a_record(context)
         flood_study(file, target, as_json=as_json)
         return
-    messages: list[str] = []
+    messages: list[Notice] = []
     with collected_warnings(messages):
         floods = read_floods(file, reader_options(option or [], column))
     if target and target.exists() and target.samefile(file.expanduser()):
@@ -124,27 +127,8 @@ def _print_document(found: "Analysis", report: Path | None) -> None:
 
 
 def _print_tables(found: "Analysis", report: Path | None) -> None:
-    from calib.frequency._comparison.analysis import ADVICE
+    from calib.report._floods.analysis_tables import digest
 
-    print_fields(found._facts())
-    print()
-    percent = f"{100 * found.settings['level']:g} %"
-    header = ["flood", found.unit or "level", f"{percent} low", f"{percent} high"]
-    levels = found.levels.reset_index().to_dict("records")
-    print_table(
-        header, ([f"HQ{r['return_period']:.10g}", r["level"], r["low"], r["high"]] for r in levels)
-    )
-    if found.comparison is not None:
-        print()
-        header = ["distribution", "HQ100", "BIC", "p KS", "p CvM", "p AD", "candidate"]
-        print_table(header, _comparison_lines(found.comparison))
-    print(f"\n{ADVICE}")
+    print_blocks(digest(found))
     if report:
         print(f"Report: {report}")
-
-
-def _comparison_lines(table: Any) -> Iterator[list[object]]:
-    for name, row in table.iterrows():
-        tests = (round(row[test], 3) for test in ("ks_p", "cvm_p", "ad_p"))
-        verdict = "yes" if row["candidate"] else "no" if math.isfinite(row["T100"]) else "no fit"
-        yield [name, row["T100"], round(row["bic"], 1), *tests, verdict]

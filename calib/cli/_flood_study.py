@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calib._base.errors import InputError
-from calib._base.notices import held_back
-from calib.cli._design import _level, _method, _ratio
+from calib._base.notices import Notice, held_back
+from calib.cli._design import _method
 from calib.cli._output import (
     as_records,
-    print_fields,
+    print_blocks,
     print_json,
     print_problem,
-    print_table,
     prints_on_stderr,
 )
 
@@ -53,7 +52,7 @@ def _is_edited(found: "FloodStudy") -> bool:
     return bool(found.file.events and found.file.events.file)
 
 
-def _write_report(found: "FloodStudy", target: Path, file: Path, warnings: list[str]) -> Path:
+def _write_report(found: "FloodStudy", target: Path, file: Path, warnings: list[Notice]) -> Path:
     from calib.report._floods.comparison import write_comparison_report
 
     return write_comparison_report(
@@ -87,8 +86,9 @@ def _document(found: "FloodStudy") -> dict[str, Any]:
 
 def _hydrographs(found: "FloodStudy") -> list[dict[str, Any]] | None:
     from calib.frequency import TypeMixture, design_hydrographs
+    from calib.frequency._comparison.curve_estimate import CurveEstimate
 
-    sources = (getattr(each, "source", None) for each in found.comparison.estimates)
+    sources = (e.source for e in found.comparison.estimates if isinstance(e, CurveEstimate))
     curve = next((each for each in sources if isinstance(each, TypeMixture)), None)
     if curve is None or found.file.types is None:
         return None
@@ -117,27 +117,9 @@ def _copula(found: "FloodStudy") -> dict[str, Any] | None:
 
 
 def _print_tables(both: "MethodComparison", files: Files) -> None:
-    from calib.frequency._comparison.estimates import flood_name
+    from calib.report._floods.estimate_tables import comparison_digest
 
-    ratios, present = both.ratios, [each for each in both.estimates if not each.missing]
-    rows: list[list[object]] = [
-        [each.name, both._kind(each), *(_level(each, at) for at in ratios.index)]
-        for each in present
-    ]
-    rows.append(["highest / lowest", "", *(_ratio(ratio, both) for ratio in ratios)])
-    print_table([both.unit, "peaks", *map(flood_name, ratios.index)], rows)
-    print()
-    _print_quality(both)
-    print(f"\n{both.verdict}\n{both._choice()}")
-    fields = {f"Missing: {each.name}": each.missing for each in both.estimates if each.missing}
-    written = {"Events": files["events_file"], "Report": files["report"]}
-    if lines := fields | {f"{name}:": str(path) for name, path in written.items() if path}:
-        print_fields(lines)
-
-
-def _print_quality(both: "MethodComparison") -> None:
-    table = both.quality()[["years", "floods", "spread", "width", "leave_one_out_error"]]
-    table = table.round(2).round({"years": 0}).join(both.grades["grade"]).fillna({"grade": "-"})
-    width = f"width at {both._main_period:g} years"
-    header = ["method", "years", "floods", "spread", width, "leave-one-out", "grade"]
-    print_table(header, table.itertuples())
+    print_blocks(comparison_digest(both))
+    for name, path in {"Events": files["events_file"], "Report": files["report"]}.items():
+        if path:
+            print(f"{name}: {path}")

@@ -4,7 +4,7 @@ import dataclasses
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
 import typer
 
@@ -64,7 +64,8 @@ def _typed(name: str, text: str, annotation: Any) -> object:
     import pydantic
 
     try:
-        is_list = text.startswith("[") and "list" in str(annotation)
+        takes_list = any(get_origin(each) is list for each in get_args(annotation))
+        is_list = takes_list and text.startswith("[")
         value = tomllib.loads(f"value = {text}")["value"] if is_list else text.replace("\\t", "\t")
         return pydantic.TypeAdapter(annotation).validate_python(value)
     except tomllib.TOMLDecodeError:

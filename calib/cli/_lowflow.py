@@ -8,12 +8,12 @@ from typer import Argument, Option
 
 import calib
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
+from calib._base.notices import Notice, about, collected_warnings
 from calib.cli._inspect import reader_options
 from calib.cli._output import (
     JsonFlag,
     as_records,
-    print_fields,
+    print_blocks,
     print_json,
     print_problem,
     print_table,
@@ -143,7 +143,7 @@ def _station(
 ) -> "Analysis":
     from calib.lowflow._reading import read_flow
 
-    messages: list[str] = []
+    messages: list[Notice] = []
     with collected_warnings(messages):
         found = calib.lowflow.analyze(read_flow(file, options, settings.area_km2), settings)
     found.warnings = messages
@@ -163,7 +163,7 @@ def _run(jobs: dict[str, Any], workers: int | None) -> "Stations":
 def _print_stations(found: "Stations", targets: dict[str, Any], as_json: bool) -> None:
     for name, analysis in found.analyses.items():
         for message in analysis.warnings:
-            print_problem("Warning", f"{name}: {message}")
+            print_problem("Warning", about(name, message))
     if as_json:
         stations = {name: _document(each, targets[name]) for name, each in found.analyses.items()}
         summary = as_records(found.summary)
@@ -194,19 +194,8 @@ def _model(model: "Model") -> dict[str, Any]:
 
 
 def _print_tables(found: "Analysis", report: Path | None) -> None:
-    from calib.lowflow._models import TITLES, UNITS
+    from calib.report._lowflow.digest import digest
 
-    print_fields({**found.choices, **found.indices})
-    percent = f"{100 * found.settings.level:g} %"
-    for name, model in found.models.items():
-        step = f" from {model.break_year}" * (model.break_year is not None)
-        year = f", levels of {model.year}" * (model.variant != "stat")
-        print(f"\n{TITLES[name]}: {model.variant}{step}{year}. {model.reason}")
-        if model.threshold is not None:
-            print(f"Threshold {model.threshold:.6g} {UNITS[name]}, {model.threshold_reason}.")
-        header = ["T (years)", UNITS[name], f"{percent} low", f"{percent} high"]
-        print_table(header, model.levels.reset_index().to_numpy()[:, :4].tolist())
-        if model.rival_levels is not None:
-            print(f"By {model.rival}: {', '.join(f'{x:.4g}' for x in model.rival_levels['level'])}")
+    print_blocks(digest(found))
     if report:
-        print(f"\nReport: {report}")
+        print(f"Report: {report}")

@@ -10,13 +10,14 @@ import pandas as pd
 
 from calib._base import registry
 from calib._base.notices import held_back
-from calib.frequency import Analysis, lmoments, peaks_over_threshold, risk
+from calib.frequency import Analysis, lmoments, peaks_over_threshold
 from calib.frequency._comparison.analysis import ADVICE, fit_sample
+from calib.frequency._comparison.estimates import flood_name
 from calib.frequency._estimation.estimator import METHODS
-from calib.frequency._fits.batch import SIGNIFICANCE
 from calib.plots._floods.frequency import fit_diagnostics, probability_paper
 from calib.plots._floods.frequency_samples import lmoment_ratios, peaks_in_time, threshold_choice
 from calib.report._floods import change
+from calib.report._floods.analysis_tables import distributions, headed, levels
 from calib.report._pages.blocks import (
     Blocks,
     Cell,
@@ -32,7 +33,6 @@ from calib.report._pages.blocks import (
 from calib.report._pages.page import Page, write_page
 from calib.report._pages.text import as_text, assignments, number, percent
 
-_DESIGN_LIFE = 50  # years
 _MOST_CURVES = 5
 _MOST_ROWS = 200
 
@@ -53,18 +53,10 @@ def write_flood_report(found: Analysis, path: str | os.PathLike[str], title: str
         _verdict(found, facts["Fit"]),
         None,
         found.warnings,
-        list(_levels(found)),
+        list(levels(found)),
         sections,
     )
     return write_page(page, path)
-
-
-def _name(period: Any) -> str:
-    return f"HQ{period:.10g}"
-
-
-def _headed(name: str, found: Analysis) -> str:
-    return f"{name} ({found.unit})" if found.unit else name
 
 
 def _verdict(found: Analysis, fit: str) -> str:
@@ -72,26 +64,7 @@ def _verdict(found: Analysis, fit: str) -> str:
     level, low, high = (number(found.levels.loc[period, key]) for key in ("level", "low", "high"))
     amount = f"{level} {found.unit}".strip()
     interval = f"{100 * found.settings['level']:g} % interval of {low} to {high}"
-    return f"{_name(period)} is {amount}, with a {interval} ({fit})."
-
-
-def _levels(found: Analysis) -> Blocks:
-    rows = [
-        [
-            Cell(_name(period), note="extrapolated" * (period > 3 * found.fit.years)),
-            *row[["level", "low", "high"]],
-            Cell(percent(risk(period, _DESIGN_LIFE)), is_number=True),
-        ]
-        for period, (_, row) in zip(
-            found.levels.index.tolist(), found.levels.iterrows(), strict=True
-        )
-    ]
-    header = ["flood", _headed("level", found), "low", "high", f"risk in {_DESIGN_LIFE} years"]
-    caption = (
-        "HQ(T) is exceeded in one year out of T, on average. The interval allows for the length of "
-        "the record, and not for errors of measurement or the choice of distribution."
-    )
-    yield from tables(caption, header, rows)
+    return f"{flood_name(period)} is {amount}, with a {interval} ({fit})."
 
 
 def _fit(found: Analysis) -> Blocks:
@@ -100,7 +73,7 @@ def _fit(found: Analysis) -> Blocks:
     diagnostics = fit_diagnostics(found.fit, unit=found.unit)
     yield picture(diagnostics, "A good fit keeps the points near the diagonals.")
     header = ["flood", *(METHODS[str(method)] for method in found.by_method)]
-    rows = ([_name(period), *row] for period, row in found.by_method.iterrows())
+    rows = ([flood_name(period), *row] for period, row in found.by_method.iterrows())
     yield from tables(
         f"The same distribution by each method that gives an estimate. {ADVICE}", header, rows
     )
@@ -122,31 +95,13 @@ def _others(found: Analysis) -> Blocks:
     if (table := found.comparison) is None:
         yield omission("comparison", "No distribution could be fitted and tested.")
         return
-    caption = (
-        f"Fits by {METHODS[found.fit.method]}. The p-values are bootstrapped, for the tests of "
-        "Kolmogorov-Smirnov, Cramér-von Mises and Anderson-Darling. A candidate passes all three "
-        "at 5 %, and lies within 6 of the least BIC."
-    )
-    header = ["distribution", "HQ100", "AIC", "BIC", "p KS", "p CvM", "p AD", "candidate"]
-    yield from tables(caption, header, ([name, *_compared(row)] for name, row in table.iterrows()))
-    if remarks := {str(name): text for name, text in table["message"].items() if text}:
-        yield Fields(remarks)
+    yield from distributions(found, table)
     names = table.index[table["T100"].notna()].drop(found.fit.distribution, errors="ignore")
     others = [fit_sample(found._sample, name, found.fit.method) for name in names[:_MOST_CURVES]]
     paper = probability_paper(found.fit, others, interval=None, unit=found.unit)
     yield picture(paper, "The chosen fit, and the others with the least BIC.")
     ratios = lmoment_ratios(found.fit.sample)
     yield picture(ratios, "L-moment ratios. Those of a single record scatter widely.")
-
-
-def _compared(row: Any) -> list[object]:
-    tests = (row[name] for name in ("ks_p", "cvm_p", "ad_p"))
-    return [
-        row["T100"],
-        *(figure_cell(row[name], 1) for name in ("aic", "bic")),
-        *(figure_cell(p, 3, flag=p <= SIGNIFICANCE) for p in tests),
-        "yes" if row["candidate"] else "no fit" if math.isnan(row["T100"]) else "no",
-    ]
 
 
 def _sample(found: Analysis) -> Blocks:
@@ -189,7 +144,7 @@ def _listing(found: Analysis) -> Blocks:
     columns: dict[str, Any] = {str(table.index.name or "number"): table.index.map(_date)}
     if "time" in table:
         columns["date"] = table["time"].map(_date)
-    columns[_headed("peak", found)] = table["peak"]
+    columns[headed("peak", found)] = table["peak"]
     columns["T (years)"] = [figure_cell(each, 1) for each in periods.reindex(table.index)]
     if "missing" in table:
         columns["missing"] = [Cell(percent(share), is_number=True) for share in table["missing"]]

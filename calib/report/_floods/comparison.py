@@ -13,30 +13,27 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from calib._base import registry
-from calib._base.notices import held_back
+from calib._base.notices import Notice, held_back
 from calib.frequency import MethodComparison
-from calib.frequency._comparison.estimates import PEAKS, Estimate, flood_name
+from calib.frequency._comparison.estimates import PEAKS, flood_name
 from calib.frequency._comparison.joint_floods import JointFloods, joint_remarks
 from calib.plots._drawing.figure import ORANGE, add_legend, use_log_scale
 from calib.plots._floods.estimates import estimates as plot_estimates
 from calib.report._floods import methods
-from calib.report._floods.design import _level
+from calib.report._floods.estimate_tables import all_periods, quality, verdict
 from calib.report._pages.blocks import (
     Blocks,
-    Cell,
     Fields,
     Listing,
     Paragraph,
     attempt,
-    figure_cell,
     picture,
     section,
     tables,
 )
 from calib.report._pages.page import Page, write_page
-from calib.report._pages.text import NOTHING, assignments, number, percent, without_folders
+from calib.report._pages.text import assignments, without_folders
 
-_PERIODS_ABREAST = 4
 _MARGIN, _MANY_TIMES = 1.15, 100
 _CHOSEN: dict[str, Any] = {"color": ORANGE, "alpha": 0.3, "zorder": 1, "label": "chosen"}
 
@@ -49,12 +46,12 @@ def write_comparison_report(
     joint: JointFloods | str | None = None,
     hydrograph_period: float = 100,
     study: str = "",
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Notice] = (),
 ) -> Path:
     with held_back():
         sections = [
             section("Grades and choice", _judgement, found),
-            section("All return periods", _all_periods, found),
+            section("All return periods", all_periods, found),
             *methods.sections(found, joint, hydrograph_period),
             section("Repeating the comparison", _repeat, found, study),
         ]
@@ -64,7 +61,7 @@ def write_comparison_report(
         "Flood frequency report" + (f": {title}" if title else ""),
         f"{ran} of {len(found.estimates)} methods gave an estimate. "
         f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}.",
-        " ".join(filter(None, [_span(found), found.verdict, found._choice()])),
+        verdict(found),
         None,
         [*warnings, *found._remarks(), *joint_remarks(joint)],
         summary,
@@ -73,54 +70,9 @@ def write_comparison_report(
     return write_page(page, path)
 
 
-def _span(found: MethodComparison) -> str:
-    if (levels := found.quality()["level"].dropna()).empty:
-        return ""
-    ends = " to ".join(dict.fromkeys(map(number, (levels.min(), levels.max()))))
-    return f"The methods put {flood_name(found._main_period)} at {ends} {found.unit}."
-
-
 def _summary(found: MethodComparison) -> Blocks:
-    table, name = found.quality(), flood_name(found._main_period)
-    is_apart = found.ratios.get(found._main_period, math.nan) > found.tolerance
-    ends = {table["level"].min(): "lowest", table["level"].max(): "highest"} if is_apart else {}
-    rows = [_row(each, table.loc[each.name], ends, found) for each in found.estimates]
-    header = ["method", name, "range", "width", "to median", "peaks", "years", "floods"]
-    header += ["spread", "left-out error", "grade"]
-    caption = (
-        f"{name} in {found.unit}. Width is the range over the level. Years are those behind the "
-        "curve: with history, the neighbour's, or station years. Spread is the fitted floods' "
-        "coefficient of variation, and the left-out error that of ln HQ100 at gauges predicted "
-        "from the others." + " The ends of a disagreement are marked." * bool(is_apart)
-    )
-    yield from tables(caption, header, rows, most=len(header))
+    yield from quality(found)
     yield picture(_plot(found), f"The methods side by side. {_kinds(found)}")
-
-
-def _row(
-    estimate: Estimate, row: Any, ends: dict[float, str], found: MethodComparison
-) -> list[object]:
-    name = estimate.name
-    grade = found.grades["grade"].get(name, NOTHING)
-    if math.isnan(row["level"]):
-        return [name, Cell("missing" if estimate.missing else NOTHING, True), *[""] * 8, grade]
-    end, width = ends.get(row["level"], ""), row["width"]
-    limits = f"{_rounded(row['low'])}–{_rounded(row['high'])}"
-    return [
-        Cell(name + f" ({end})" * bool(end), is_flagged=bool(end)),
-        Cell(number(row["level"]), True, is_flagged=bool(end)),
-        Cell(NOTHING if math.isnan(width) else limits, True),
-        Cell(percent(width) if math.isfinite(width) else NOTHING, True),
-        figure_cell(row["to_median"], flag=bool(end)),
-        found._kind(estimate),
-        *(figure_cell(row[key], 0) for key in ("years", "floods")),
-        *(figure_cell(row[key]) for key in ("spread", "leave_one_out_error")),
-        grade,
-    ]
-
-
-def _rounded(value: float) -> str:
-    return "∞" if value == math.inf else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def _kinds(found: MethodComparison) -> str:
@@ -183,21 +135,6 @@ def _judgement(found: MethodComparison) -> Blocks:
         names = [each.name for each in found.estimates if not each.missing]
         if ungraded := [name for name in names if name not in found.grades.index]:
             yield Paragraph(f"Not graded: {', '.join(ungraded)}.")
-
-
-def _all_periods(found: MethodComparison) -> Blocks:
-    """The methods are the rows, since a page has no room for a dozen of them as columns."""
-    ratios, present = found.ratios, [each for each in found.estimates if not each.missing]
-    rows = [[each.name, *(_level(each, at) for at in ratios.index)] for each in present]
-    flags = zip(ratios, ratios > found.tolerance, strict=True)
-    spread = [figure_cell(ratio, note="disagree" * apart, flag=apart) for ratio, apart in flags]
-    yield from tables(
-        f"Peak flows in {found.unit}, with their ranges. The methods disagree where the highest is "
-        f"more than {found.tolerance:g} times the lowest.",
-        ["method", *map(flood_name, ratios.index)],
-        [*rows, ["highest / lowest", *spread]],
-        most=1 + _PERIODS_ABREAST,
-    )
 
 
 def _repeat(found: MethodComparison, study: str) -> Blocks:

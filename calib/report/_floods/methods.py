@@ -1,5 +1,6 @@
 """The flood report's section on each method that is compared."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -30,7 +31,7 @@ from calib.plots._drawing.figure import (
     use_log_scale,
     with_unit,
 )
-from calib.report._floods import analysis, change, design, types
+from calib.report._floods import analysis, change, estimate_tables, types
 from calib.report._pages.blocks import (
     Blocks,
     Fields,
@@ -60,13 +61,13 @@ def sections(
 
 
 def _annual_analysis(found: MethodComparison) -> Analysis | None:
-    sources = (getattr(each, "source", None) for each in found.estimates)
+    sources = (each.source for each in found.estimates if isinstance(each, CurveEstimate))
     return next((s for s in sources if isinstance(s, Analysis) and s.fit.rate is None), None)
 
 
 def _record(found: Analysis, comparison: MethodComparison) -> Blocks:
     if any(
-        getattr(e, "source", None) is found
+        isinstance(e, CurveEstimate) and e.source is found
         for e in comparison.estimates
         if e.name in comparison._raised
     ):
@@ -80,7 +81,7 @@ def _method(estimate: Estimate, found: MethodComparison, hydrograph_period: floa
     if estimate.missing:
         yield omission("The estimate", estimate.missing)
         return
-    yield from design._method(estimate)
+    yield from estimate_tables.method(estimate)
     if isinstance(estimate, CurveEstimate):
         yield from _curve(estimate, found, hydrograph_period)
     else:
@@ -90,7 +91,7 @@ def _method(estimate: Estimate, found: MethodComparison, hydrograph_period: floa
 
 def _curve(estimate: CurveEstimate, found: MethodComparison, hydrograph_period: float) -> Blocks:
     source, request = estimate.source, found._request
-    unit = getattr(source, "unit", None) or found.unit
+    unit = source.unit if isinstance(source, Analysis) and source.unit else found.unit
     options: dict[str, Any] = {**request.options, "interval": estimate.interval, "unit": unit}
     options["longest"] = max(100, *request.periods)
     if estimate.name in found._raised:
@@ -142,7 +143,8 @@ def _history(fitted: Fit) -> Blocks:
 def _flood_text(flood: float | tuple[float, float]) -> str:
     if not isinstance(flood, tuple):
         return f"{flood:g}"
-    return f"{flood[0]:g} to {flood[1]:g}".replace("to inf", "or more")
+    low, high = flood
+    return f"{low:g} or more" if high == math.inf else f"{low:g} to {high:g}"
 
 
 def _dates(record: Analysis | None) -> Blocks:
@@ -186,7 +188,8 @@ def _joint(joint: JointFloods | str, found: MethodComparison) -> Blocks:
         yield omission("The copula", joint)
         return
     copula, (peak, volume) = joint.fit.copula, joint.fit.margins
-    labels = f"peak ({found.unit})", "volume" + f" ({joint.volume_unit})" * bool(joint.volume_unit)
+    volume_label = f"volume ({joint.volume_unit})" if joint.volume_unit else "volume"
+    labels = f"peak ({found.unit})", volume_label
     yield Fields(
         {
             "Pairs": f"{len(joint.fit.sample)} floods of {peak.years:.0f} years",

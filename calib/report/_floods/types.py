@@ -5,7 +5,16 @@ from calib._base.notices import held_back
 from calib.frequency import TypeMixture, design_hydrographs
 from calib.frequency._comparison.curve_estimate import CurveRequest
 from calib.frequency._flood_types.flood_types import TYPES
-from calib.report._pages.blocks import Blocks, Cell, Fields, Paragraph, attempt, picture, tables
+from calib.report._pages.blocks import (
+    Blocks,
+    Cell,
+    Fields,
+    Paragraph,
+    attempt,
+    period_cell,
+    picture,
+    tables,
+)
 from calib.report._pages.text import NOTHING, number, percent
 
 _USUAL = CurveRequest((2, 10, 100, 1000))
@@ -42,7 +51,7 @@ def _mixture(curve: TypeMixture, unit: str, request: CurveRequest) -> Blocks:
     own = {name: each.return_level(periods) for name, each in curve.curves.items()}
     rows = [
         [
-            Cell(f"HQ{period:g}", note="extrapolated" * (period > 3 * curve.years)),
+            period_cell(f"HQ{period:g}", period, curve.years),
             *levels.iloc[row][["level", "low", "high"]],
             *(_level(own[name][row]) for name in own),
         ]
@@ -112,7 +121,7 @@ def _events(curve: TypeMixture, unit: str) -> Blocks:
 def _hydrographs(curve: TypeMixture, unit: str, period: float) -> Blocks:
     with held_back() as messages:
         designs = design_hydrographs(curve, period)
-    yield from (Paragraph(text) for text in messages if text.startswith("Type"))
+    yield from (Paragraph(text) for text in messages if text.code == "no_design_hydrograph")
     headers = {
         "peak": "peak",
         "base_flow": "base flow",

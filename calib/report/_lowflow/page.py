@@ -13,6 +13,7 @@ from calib.lowflow._models import TITLES
 from calib.lowflow._ratings import RULE, headline_period, level_and_limits
 from calib.plots._lowflow.record import extremes_in_time, low_flow_days, seasons
 from calib.report._lowflow import models
+from calib.report._lowflow.digest import indices
 from calib.report._pages.blocks import (
     Blocks,
     Cell,
@@ -60,7 +61,7 @@ def _verdict(found: Analysis) -> str:
     model = found.models["minima"]
     period = headline_period(model.levels)
     level, low, high = map(number, level_and_limits(model.levels, period))
-    year = f" in {model.year}" * (model.variant != "stat")
+    year = "" if model.variant == "stat" else f" in {model.year}"
     return (
         f"{opening} The {period:g}-year NM{found.settings.days}Q{year} is {level} m³/s, with a "
         f"{100 * found.settings.level:g} % interval of {low} to {high}."
@@ -68,12 +69,7 @@ def _verdict(found: Analysis) -> str:
 
 
 def _opening(found: Analysis) -> Blocks:
-    yield Fields(found.choices)
-    caption = (
-        "Flows are in m³/s. Q80 and Q95 are reached on that percentage of days, and Q347 on 347 "
-        "days a year. BFI is the share of base flow."
-    )
-    yield from tables(caption, list(found.indices), [found.indices.values()])
+    yield from indices(found)
     if found.models:
         yield from models.overview(found)
 
@@ -128,7 +124,7 @@ def _droughts(found: Analysis) -> Blocks:
     columns: dict[str, Any] = {
         "start": table["start"].map(_date),
         "end": [
-            Cell(_date(end), note="cut" * is_cut)
+            Cell(_date(end), note="cut" if is_cut else "")
             for end, is_cut in zip(table["end"], table["is_cut"], strict=True)
         ],
         f"M{found.settings.days}Q (m³/s)": table["flow"],

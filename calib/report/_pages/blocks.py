@@ -91,6 +91,11 @@ def figure_cell(value: float, decimals: int = 2, *, note: str = "", flag: bool =
     return Cell(fixed(value, decimals), True, note, flag)
 
 
+def period_cell(text: str, period: float, years: float) -> Cell:
+    """Return the cell of a return period, with a note if it lies far beyond the record's years."""
+    return Cell(text, note="extrapolated" if period > 3 * years else "")
+
+
 def tables(
     caption: str,
     header: Sequence[str],

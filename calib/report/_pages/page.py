@@ -1,6 +1,7 @@
 """A page of any report, and its writing."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +10,11 @@ import jinja2
 
 from calib._base.errors import InputError
 from calib._base.files import replacing
+from calib._base.notices import UNCODED, Notice, as_notice
 from calib.report._pages.blocks import Block, Section
 from calib.report._pages.text import without_folders
+
+_MOST_OF_A_KIND = 3
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,17 @@ class Page:
     warnings: Sequence[str]
     summary: Sequence[Block]
     sections: Sequence[Section]
+
+    @property
+    def warning_groups(self) -> list[list[Notice]]:
+        """The warnings in their order. Many of one kind form a group, where the first stands."""
+        notices = [as_notice(each) for each in self.warnings]
+        counts = Counter(each.code for each in notices)
+        groups: dict[object, list[Notice]] = {}
+        for place, notice in enumerate(notices):
+            is_folded = notice.code != UNCODED and counts[notice.code] > _MOST_OF_A_KIND
+            groups.setdefault(notice.code if is_folded else place, []).append(notice)
+        return list(groups.values())
 
 
 def write_page(page: Page, path: str | os.PathLike[str]) -> Path:
