@@ -5,7 +5,7 @@ import numbers
 
 import numpy as np
 
-from calib._base.errors import InputError
+from calib._base.errors import ArgumentError
 
 
 def is_number(value: object) -> bool:
@@ -17,7 +17,7 @@ def number(value: object, name: str, low: float = -math.inf, high: float = math.
     """Return `value` as a finite float from `low` to `high`."""
     result = float(value) if is_number(value) else math.nan  # type: ignore[arg-type]
     if not (math.isfinite(result) and low <= result <= high):
-        raise InputError(f"{name} must be a finite number{_range(low, high)}, not {value!r}.")
+        raise ArgumentError(f"{name} must be a finite number{_range(low, high)}, not {value!r}.")
     return result
 
 
@@ -25,7 +25,7 @@ def positive(value: object, name: str) -> float:
     """Return `value` as a finite float above zero."""
     result = number(value, name)
     if result <= 0:
-        raise InputError(f"{name} must be above 0, not {value!r}.")
+        raise ArgumentError(f"{name} must be above 0, not {value!r}.")
     return result
 
 
@@ -34,7 +34,7 @@ def whole_number(value: object, name: str, low: int) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if not (is_number(value) and isinstance(value, numbers.Integral)) or int(value) < low:
-        raise InputError(f"{name} must be a whole number of {low} or more, not {value!r}.")
+        raise ArgumentError(f"{name} must be a whole number of {low} or more, not {value!r}.")
     return int(value)
 
 

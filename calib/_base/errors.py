@@ -17,6 +17,10 @@ class InputError(CalibError, ValueError):
     """Data, settings or arguments are wrong or unclear."""
 
 
+class ArgumentError(InputError):
+    """An argument or a study's key is wrong as it is written, whatever the data."""
+
+
 class StoreError(InputError):
     """A run folder cannot be opened or continued."""
 
@@ -33,7 +37,7 @@ class RunError(ModelError):
         self.status = status
 
 
-def unknown_name(kind: str, name: object, known: Iterable[object]) -> InputError:
+def unknown_name(kind: str, name: object, known: Iterable[object]) -> ArgumentError:
     """Return the error for a name that is not among `known`, suggesting the nearest."""
     names = [str(each) for each in known]
     by_lower_case = {each.lower(): each for each in names}
@@ -44,7 +48,7 @@ def unknown_name(kind: str, name: object, known: Iterable[object]) -> InputError
     if names:
         more = ", …" if len(names) > _MOST_NAMES_LISTED else "."
         message += f" Choose from: {', '.join(names[:_MOST_NAMES_LISTED])}{more}"
-    return InputError(message)
+    return ArgumentError(message)
 
 
 @contextmanager

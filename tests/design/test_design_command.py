@@ -48,6 +48,14 @@ def test_a_method_without_the_wanted_period_says_why(run):
     assert "It gives only HQ20." in Path("brook-design.html").read_text(encoding="utf-8")
 
 
+def test_a_flood_study_gives_the_same_estimates(run, cli):
+    text = EXAMPLE.partition("[spillway]")[0]
+    alone = json.loads(run(text, "--json", "--no-report").out)
+    compared = json.loads(cli("flood", "brook.toml", "--json", "--no-report").out)
+    assert len(alone["methods"]) == 4
+    assert (compared["levels"], compared["verdict"]) == (alone["levels"], alone["verdict"])
+
+
 RECORDS = """
 area_km2 = 20
 return_periods = [20]
@@ -90,7 +98,7 @@ def test_records_and_a_stored_calibration(run):
         ("area_km2 = 4.2", "", "area_km2 is missing"),
         ("area_km2 = 4.2", 'area_km2 = "4,2"', "area_km2 should be a valid number"),
         ("[15.5, 22.0]", "[15.5]", "as many floods"),
-        ("{ curve_number = 76 }", "76", "losses must be a table"),
+        ("{ curve_number = 76 }", "76", "losses should be a table"),
     ],
 )
 def test_bad_input_names_the_table_and_the_key(run, old, new, message):

@@ -13,8 +13,8 @@ from calib._base.errors import InputError, unknown_name
 from calib._base.notices import warn
 from calib._base.windows import as_windows, end_of_warmup
 from calib._problem.extras import study_extras_of
-from calib._study.calibration.schema import Events, StudyFile
-from calib._study.file.calls import check_keys
+from calib._study.calibration.schema import RainEventsKeys, StudyFile
+from calib._study.file.calls import Label, check_keys
 from calib._study.file.data import Data
 from calib._study.file.paths import locate
 from calib.events._table import why_unusable
@@ -40,7 +40,7 @@ class Site:
     """The rain and flow that events are found in. By default, those of the model."""
 
     def __init__(self, study: StudyFile, data: Data, folder: Path) -> None:
-        self._section, self._data, self._folder = study.events or Events(), data, folder
+        self._section, self._data, self._folder = study.events or RainEventsKeys(), data, folder
         observed = study.objectives.observed
         outputs = {observed: observed} if isinstance(observed, str) else observed
         name = study.model.get("name")
@@ -94,9 +94,9 @@ class Site:
             return self._described(section.windows)
         path, options = locate(self._folder, section.file), section.file_options
         if self._rain_names is None:
-            check_keys(read_windows, options, skip=1)
+            check_keys(read_windows, options, skip=1, forms={"sheet": Label})
             return self._described(read_windows(path, **options))
-        check_keys(events.read, options, skip=3)
+        check_keys(events.read, options, skip=3, forms={"sheet": Label})
         return events.read(path, *self._series(), **{**self._site(), **options})
 
     def _described(self, given: Any) -> pd.DataFrame:
@@ -123,7 +123,10 @@ class Site:
         if len(unusable := faults[faults != ""]):
             warn(
                 f"{len(unusable)} of {len(table)} events are left out, the first from "
-                f"{table['start'][unusable.index[0]]} for {unusable.iloc[0]}."
+                f"{table['start'][unusable.index[0]]} for {unusable.iloc[0]}.",
+                code="events_left_out",
+                count=len(unusable),
+                events=len(table),
             )
         selection = {
             "method": "by hand" if section.by_hand else method,

@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
+from pydantic import Field
 
 from calib import measurement
 from calib._base.errors import InputError, unknown_name, within
 from calib._base.notices import warn
-from calib._study.calibration.schema import Table
-from calib._study.file.calls import check_keys
+from calib._study.file.calls import Label, call, check_keys
 from calib._study.file.data import Data
+from calib._study.file.keys import Keys, Table, checked
 
 _FLOW_UNIT = "m3/s"
 _SECTIONS: dict[str, Callable[..., measurement.Section]] = {
@@ -20,6 +21,12 @@ _SECTIONS: dict[str, Callable[..., measurement.Section]] = {
     "trapezoidal": measurement.Trapezoidal,
     "tabulated": measurement.Tabulated,
 }
+_FORMS = {"level": Label, "velocity": Label, "step": Any}
+
+
+class GivenBandKeys(Keys):
+    share: Any = None
+    band: str = Field("", description="a series of half-widths (for 10 %, write share = 0.1)")
 
 
 class Measurements:
@@ -76,14 +83,13 @@ def _is_computed(table: Table) -> bool:
         return True
     if len(table) > 1:
         raise InputError(f"share or band stands alone, but the table has {', '.join(table)}.")
-    if not isinstance(table.get("band", ""), str):
-        raise InputError("band names a series of half-widths. For 10 %, write share = 0.1.")
+    checked(GivenBandKeys, table)
     return False
 
 
 def _flow_band(table: Table, data: Data) -> measurement.FlowBand:
+    check_keys(measurement.flow_band, table, forms=_FORMS)
     step = table.pop("step", None)
-    check_keys(measurement.flow_band, table)
     for key, unit in (("level", "m"), ("velocity", "m/s")):
         table[key] = data.get(str(table[key]), unit)
     with within("section"):
@@ -101,18 +107,13 @@ def _section(table: object) -> measurement.Section:
     dimensions = dict(table)
     if (shape := str(dimensions.pop("shape"))) not in _SECTIONS:
         raise unknown_name("shape", shape, _SECTIONS)
-    check_keys(_SECTIONS[shape], dimensions)
-    for key, value in dimensions.items():
-        if shape != "tabulated" and not isinstance(value, int | float):
-            raise InputError(f"{key} must be a number, not {value!r}.")
-    return _SECTIONS[shape](**dimensions)
+    return call(_SECTIONS[shape], dimensions)
 
 
 def _correction(table: Table) -> measurement.Correction:
     """Return the correction fitted to the table's points, or made of its parameters."""
     if "level" in table or "factor" in table:
-        check_keys(measurement.fit_correction, table)
-        return measurement.fit_correction(**table)
+        return call(measurement.fit_correction, table)
     form, correlation = table.pop("form", "linear"), table.pop("correlation", None)
     if isinstance(correlation, int | float):
         correlation = [[1, correlation], [correlation, 1]]
@@ -126,5 +127,8 @@ def _warn_of_another_flow(
     if (share := (excess > 0).mean()) > 0.5:
         warn(
             f"At {share:.0%} of the steps, {observed.name!r} lies outside the band of the flow "
-            "from level and velocity. Check the units, the section and the correction."
+            "from level and velocity. Check the units, the section and the correction.",
+            code="flow_outside_band",
+            series=observed.name,
+            share=share,
         )

@@ -13,11 +13,11 @@ from typing import Any
 import cloudpickle
 
 from calib._base import registry
-from calib._base.errors import InputError, unknown_name, within
+from calib._base.errors import ArgumentError, InputError, unknown_name, within
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._problem.extras import study_extras_of
 from calib._problem.model import ModelLike
-from calib._study.file.calls import check_keys
+from calib._study.file.calls import Label, check_keys, check_names
 from calib._study.file.data import Data
 from calib._study.file.paths import locate
 
@@ -33,12 +33,12 @@ def build_model(
     arguments = dict(table)
     name, function = arguments.pop("name", None), arguments.pop("function", None)
     if not isinstance(name or function, str) or (name and function):
-        raise InputError('Give either name = "kosim" or function = "model.py:simulate".')
+        raise ArgumentError('Give either name = "kosim" or function = "model.py:simulate".')
     target = registry.lookup("model", name) if name else _import(function, folder)
     is_factory = bool(name) or inspect.isclass(target)
     extras = study_extras_of(target)
     arguments = dict(extras.with_series(arguments, data.mean, dry_weather))
-    check_keys(target, arguments, skip=0 if is_factory else 1)
+    check_names(target, arguments, skip=0 if is_factory else 1)
     for key, value in arguments.items():
         if (key, value) == ("dry_weather", "detect"):
             arguments[key] = dry_weather()
@@ -59,7 +59,7 @@ def build_parameters(table: Mapping[str, Any]) -> dict[str, ParameterLike]:
         if isinstance(value, dict):
             with within(f"[parameters] {name}"):
                 _refuse_bare_dots(name, value)
-                check_keys(Parameter, value)
+                check_keys(Parameter, value, forms={"unit": Label})
                 parameters[name] = Parameter(**value)
     return parameters
 
@@ -85,13 +85,13 @@ def _located(key: str, value: object, folder: Path) -> Path | list[Path]:
         return locate(folder, value)
     if isinstance(value, list) and all(isinstance(each, str) for each in value):
         return [locate(folder, each) for each in value]
-    raise InputError(f"{key} is a path in quotes, not {value!r}.")
+    raise ArgumentError(f"{key} is a path in quotes, not {value!r}.")
 
 
 def _import(reference: str, folder: Path) -> Any:
     file, _, name = reference.rpartition(":")
     if not file.endswith(".py"):
-        raise InputError(f'Write function = "model.py:simulate", not {reference!r}.')
+        raise ArgumentError(f'Write function = "model.py:simulate", not {reference!r}.')
     module = _load_module(locate(folder, file).resolve())
     functions = [key for key, item in vars(module).items() if callable(item)]
     if name not in functions:
@@ -102,7 +102,7 @@ def _import(reference: str, folder: Path) -> Any:
 def _load_module(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(f"_calib_study_{path.stem}", path)
     if not path.is_file() or spec is None or spec.loader is None:
-        raise InputError(f"There is no file {path}.")
+        raise ArgumentError(f"There is no file {path}.")
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # so that it can import its neighbours
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)

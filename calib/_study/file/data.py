@@ -2,21 +2,30 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from calib._base.errors import InputError, unknown_name, within
 from calib._base.timeaxis import require_comparable
-from calib._study.file.calls import check_keys
+from calib._study.file.calls import Label, check_keys
 from calib._study.file.paths import locate
 from calib.events._record import warn_of_low_gauges
 from calib.series._preparing.prepare import in_unit
 from calib.series._read import read_record, read_series
-from calib.series._source.options import Options
+from calib.series._source.options import Options, as_list
 from calib.series._source.record import Record
 from calib.series._source.units import parse_unit
+
+_FORMS = {
+    "file": Annotated[str | list[str], Field(description="a path in quotes, or a list to join")],
+    "time": Annotated[
+        str | float | list[str | float], Field(description="a name or a list of names")
+    ],
+    **dict.fromkeys(("column", "sheet", "station"), Label),
+}
 
 
 class Data:
@@ -25,8 +34,10 @@ class Data:
     def __init__(self, tables: Mapping[str, Mapping[str, Any]], folder: Path) -> None:
         self._records = {}
         for name, table in tables.items():
+            options = reading_options(name, table)
+            paths = [locate(folder, each) for each in as_list(table["file"])]
             with within(f"[data.{name}]"):
-                self._records[name] = _read(dict(table), folder)
+                self._records[name] = read_record(paths, options)
 
     def get(self, name: str, unit: str | None = None) -> "pd.Series[float]":
         """Return a series. One whose own unit is known is converted to `unit`."""
@@ -81,10 +92,11 @@ def _converted(record: Record, unit: str | None) -> "pd.Series[float]":
     return record.series
 
 
-def _read(options: dict[str, Any], folder: Path) -> Record:
-    file = options.pop("file", None)
-    files = file if isinstance(file, list) else [file]
-    if not all(isinstance(each, str) for each in files):
-        raise InputError('Give file = "name.csv", or a list of files to join.')
-    check_keys(read_series, options, skip=1)
-    return read_record([locate(folder, each) for each in files], Options(**options))
+def reading_options(name: str, table: Mapping[str, Any]) -> Options:
+    """Check the keys of `[data.NAME]`, and return all but its file."""
+    heading = f"[data.{name}]"
+    check_keys(read_series, table, skip=1, forms=_FORMS, heading=heading)
+    with within(heading):
+        if "file" not in table:
+            raise InputError('Give file = "name.csv", or a list of files to join.')
+        return Options(**{key: value for key, value in table.items() if key != "file"})

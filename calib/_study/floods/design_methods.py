@@ -1,22 +1,25 @@
-"""From the tables of a study file to the estimates of `calib.design`."""
+"""From the tables of a design study or a flood study to the estimates of `calib.design`."""
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Annotated
+
+from pydantic import Field
 
 from calib import design, frequency
 from calib._api.load import load
-from calib._base.errors import InputError, within
-from calib._base.notices import collected_warnings
+from calib._base.errors import ArgumentError, within
 from calib._study.calibration.model import build_model
-from calib._study.calibration.schema import Table
-from calib._study.file.data import Data
+from calib._study.file.calls import call, check_keys
+from calib._study.file.keys import SeriesName, Table, Tables, as_written
 from calib._study.file.paths import locate
-from calib._study.floods.design_schema import MethodTables, as_table, as_tables, call
+from calib._study.floods.attempts import Shared
+from calib._study.floods.design_schema import MethodTables
+from calib._study.floods.records import Records
+from calib._study.floods.schema import FromFlowKeys
 from calib.design._arguments import ascending, listed
-from calib.frequency._comparison.estimates import Estimate, absent, flood_name
+from calib.frequency._comparison.estimates import Estimate, SimulatedEstimate, absent, flood_name
+from calib.frequency._comparison.methods import DESIGN_UNIT
 from calib.frequency._fits.curve import RETURN_PERIODS
 
 NAMES = {
@@ -28,118 +31,134 @@ NAMES = {
     "transfer": "Transfer from a gauge",
     "simulation": "Continuous simulation",
 }
+_Numbers = Annotated[float | list[float], Field(description="a list of numbers")]
+_Time = Annotated[float | Table, Field(description="minutes, or the table of a flow path")]
+_Month = Annotated[float, Field(ge=1, le=12, multiple_of=1, description="a month from 1 to 12")]
 
 
-class Methods:
+class DesignMethods:
     """Runs the method tables of any study that has them.
 
     `periods` are the return periods wanted. Without them, each method gives its own.
     """
 
     def __init__(
-        self, tables: MethodTables, data: Data, folder: Path, periods: Sequence[float] | None
+        self, tables: MethodTables, records: Records, periods: Sequence[float] | None
     ) -> None:
-        self._tables, self._data, self._folder = tables, data, folder
+        self._tables, self._records, self._data = tables, records, records.data
         self._periods = None if periods is None else ascending(periods, "return_periods")
-
-    @property
-    def given(self) -> list[str]:
-        """The keys of the methods that the study asks for."""
-        return [key for key in NAMES if getattr(self._tables, key) is not None]
+        with within("[rain]"):
+            self.rain = Shared(self._rain_source())
 
     def estimate(self, key: str) -> Estimate:
-        """Return one method's estimate, with its warnings as notes. Bad input raises."""
-        table, messages = dict(getattr(self._tables, key)), list[str]()
-        with collected_warnings(messages, mute=True):
-            rain = [self.rain] if key in ("rational", "unit_hydrograph") else []
-            with within(f"[{key}]"):
-                found: Estimate = getattr(self, f"_{key}")(table, *rain)
-        return self._as_wanted(replace(found, notes=[*found.notes, *messages]))
+        """Return the estimate of one table. Each takes the further key `peaks`."""
+        table = dict(getattr(self._tables, key))
+        stated = table.pop("peaks", None)
+        found: Estimate = getattr(self, f"_{key}")(table)
+        peaks, unit = stated or found.peaks, found.unit or DESIGN_UNIT
+        return self._as_wanted(replace(found, peaks=peaks, unit=unit))
 
-    @functools.cached_property
-    def rain(self) -> design.DesignRain:
+    def _rain_source(self) -> Callable[[], design.DesignRain]:
+        """Check [rain] at once. Only the fit to a record, which its data can foil, must wait."""
         if self._tables.rain is None:
-            raise InputError("[rain] is missing. Give an intensity-duration table, or a record.")
+            return _no_rain
         table = dict(self._tables.rain)
-        with within("[rain]"):
-            if "record" not in table:
-                return call(design.DesignRain, table)
-            record = self.series(table.pop("record"), "record", "mm")
-            return call(design.DesignRain.from_record, table, record)
+        if "record" not in table:
+            given = call(design.DesignRain, table)
+            return lambda: given
+        check_keys(design.DesignRain.from_record, table, skip=1, forms={"record": SeriesName})
+        name = table.pop("record")
 
-    def series(self, name: object, key: str, unit: str) -> Any:
-        if not isinstance(name, str):
-            raise InputError(f"{key} is the NAME of a [data.NAME] table, not {name!r}.")
-        return self._data.get(name, unit)
+        def fitted() -> design.DesignRain:
+            with within("[rain]"):
+                return design.DesignRain.from_record(self._data.get(name, "mm"), **table)
 
-    def _rational(self, table: Table, rain: design.DesignRain) -> Estimate:
-        if isinstance(path := table.get("concentration_time"), dict):
+        return fitted
+
+    def _rational(self, table: Table) -> Estimate:
+        table = self._with_area(table)
+        check_keys(design.rational, table, skip=1, forms={"concentration_time": _Time})
+        if isinstance(path := table["concentration_time"], dict):
             with within("concentration_time"):
-                stretches = as_tables(path.get("channels", []), "channels")
-                channels = [call(design.Channel, each) for each in stretches]
-                table["concentration_time"] = call(design.FlowPath, path | {"channels": channels})
-        return self._from_rain(design.rational, table, rain)
+                check_keys(design.FlowPath, path, forms={"channels": Tables})
+                channels = [call(design.Channel, each) for each in path.get("channels", [])]
+                parts: Table = path | {"channels": channels}
+                table["concentration_time"] = design.FlowPath(**parts)
+        return self._from_rain(design.rational, table)
 
-    def _unit_hydrograph(self, table: Table, rain: design.DesignRain) -> Estimate:
-        losses = as_table(table.get("losses", {}), "losses")
+    def _unit_hydrograph(self, table: Table) -> Estimate:
+        table = {"losses": {}} | self._with_area(table)
+        check_keys(design.unit_hydrograph, table, skip=1, forms={"losses": Table})
+        losses = dict(table["losses"])
         with within("losses"):
             if ("curve_number" in losses) == ("rate" in losses):
-                raise InputError("Give either {curve_number = 75} or {rate = 5}, in mm/h.")
+                raise ArgumentError("Give either {curve_number = 75} or {rate = 5}, in mm/h.")
             if "rate" in losses:
                 table["losses"] = call(design.ConstantLoss, losses)
             else:
                 number = losses.pop("curve_number")
                 table["losses"] = call(design.CurveNumber, losses, number)
-        return self._from_rain(design.unit_hydrograph, table, rain)
+        return self._from_rain(design.unit_hydrograph, table)
 
     def _alpine_formula(self, table: Table) -> Estimate:
-        return call(design.alpine_formula, self._tables.given("region") | self._with_area(table))
+        return self._without_data(design.alpine_formula, self._tables.given("region") | table)
 
     def _swiss_formula(self, table: Table) -> Estimate:
-        return call(design.swiss_formula, self._tables.given("region") | self._with_area(table))
+        return self._without_data(design.swiss_formula, self._tables.given("region") | table)
 
     def _power_formula(self, table: Table) -> Estimate:
-        return call(design.power_formula, self._with_area(table))
+        return self._without_data(design.power_formula, table)
 
     def _transfer(self, table: Table) -> Estimate:
         if ("floods" in table) == ("flow" in table):
-            raise InputError('Give either floods with their return_periods, or flow = "NAME".')
-        if "flow" in table:
-            peaks = frequency.annual_maxima(self.series(table.pop("flow"), "flow", "m3/s"))
-            floods: object = frequency.fit(peaks, "gev", "lmom")
-            table.setdefault("return_periods", self._periods)
-        else:
-            levels = listed(table.pop("floods"), "floods")
-            periods = listed(table.pop("return_periods", []), "return_periods")
-            if ascending(periods, "return_periods") != periods or len(periods) != len(levels):
-                raise InputError("Give rising return_periods, and as many floods.")
-            floods = dict(zip(periods, levels, strict=True))
-        return call(design.transfer, self._with_area(table), floods)
+            raise ArgumentError('Give either floods with their return_periods, or flow = "NAME".')
+        table = self._with_area(table)
+        check_keys(design.transfer, table, skip=1, forms={"floods": _Numbers, "flow": SeriesName})
+        if "floods" in table:
+            floods = _popped_floods(table)
+            return self._without_data(design.transfer, table, floods)
+        name = table.pop("flow")
+        fit = frequency.fit(frequency.annual_maxima(self._data.get(name, "m3/s")), "gev", "lmom")
+        table.setdefault("return_periods", self._periods)
+        found = design.transfer(fit, **table)
+        return replace(found, peaks=self._records.peaks_of(FromFlowKeys(flow=name)))
 
     def _simulation(self, table: Table) -> Estimate:
+        forms = {"store": str, "model": Table, "year_start": _Month}
+        check_keys(design.continuous_simulation, table, skip=1, forms=forms)
+        folder, store = self._records.folder, table.pop("store", None)
+        if store is None and "model" not in table:
+            raise ArgumentError('Give store = "runs/NAME" of a calibration, or a model, or both.')
+        if store is not None and "parameters" in table:
+            raise ArgumentError("A store brings its own parameters. Leave out parameters.")
+        with as_written():
+            result = None if store is None else load(locate(folder, store))
         if "model" in table:
             with within("model"):
-                given = as_table(table["model"], "model")
-                table["model"] = build_model(given, self._data, self._folder, _no_pattern)
-        store = table.pop("store", None)
-        if not (isinstance(store, str) or (store is None and "model" in table)):
-            raise InputError('Give store = "runs/NAME" of a calibration, or a model, or both.')
-        source = table.pop("model") if store is None else load(locate(self._folder, store))
-        floods = call(design.continuous_simulation, table, source)
-        return floods.estimate(self._periods or RETURN_PERIODS)
+                table["model"] = build_model(table["model"], self._data, folder, _no_pattern)
+        source = table.pop("model") if result is None else result
+        floods = design.continuous_simulation(source, **table)
+        found = floods.estimate(self._periods or RETURN_PERIODS)
+        is_daily = isinstance(found, SimulatedEstimate) and found.is_daily
+        return replace(found, peaks="daily" if is_daily else "instantaneous")
 
     def _with_area(self, table: Table) -> Table:
         if self._tables.area_km2 is None and "area_km2" not in table:
-            raise InputError("area_km2 is missing. Give it at the top of the file.")
+            raise ArgumentError("area_km2 is missing. Give it at the top of the file.")
         return self._tables.given("area_km2") | table
 
-    def _from_rain(
-        self, method: Callable[..., Estimate], table: Table, rain: design.DesignRain
+    def _without_data(
+        self, method: Callable[..., Estimate], table: Table, *leading: object
     ) -> Estimate:
+        with as_written():
+            return call(method, self._with_area(table), *leading)
+
+    def _from_rain(self, method: Callable[..., Estimate], table: Table) -> Estimate:
         """Run a method for the wanted periods that the rain table covers."""
+        rain = self.rain()
         first, last = rain._periods[[0, -1]]
         covered = [period for period in self._periods or [] if first <= period <= last]
-        return call(method, {"return_periods": covered or None} | self._with_area(table), rain)
+        return method(rain, **{"return_periods": covered or None} | table)
 
     def _as_wanted(self, found: Estimate) -> Estimate:
         """Keep the wanted periods, and say which of them the method lacks."""
@@ -153,5 +172,19 @@ class Methods:
         return replace(found, levels=found.levels[own.isin(self._periods)], facts=facts)
 
 
+def _popped_floods(table: Table) -> dict[float, float]:
+    """Take a gauge's floods and their return periods out of the table."""
+    with as_written():
+        levels = listed(table.pop("floods"), "floods")
+        periods = listed(table.pop("return_periods", []), "return_periods")
+    if ascending(periods, "return_periods") != periods or len(periods) != len(levels):
+        raise ArgumentError("Give rising return_periods, and as many floods.")
+    return dict(zip(periods, levels, strict=True))
+
+
+def _no_rain() -> design.DesignRain:
+    raise ArgumentError("[rain] is missing. Give an intensity-duration table, or a record.")
+
+
 def _no_pattern() -> object:
-    raise InputError('dry_weather = "detect" needs a calibration study. Give a flow in m³/s.')
+    raise ArgumentError('dry_weather = "detect" needs a calibration study. Give a flow in m³/s.')

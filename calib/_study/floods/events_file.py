@@ -19,11 +19,15 @@ def offer_events(table: pd.DataFrame, path: Path) -> Path | None:
             warn(
                 f"{path.name} differs from the events found now. It is neither used nor "
                 f'overwritten. To use it, give file = "{path.name}" under [events]. To get a '
-                "fresh one, delete it."
+                "fresh one, delete it.",
+                code="events_file_unused",
+                file=path.name,
             )
             return None
     except (OSError, InputError) as error:
-        warn(f"The table of events is not written: {error}")
+        warn(
+            f"The table of events is not written: {error}", code="file_not_written", file=path.name
+        )
         return None
     return path
 

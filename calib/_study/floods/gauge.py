@@ -1,16 +1,17 @@
 """The methods of a flood study that start from the site's own record."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from calib import frequency
-from calib._base.errors import CalibError, InputError
-from calib._base.notices import held_back, warn
+from calib._base.errors import ArgumentError, InputError
+from calib._base.notices import warn
+from calib._study.file.keys import as_written
 from calib._study.file.paths import locate
 from calib._study.floods import schema
+from calib._study.floods.attempts import Shared
 from calib._study.floods.records import Records
 from calib.frequency._comparison.curve_estimate import CurveRequest, Source, curve_estimate
 from calib.frequency._comparison.estimates import PEAKS, Estimate
@@ -19,32 +20,9 @@ from calib.frequency._samples.maxima import water_years
 from calib.frequency._samples.sampling import annual_sample
 from calib.series._source.units import convert, known_unit
 
-_Found = TypeVar("_Found")
-_WITH_HISTORY = ("mle", "bayes", "lmom")
 _OF_THE_FILE = ("sheet", "encoding", "day_first", "date_format")
 _OF_THE_SEARCH = ("window", "deviations")
 _MILLION = 1e6
-
-
-class Shared(Generic[_Found]):
-    """Work that several methods need. It is done once, and each gets its warnings or its error."""
-
-    def __init__(self, work: Callable[[], _Found]) -> None:
-        self._work, self._messages = work, list[str]()
-        self._outcome: list[_Found | CalibError] = []
-
-    def __call__(self) -> _Found:
-        if not self._outcome:
-            with held_back() as self._messages:
-                try:
-                    self._outcome.append(self._work())
-                except CalibError as error:
-                    self._outcome.append(error)
-        for message in self._messages:
-            warn(message)
-        if isinstance(outcome := self._outcome[0], CalibError):
-            raise outcome
-        return outcome
 
 
 class GaugeMethods:
@@ -52,45 +30,47 @@ class GaugeMethods:
 
     def __init__(self, study: schema.FloodFile, records: Records, request: CurveRequest) -> None:
         self._study, self._records, self._request = study, records, request
-        self._events_table = study.events or schema.Events()
+        self._events_table = study.events or schema.FloodEventsKeys()
         self.events, self.typed_events = Shared(self._events), Shared(self._typed_events)
 
-    def gauge(self, table: schema.Gauge) -> Estimate:
-        peaks = self._records.peaks_of(schema.FromFlow())
+    def gauge(self, table: schema.GaugeKeys) -> Estimate:
+        peaks = self._records.peaks_of(schema.FromFlowKeys())
         values = self._records.floods[table.record].values
-        options = table.options("record", "peaks") | self._study.given("year_start", "max_missing")
+        options = table.given_but("record", "peaks") | self._study.given(
+            "year_start", "max_missing"
+        )
         return self._estimate(self._analysis(values, peaks, options), peaks)
 
-    def threshold(self, table: schema.Threshold) -> Estimate:
+    def threshold(self, table: schema.ThresholdKeys) -> Estimate:
         flow, peaks = self._records.flow(table), self._records.peaks_of(table)
         rule = table.given("threshold", "times_mean", "per_year")
         limit = frequency.peaks_over_threshold(flow, **rule).threshold
         options = table.given("distribution", "method", "interval") | {"threshold": limit}
         return self._estimate(self._analysis(flow, peaks, options), peaks)
 
-    def history(self, table: schema.Past) -> Estimate:
+    def history(self, table: schema.HistoryKeys) -> Estimate:
         periods, peaks = list(map(_history, table.periods)), self._peaks_with_history(table)
         options = self._gauge.given("distribution")
-        if self._gauge.method in _WITH_HISTORY:
+        if self._gauge.method in schema.WITH_HISTORY:
             options["method"] = self._gauge.method
-        options |= table.options("periods", "peaks")
+        options |= table.given_but("periods", "peaks")
         fit = frequency.fit(self._maxima(self._gauge.record), history=periods, **options)
         return self._estimate(fit, peaks)
 
-    def neighbour(self, table: schema.Neighbour) -> Estimate:
+    def neighbour(self, table: schema.NeighbourKeys) -> Estimate:
         own, other = self._maxima(self._gauge.record), self._maxima(table.record)
         if own.index.name is None or other.index.name is None:
             raise InputError("Both records need years or dates, to find their common period.")
-        curve = frequency.fit_with_neighbour(own, other, **table.options("record"))
-        return self._estimate(curve, self._records.peaks_of(schema.FromFlow()))
+        curve = frequency.fit_with_neighbour(own, other, **table.given_but("record"))
+        return self._estimate(curve, self._records.peaks_of(schema.FromFlowKeys()))
 
-    def seasons(self, table: schema.Seasons) -> Estimate:
+    def seasons(self, table: schema.SeasonsKeys) -> Estimate:
         flow, share = self._records.flow(table), self._study.max_missing
         maxima = frequency.seasonal_maxima(flow, table.months, max_missing=share)
-        curve = frequency.fit_seasons(maxima, **table.options("flow", "months"))
+        curve = frequency.fit_seasons(maxima, **table.given_but("flow", "months"))
         return self._estimate(curve, self._records.peaks_of(table))
 
-    def types(self, table: schema.Types) -> Estimate:
+    def types(self, table: schema.TypesKeys) -> Estimate:
         options = table.given("method", "thresholds", "formula")
         curve = frequency.fit_types(self.typed_events(), self._event_flow, **options)
         found = self._estimate(curve, self._records.peaks_of(self._events_table))
@@ -98,7 +78,7 @@ class GaugeMethods:
             return found
         return replace(found, facts={**found.facts, "Events": f"as edited in {file}"})
 
-    def copula(self, table: schema.Copula) -> tuple[frequency.JointFit, str]:
+    def copula(self, table: schema.CopulaKeys) -> tuple[frequency.JointFit, str]:
         """Return the joint fit of each year's largest flood, and the unit of its volumes."""
         floods, years = self._largest_floods()
         volumes, unit = self._volumes(
@@ -112,7 +92,7 @@ class GaugeMethods:
         return frequency.fit_copula(floods["peak"], volumes, margins=margins, **options), unit
 
     @property
-    def _gauge(self) -> schema.Gauge:
+    def _gauge(self) -> schema.GaugeKeys:
         assert self._study.gauge is not None
         return self._study.gauge
 
@@ -138,9 +118,9 @@ class GaugeMethods:
         values, study = self._records.floods[name].values, self._study
         return annual_sample(values, study.year_start, study.max_missing, True).peaks
 
-    def _peaks_with_history(self, table: schema.Past) -> str | None:
+    def _peaks_with_history(self, table: schema.HistoryKeys) -> str | None:
         """One fit takes both, so no factor can mend a difference afterwards."""
-        own = self._records.peaks_of(schema.FromFlow())
+        own = self._records.peaks_of(schema.FromFlowKeys())
         if own and table.peaks and own != table.peaks:
             raise InputError(
                 f"The historical floods are {PEAKS[table.peaks]}, but the gauge's are "
@@ -149,7 +129,8 @@ class GaugeMethods:
         if own == "daily" and table.peaks is None:
             warn(
                 "The historical floods are fitted with daily means, but flood marks show "
-                'instantaneous peaks. Convert them, and state peaks = "daily" under [history].'
+                'instantaneous peaks. Convert them, and state peaks = "daily" under [history].',
+                code="unlike_peaks",
             )
         return own
 
@@ -158,7 +139,16 @@ class GaugeMethods:
         if table.file is None:
             return frequency.flood_events(flow, **table.given("base_flow", *_OF_THE_SEARCH))
         if unused := table.given("base_flow", *_OF_THE_SEARCH):
-            warn(f"The events come from {table.file}, so {listed(unused)} is not used.")
+            warn(
+                f"The events come from {table.file}, so {listed(unused)} is not used.",
+                code="settings_ignored",
+                settings=list(unused),
+            )
+        # A file that is no table of events stops the study, and a faulty event in it does not.
+        cells, _ = self._records.cells(schema.TableFile(**table.given("file", "sheet", "encoding")))
+        with as_written():
+            for column in ("start", "end"):
+                cells[column]
         path = locate(self._records.folder, table.file)
         return frequency.read_flood_events(path, flow, **table.given(*_OF_THE_FILE))
 
@@ -185,7 +175,10 @@ class GaugeMethods:
         floods = events[events["year"].isin(years)].sort_values("peak").groupby("year").tail(1)
         if len(lacking := years.difference(floods["year"].tolist())):
             warn(
-                f"These water years have no event, and count as without a flood: {listed(lacking)}."
+                "These water years have no event, and count as without a flood: "
+                f"{listed(lacking)}.",
+                code="years_without_flood",
+                years=lacking,
             )
         return floods.sort_values("year"), len(years)
 
@@ -196,11 +189,11 @@ class GaugeMethods:
         return convert(volumes, unit, "mm/s", pd.Timedelta(days=1)), "mm"
 
 
-def _history(period: schema.Period) -> frequency.History:
+def _history(period: schema.PeriodKeys) -> frequency.History:
     floods: Any = period.floods
     if isinstance(floods, dict):
         if bad := [year for year in floods if not year.isdecimal()]:
-            raise InputError(f"The key of a historical flood must be its year, not {bad[0]!r}.")
+            raise ArgumentError(f"The key of a historical flood must be its year, not {bad[0]!r}.")
         floods = {int(year): flood for year, flood in floods.items()}
     years: Any = period.years
     return frequency.History(floods, threshold=period.threshold, years=years)

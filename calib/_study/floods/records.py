@@ -1,23 +1,22 @@
 """The series and tables of a flood study, in the study's one unit."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from calib._base.errors import InputError, unknown_name, within
-from calib._study.calibration.schema import Table
-from calib._study.file.calls import check_keys
-from calib._study.file.data import Data
+from calib._base.errors import ArgumentError, InputError, unknown_name, within
+from calib._study.file.data import Data, reading_options
+from calib._study.file.keys import Table, as_written
 from calib._study.file.paths import locate
-from calib._study.floods.schema import FloodFile, FromFlow, MaximaFile, TableFile
+from calib._study.floods.schema import FromFlowKeys, GaugeKeys, MaximaFile, NeighbourKeys, TableFile
 from calib.frequency._comparison.methods import DESIGN_UNIT
 from calib.frequency._samples.flow import median_spacing
 from calib.frequency._samples.reading import Floods, read_floods
 from calib.frequency._samples.sampling import _is_flow, _is_timed
 from calib.series._formats.workbook import sheet_table
-from calib.series._read import read_series
 from calib.series._source.options import Options
 from calib.series._source.record import Source
 from calib.series._source.units import convert, known_unit, parse_unit, unit_name
@@ -31,17 +30,23 @@ _DAILY, _LONGEST_DAILY = 0.9, 1.5  # steps in days
 class Records:
     """The gauge's and its neighbour's records are read as `calib flood FILE` reads them."""
 
-    def __init__(self, study: FloodFile, folder: Path) -> None:
-        self.folder, self._gauge = folder, study.gauge
-        names = [each.record for each in (study.gauge, study.neighbour) if each]
-        if unknown := [name for name in names if name not in study.data]:
-            raise unknown_name("series", unknown[0], study.data)
-        own = {name for name in names if isinstance(study.data[name].get("file"), str)}
-        self.data = Data({k: v for k, v in study.data.items() if k not in own}, folder)
-        self.floods = {name: self._read(name, study.data[name], name in own) for name in names}
-        self.unit = self._unit_of(study.gauge.record) if study.gauge else DESIGN_UNIT
+    def __init__(
+        self,
+        tables: Mapping[str, Table],
+        folder: Path,
+        gauge: GaugeKeys | None = None,
+        neighbour: NeighbourKeys | None = None,
+    ) -> None:
+        self.folder, self._gauge = folder, gauge
+        names = [each.record for each in (gauge, neighbour) if each]
+        if unknown := [name for name in names if name not in tables]:
+            raise unknown_name("series", unknown[0], tables)
+        own = {name for name in names if isinstance(tables[name].get("file"), str)}
+        self.data = Data({k: v for k, v in tables.items() if k not in own}, folder)
+        self.floods = {name: self._read(name, tables[name], name in own) for name in names}
+        self.unit = self._unit_of(gauge.record) if gauge else DESIGN_UNIT
 
-    def flow(self, table: FromFlow) -> "pd.Series[float]":
+    def flow(self, table: FromFlowKeys) -> "pd.Series[float]":
         name = self._flow_name(table)
         if name in self.floods and self._spacing(name) > _LONGEST_DAILY:
             raise InputError(
@@ -51,7 +56,7 @@ class Records:
         self._unit_of(name)
         return series
 
-    def peaks_of(self, table: FromFlow) -> str | None:
+    def peaks_of(self, table: FromFlowKeys) -> str | None:
         """Return whether a record's peaks are daily means or instantaneous, if that is known."""
         name = self._flow_name(table)
         if self._gauge and name == self._gauge.record and self._gauge.peaks:
@@ -62,7 +67,7 @@ class Records:
 
     def maxima(self, table: MaximaFile) -> pd.DataFrame:
         """Return a column per gauge. The file's first column holds the years."""
-        cells, options = self._cells(table)
+        cells, options = self.cells(table)
         years, *gauges = cells.columns()
         index = pd.Index(
             [re.sub(r"[.,]0+$", "", cell.strip()) for cell in years.cells], name="year"
@@ -74,39 +79,40 @@ class Records:
 
     def attributes(self, table: TableFile) -> pd.DataFrame:
         """Return the columns of numbers. The file's first column holds the gauges' names."""
-        cells, options = self._cells(table)
+        cells, options = self.cells(table)
         names, *columns = cells.columns()
         return _numbers(cells, columns, options, pd.Index([each.strip() for each in names.cells]))
 
-    def _cells(self, table: TableFile) -> tuple[TextTable, Options]:
-        options = Options(**table.options("file", "unit", "peaks"))
-        source = Source(locate(self.folder, table.file), options)
-        is_workbook = source.first_bytes.startswith(b"PK")
-        return sheet_table(source) if is_workbook else text_table(source), options
+    def cells(self, table: TableFile) -> tuple[TextTable, Options]:
+        """Open a table. A file or sheet that is not there is a fault of the study."""
+        with as_written():
+            options = Options(**table.given_but("file", "unit", "peaks"))
+            source = Source(locate(self.folder, table.file), options)
+            is_workbook = source.first_bytes.startswith(b"PK")
+            return sheet_table(source) if is_workbook else text_table(source), options
 
     def _read(self, name: str, table: Table, is_one_file: bool) -> Floods:
         if not is_one_file:
             return Floods(self.data.get(name), self.data.unit_of(name, None) or "")
+        options = reading_options(name, table)
         with within(f"[data.{name}]"):
-            options = {key: value for key, value in table.items() if key != "file"}
-            check_keys(read_series, options, skip=1)
-            floods = read_floods(locate(self.folder, table["file"]), Options(**options))
+            floods = read_floods(locate(self.folder, table["file"]), options)
         self.data.add(name, pd.Series(floods.values), floods.unit)
         return floods
 
     def _unit_of(self, name: str) -> str:
         if (unit := self.data.unit_of(name, None)) is None:
-            raise InputError(
+            raise ArgumentError(
                 f"[data.{name}]: The key unit is missing, and the file states none that is known. "
                 'Add such as unit = "m3/s".'
             )
         return DESIGN_UNIT if parse_unit(unit) == known_unit(DESIGN_UNIT) else str(unit_name(unit))
 
-    def _flow_name(self, table: FromFlow) -> str:
+    def _flow_name(self, table: FromFlowKeys) -> str:
         if table.flow is not None:
             return table.flow
         if self._gauge is None:
-            raise InputError('The key flow is missing. Give flow = "NAME", or add [gauge].')
+            raise ArgumentError('The key flow is missing. Give flow = "NAME", or add [gauge].')
         return self._gauge.record
 
     def _spacing(self, name: str) -> float:

@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from calib import frequency
-from calib._base.errors import InputError, unknown_name, within
-from calib._base.notices import held_back, warn
+from calib._base.errors import ArgumentError, unknown_name, within
+from calib._base.notices import about, held_back, warn
+from calib._study.file.keys import as_written
 from calib._study.floods import schema
-from calib._study.floods.gauge import Shared
+from calib._study.floods.attempts import Shared
 from calib._study.floods.records import Records
 from calib.frequency._comparison.curve_estimate import CurveRequest, curve_estimate
 from calib.frequency._comparison.estimates import Estimate
@@ -25,19 +26,20 @@ class RegionMethods:
         self._study, self._records, self._request = study, records, request
         self._region = Shared(self._read_region)
 
-    def index_flood(self, table: schema.IndexFlood) -> Estimate:
-        pooling = frequency.Pooling(**table.pooling.options()) if table.pooling else None
+    def index_flood(self, table: schema.IndexFloodKeys) -> Estimate:
+        with as_written():
+            pooling = frequency.Pooling(**table.pooling.given_but()) if table.pooling else None
         return self._at_site(
-            self._region().index_flood(pooling=pooling, **table.options("pooling"))
+            self._region().index_flood(pooling=pooling, **table.given_but("pooling"))
         )
 
-    def regression(self, table: schema.Regression) -> Estimate:
-        return self._at_site(self._region().regression(**table.options()))
+    def regression(self, table: schema.RegressionKeys) -> Estimate:
+        return self._at_site(self._region().regression(**table.given_but()))
 
-    def area_scaling(self, table: schema.AreaScaling) -> Estimate:
-        return self._at_site(self._region().area_scaling(**table.options()))
+    def area_scaling(self, table: schema.AreaScalingKeys) -> Estimate:
+        return self._at_site(self._region().area_scaling(**table.given_but()))
 
-    def section(self, table: schema.RiverSection) -> Estimate:
+    def section(self, table: schema.RiverSectionKeys) -> Estimate:
         file = table.maxima or self._regional.maxima
         maxima = self._records.maxima(file)
         fits = {name: _gauge_fit(name, maxima, table) for name in table.gauges}
@@ -50,9 +52,9 @@ class RegionMethods:
         return self._estimate(curve, file, table.site)
 
     @property
-    def _regional(self) -> schema.Regional:
+    def _regional(self) -> schema.RegionalKeys:
         if self._study.regional is None:
-            raise InputError("The key maxima is missing. Give it here, or under [regional].")
+            raise ArgumentError("The key maxima is missing. Give it here, or under [regional].")
         return self._study.regional
 
     def _read_region(self) -> frequency.Region:
@@ -72,7 +74,10 @@ class RegionMethods:
         area = areas.get(site) if isinstance(site, str) else site.get("area")
         if own and area and abs(area / own - 1) > _SAME_AREA:
             warn(
-                f"The site's area is {area:g}, but area_km2 is {own:g}. Check that it is one site."
+                f"The site's area is {area:g}, but area_km2 is {own:g}. Check that it is one site.",
+                code="areas_differ",
+                area=area,
+                area_km2=own,
             )
 
     def _estimate(self, curve: SiteCurve, file: schema.MaximaFile, site: schema.Site) -> Estimate:
@@ -82,11 +87,11 @@ class RegionMethods:
         return replace(found, facts=facts, peaks=file.peaks, unit=self._records.unit)
 
 
-def _gauge_fit(name: str, maxima: pd.DataFrame, table: schema.RiverSection) -> frequency.Fit:
+def _gauge_fit(name: str, maxima: pd.DataFrame, table: schema.RiverSectionKeys) -> frequency.Fit:
     if name not in maxima:
         raise unknown_name("gauge", name, maxima)
     with within(f"Gauge {name!r}"), held_back() as messages:
         fit = frequency.fit(maxima[name].dropna(), table.distribution, table.method)
     for message in messages:
-        warn(f"Gauge {name!r}: {message}")
+        warn(about(f"Gauge {name!r}", message))
     return fit

@@ -1,29 +1,25 @@
 """The keys of a flood study. Most are the arguments of functions of `calib.frequency`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from calib._study.calibration.schema import Table, _Section
+from calib._study.file.keys import Keys
 from calib._study.floods.design_schema import MethodTables
 from calib.frequency._comparison.methods import COMPARED_PERIODS
 
+WITH_HISTORY = ("mle", "bayes", "lmom")  # the methods that can fit historical floods
 Peaks = Literal["daily", "instantaneous"]
 Names = Annotated[str | list[str], Field(description="a name or a list of names")]
 Site = Annotated[str | dict[str, float], Field(description="a name, or such as { area = 120 }")]
 ByName = Annotated[str | dict[str, str], Field(description="a name, or a table of names")]
+_Flood = float | Annotated[list[float], Field(min_length=2, max_length=2)]
 Limits = Annotated[
     float | dict[str, float] | None, Field(description="a number, or a table of numbers")
 ]
 
 
-class _Options(_Section):
-    def options(self, *but: str) -> Table:
-        """Return the keys that the file sets, without those named."""
-        return self.given(*(key for key in type(self).model_fields if key not in but))
-
-
-class Gauge(_Options):
+class GaugeKeys(Keys):
     record: str
     peaks: Peaks | None = None
     distribution: str | None = None
@@ -31,13 +27,13 @@ class Gauge(_Options):
     interval: str | None = None
 
 
-class FromFlow(_Options):
+class FromFlowKeys(Keys):
     """A method that needs daily or finer flow, which by default is the gauge's record."""
 
     flow: str | None = None
 
 
-class Threshold(FromFlow):
+class ThresholdKeys(FromFlowKeys):
     threshold: float | None = None
     times_mean: float | None = None
     per_year: float | None = None
@@ -46,34 +42,38 @@ class Threshold(FromFlow):
     interval: str | None = None
 
 
-class Period(_Section):
-    years: int | list[int] = Field(description="a length, or [first, last]")
+class PeriodKeys(Keys):
+    years: int | Annotated[list[int], Field(min_length=2, max_length=2)] = Field(
+        description="a length, or [first, last]"
+    )
     threshold: float
-    floods: list[Any] | Table = Field(description="a list, or a table by year")
+    floods: list[_Flood] | dict[str, _Flood] = Field(
+        description="a list or a table by year, of numbers or of [low, high]"
+    )
 
 
-class Past(_Options):
-    periods: list[Period] = Field(min_length=1)
+class HistoryKeys(Keys):
+    periods: list[PeriodKeys] = Field(min_length=1)
     peaks: Peaks | None = None
     distribution: str | None = None
     method: str | None = None
     partial_moments: str | None = None
 
 
-class Neighbour(_Options):
+class NeighbourKeys(Keys):
     record: str
     distribution: str | None = None
     fixed: dict[str, float] | None = None
 
 
-class Seasons(FromFlow):
+class SeasonsKeys(FromFlowKeys):
     months: dict[str, list[int]] | None = None
     distribution: ByName = "gev"
     method: str | None = None
     thresholds: Limits = None
 
 
-class Events(FromFlow):
+class FloodEventsKeys(FromFlowKeys):
     file: str | None = None
     sheet: str | None = None
     encoding: str | None = None
@@ -84,7 +84,7 @@ class Events(FromFlow):
     deviations: float | None = None
 
 
-class Types(_Options):
+class TypesKeys(Keys):
     precipitation: Names
     temperature: str | None = None
     melt: str | Literal[0] | None = Field(default=None, description="the name of a series, or 0")
@@ -96,7 +96,7 @@ class Types(_Options):
     hydrograph_period: float = Field(default=100, gt=1)
 
 
-class Copula(_Options):
+class CopulaKeys(Keys):
     family: str | None = None
     method: str | None = None
     volume: Literal["whole", "direct"] = "whole"
@@ -104,7 +104,7 @@ class Copula(_Options):
     volume_distribution: str = "gev"
 
 
-class TableFile(_Options):
+class TableFile(Keys):
     file: str
     sheet: str | None = None
     encoding: str | None = None
@@ -118,7 +118,7 @@ class MaximaFile(TableFile):
     peaks: Peaks | None = None
 
 
-class Pooling(_Options):
+class PoolingKeys(Keys):
     by: Names
     method: str | None = None
     station_years: int | None = None
@@ -127,44 +127,44 @@ class Pooling(_Options):
     standardize: bool | None = None
 
 
-class RegionalMethod(_Options):
+class RegionalMethodKeys(Keys):
     distribution: str | None = None
 
 
-class IndexFlood(RegionalMethod):
+class IndexFloodKeys(RegionalMethodKeys):
     index: str | None = None
     on: Names = ""
     linear: Names = ""
-    pooling: Pooling | None = None
+    pooling: PoolingKeys | None = None
 
 
-class Regression(RegionalMethod):
+class RegressionKeys(RegionalMethodKeys):
     on: Names = ""
     linear: Names = ""
-    of: str | None = None
+    of: Literal["quantiles", "parameters"] | None = None
 
 
-class AreaScaling(RegionalMethod):
+class AreaScalingKeys(RegionalMethodKeys):
     area: str | None = None
 
 
-class Regional(_Section):
+class RegionalKeys(Keys):
     maxima: MaximaFile
     attributes: TableFile | None = None
     site: Site
     extrapolate: bool = False
 
 
-class Point(_Section):
+class PointKeys(Keys):
     name: str
     area: float
     km: float | None = None
 
 
-class RiverSection(_Options):
+class RiverSectionKeys(Keys):
     maxima: MaximaFile | None = None
     gauges: list[str]
-    points: list[Point] = Field(min_length=2)
+    points: list[PointKeys] = Field(min_length=2)
     site: Site
     along: ByName = "area"
     step_exponent: float | None = None
@@ -172,19 +172,19 @@ class RiverSection(_Options):
     method: str = "lmom"
 
 
-class Other(_Section):
+class OtherKeys(Keys):
     return_periods: list[float]
     floods: list[float]
     peaks: Peaks | None = None
     source: str = ""
 
 
-class Grade(_Section):
+class GradeKeys(Keys):
     grade: str | int = Field(description="a word or a whole number")
     reason: str
 
 
-class Chosen(_Section):
+class ChosenKeys(Keys):
     return_period: float
     low: float
     high: float
@@ -202,19 +202,19 @@ class FloodFile(MethodTables):
     seed: int = 0
     year_start: int | None = Field(default=None, ge=1, le=12)
     max_missing: float = Field(default=0.1, ge=0, le=1)
-    gauge: Gauge | None = None
-    threshold: Threshold | None = None
-    history: Past | None = None
-    neighbour: Neighbour | None = None
-    seasons: Seasons | None = None
-    events: Events | None = None
-    types: Types | None = None
-    copula: Copula | None = None
-    regional: Regional | None = None
-    index_flood: IndexFlood | None = None
-    regression: Regression | None = None
-    area_scaling: AreaScaling | None = None
-    section: RiverSection | None = None
-    other: dict[str, Other] = Field(default_factory=dict)
-    grades: dict[str, Grade] = Field(default_factory=dict)
-    chosen: list[Chosen] = Field(default_factory=list)
+    gauge: GaugeKeys | None = None
+    threshold: ThresholdKeys | None = None
+    history: HistoryKeys | None = None
+    neighbour: NeighbourKeys | None = None
+    seasons: SeasonsKeys | None = None
+    events: FloodEventsKeys | None = None
+    types: TypesKeys | None = None
+    copula: CopulaKeys | None = None
+    regional: RegionalKeys | None = None
+    index_flood: IndexFloodKeys | None = None
+    regression: RegressionKeys | None = None
+    area_scaling: AreaScalingKeys | None = None
+    section: RiverSectionKeys | None = None
+    other: dict[str, OtherKeys] = Field(default_factory=dict)
+    grades: dict[str, GradeKeys] = Field(default_factory=dict)
+    chosen: list[ChosenKeys] = Field(default_factory=list)

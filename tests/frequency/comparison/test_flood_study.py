@@ -27,6 +27,13 @@ PEAKS = '[data.peaks]\nfile = "neighbour.csv"\n'
 GAUGE = PEAKS + '[gauge]\nrecord = "peaks"\nmethod = "lmom"\n'
 TYPES = DATA + '[types]\nprecipitation = "rain"\ntemperature = "heat"\n[events]\nflow = "flow"\n'
 FORMULA = "[swiss_formula]\narea_km2 = 80\ncoefficient = 1\n"
+RAIN = (
+    "[rain]\nunit = 'mm'\ndurations = [10, 240]\nreturn_periods = [20, 100]\n"
+    "values = [[20, 26], [58, 74]]\n"
+)
+RATIONAL = "[rational]\narea_km2 = 4\nrunoff_coefficient = 0.3\nconcentration_time = 90\n"
+TRANSFER = "[transfer]\narea_km2 = 5\ngauge_area_km2 = 7\n"
+PERIOD = "[[history.periods]]\nthreshold = 70\n"
 REGION = '[regional]\nmaxima = { file = "maxima.csv", unit = "m3/s" }\n'
 
 
@@ -177,14 +184,15 @@ def test_methods_that_cannot_run_say_why_and_the_others_go_on(study):
         + "[seasons]\n[copula]\n[[history.periods]]\nyears = 100\nthreshold = 90\nfloods = [80]\n"
         + REGION
         + 'attributes = { file = "gauges.csv" }\nsite = { area = 900 }\n[area_scaling]\n'
-        + '[simulation]\nstore = "nowhere"\n',
+        + RAIN
+        + RATIONAL.replace("= 90", "= 5"),
         report=True,
     )
     causes = {
         "Historical floods": "below their threshold",
         "Seasons": "needs daily or finer flow",
         "Area scaling": "outside",
-        "Continuous simulation": "nowhere",
+        "Rational method": "outside the rain table",
     }
     for name, cause in causes.items():
         assert cause in found["missing"][name]
@@ -207,10 +215,10 @@ def test_a_regional_site_of_another_size_draws_a_warning(study):
 
 
 def test_a_study_in_which_nothing_runs_fails(run):
-    finished = run(DATA + '[seasons]\nflow = "flow"\nmonths = { a = [1, 2], b = [3, 4] }\n')
+    finished = run(DATA + '[threshold]\nflow = "flow"\nthreshold = 5000\n')
     assert finished.code == 2
-    assert "leave a gap" in finished.err
-    assert "leave a gap" in page()
+    assert "the maximum is" in finished.err
+    assert "the maximum is" in page()
 
 
 def test_everything_is_converted_to_the_gauges_unit(study):
@@ -257,13 +265,48 @@ def test_unlike_peaks_are_never_compared_without_a_word(study):
         (GAUGE.replace('neighbour.csv"', "maxima.csv\"\ncolumn = 'elm'"), "unit is missing"),
         (FORMULA + "regoin = 'alps'\n", r"\[swiss_formula\]: .*Did you mean 'region'"),
         (FORMULA + "peaks = 'dayly'\n", "Did you mean 'daily'"),
-        (FORMULA.replace("= 1\n", "= 'one'\n"), "must be a finite number"),
+        (FORMULA.replace("= 1\n", "= 'one'\n"), "coefficient should be a number, not 'one'"),
         ("[swiss_formula]\ncoefficient = 1\n", "area_km2 is missing"),
         ("[simulation.model]\nname = 'hymod'\nrian = 'r'\n", "Did you mean 'rain'"),
-        ("[data.q]\nfile = 'a'\nunit = 3\n", r"unit under \[data.q\] should be text"),
+        (FORMULA + "[data.q]\nfile = 'a'\nunit = 3\n", r"unit under \[data.q\] should be text"),
         ("[index_flood]\n", r"needs \[regional\]"),
         (REGION + "site = 'oaks'\n[index_flood]\n", "Did you mean 'oak'"),
         ("return_periods = [1]\n" + FORMULA, "above 1 year"),
+        (FORMULA.replace("= 1\n", "= -1\n"), "coefficient must be above 0"),
+        (TRANSFER + "floods = [10, 20]\nreturn_periods = [20]\n", "as many floods"),
+        (TRANSFER + "floods = [20, 10]\nreturn_periods = [20, 100]\n", "must rise"),
+        (TRANSFER + "floods = []\n", "floods is empty"),
+        (TRANSFER + "flow = 3\n", r"\[transfer\]: flow should be the NAME"),
+        ("[simulation]\n", "Give store"),
+        ("[simulation]\nstore = 3\n", "store should be text"),
+        ("[simulation]\nstore = 'runs/typo'\n", r"\[simulation\]: .*typo"),
+        ("[simulation]\nstore = 'a'\nyear_start = 13\n", "a month from 1 to 12"),
+        ("[simulation.model]\nfunction = 'none.py:run'\n", "no file .*none.py"),
+        ("[simulation.model]\nname = 'kosim'\ndry_weather = 'detect'\n", "rain is missing"),
+        (RAIN.replace(", [58, 74]", "") + RATIONAL, r"\[rain\]: .*need 2 rows"),
+        ("[rain]\nrecord = 3\ndurations = [60]\n" + RATIONAL, "record should be the NAME"),
+        (RAIN + RATIONAL.replace("= 90", "= [90]"), "minutes, or the table of a flow path"),
+        (GAUGE + "distribution = 'wakeby'\ninterval = 'delta'\n", 'needs method = "mle"'),
+        (GAUGE.replace("lmom", "mle") + "distribution = 'wakeby'\n", "cannot be fitted by"),
+        (GAUGE + "[threshold]\nthreshold = 9\nper_year = 2\n", "only one of"),
+        (GAUGE + "[seasons]\nmonths = { a = [1, 2], b = [3, 4] }\n", "leave a gap"),
+        (GAUGE + "[seasons]\nmonths = { a = [1, 2], b = [13] }\n", "from 1 to 12"),
+        (GAUGE + PERIOD + "years = [1, 2, 3]\nfloods = [80]\n", "a length, or"),
+        (GAUGE + PERIOD + "years = 90\nfloods = [[80, 85, 90]]\n", "numbers or of"),
+        (GAUGE + PERIOD + "years = 90\nfloods = { old = 80 }\n", "must be its year"),
+        (GAUGE + "[history]\nmethod = 'mom'\n" + PERIOD + "years = 9\nfloods = []\n", "'lmom'"),
+        (TYPES.replace('temperature = "heat"', ""), "melt = 0"),
+        (GAUGE.replace("lmom", "factor"), "gev cannot be fitted by"),
+        (GAUGE + "[seasons]\nmethod = 'bayes'\n", "no Bayesian fit"),
+        (TYPES + "file = 'gauges.csv'\n", "Unknown column 'start'"),
+        (TYPES + "file = 'gauges.csv'\nencoding = 'latin-0815'\n", "latin-0815"),
+        (DATA + "[events]\nflow = 'flow'\n[copula]\nfamily = 'gumble'\n" + FORMULA, "'gumbel'"),
+        (REGION + "site = 'elm'\n[regression]\nof = 'index'\n", "'quantiles' or 'parameters'"),
+        (REGION + "site = 'elm'\n[index_flood]\npooling = { by = [] }\n", "to pool by"),
+        (
+            REGION.replace(" }", ", separator = 'ab' }") + "site = 'elm'\n[index_flood]\n",
+            "one mark",
+        ),
     ],
 )
 def test_a_malformed_study_is_refused(run, text, message):
@@ -271,6 +314,12 @@ def test_a_malformed_study_is_refused(run, text, message):
     assert (finished.code, finished.out) == (2, "")
     assert re.fullmatch(f"Error: s.toml: .*{message}.*\n", finished.err)
     assert not Path("s-flood.html").exists()
+
+
+def test_a_name_that_reads_like_a_fault_does_not_stop_the_study(study):
+    Path("Unknown site.csv").write_text("year,elm\nlast,3\n")
+    region = REGION.replace("maxima.csv", "Unknown site.csv") + "site = 'elm'\n[index_flood]\n"
+    assert "each year once" in study(FORMULA + region)["missing"]["Index flood"]
 
 
 def test_options_of_a_data_file_are_not_passed_over(run):
@@ -288,5 +337,5 @@ def test_the_manuals_study_and_calls_run(run):
     plain = frequency.fit(
         frequency.annual_maxima(calib.read_series("river.csv", column="flow_m3s"))
     )
-    assert f"{plain.return_level(100):.3g} (" in finished.out
+    assert re.search(rf"Annual maxima +{plain.return_level(100):.4g} ", finished.out)
     assert names["comparison"].levels.loc[100].between(65, 78).all()
