@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
+import scipy
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
@@ -80,7 +80,7 @@ class FlowPath:
                 f"storm duration of the rain table, which covers {shortest:g} to {longest:g} min. "
                 "Extend the table, or give concentration_time in minutes."
             )
-        return float(brentq(excess, shortest, longest))
+        return float(scipy.optimize.brentq(excess, shortest, longest))
 
     def _travel_time(self, effective: float) -> float:
         """Return minutes, for effective rain in mm/h."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from calib._base import checks
-from calib._base.errors import InputError, unknown_name
+from calib._base.errors import ArgumentError, unknown_name
 from calib._base.notices import Notice
 from calib.design._arguments import ascending, warned
 from calib.frequency._comparison.estimates import Estimate, flood_name
@@ -112,7 +112,7 @@ def power_formula(
     period = checks.positive(return_period, "return_period")
     areas = None if area_range is None else ascending(area_range, "area_range")
     if areas and len(areas) != 2:
-        raise InputError(f"area_range is the smallest and the largest area, not {area_range!r}.")
+        raise ArgumentError(f"area_range is the smallest and the largest area, not {area_range!r}.")
     return Estimate(
         "Power formula",
         pd.DataFrame({"level": a * area**b}, [period]),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base import checks
-from calib._base.errors import InputError
+from calib._base.errors import ArgumentError, InputError
 from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, share, warned
@@ -144,7 +144,7 @@ def _triangle(time_to_peak: float, base_time: float | None) -> tuple[float, floa
     rise = checks.number(time_to_peak, "time_to_peak, in minutes,", 1)
     base = 2.67 * rise if base_time is None else checks.positive(base_time, "base_time")
     if base <= rise:
-        raise InputError(f"base_time, {base:g} min, must exceed time_to_peak, {rise:g} min.")
+        raise ArgumentError(f"base_time, {base:g} min, must exceed time_to_peak, {rise:g} min.")
     return rise, base
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -38,8 +39,9 @@ def test_a_study_shows_both_and_its_report_needs_no_model(study, cli, report, tm
     assert [band["kind"] for band in document["bands"]] == ["pareto", "glue"] * 2
     assert document["sensitivity"][0]["planned"] == 60
     again = cli("run", study()).out
-    assert f"GLUE: {document['glue'][0]['behavioural']} of 1000 runs have nse above 0.3" in again
-    assert "Sensitivity by morris (mu_star): 60 sets, 0 failed" in again
+    assert f"Behavioural  {document['glue'][0]['behavioural']} runs with nse above 0.3" in again
+    assert "1000 runs, 0 failed" in again
+    assert re.search(r"Morris.*\nParameter sets +60\nFailed runs +0\n", again)
     (tmp_path / "river.csv").unlink()
     page = report(calib.load(document["store"]))
     assert list(page.table("Coverage is")["ARIL"]) == [

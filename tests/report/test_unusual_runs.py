@@ -60,7 +60,7 @@ def test_one_objective_on_an_array_with_failed_runs(decay, report):
 
 @pytest.mark.parametrize("has_runs", [False, True])
 def test_a_live_run(decay, report, tmp_path, monkeypatch, has_runs):
-    monkeypatch.setattr("calib._store._writer._COMMIT_SECONDS", 0)
+    monkeypatch.setattr("calib._store.writer._COMMIT_SECONDS", 0)
     calls, snapshots = [], []
 
     def model(values):
@@ -113,7 +113,7 @@ def test_objectives_of_any_size_are_drawn(report):
 
 
 def test_of_many_events_the_best_and_worst_are_drawn(decay, report, monkeypatch):
-    monkeypatch.setattr("calib.report._hydrographs._MOST_PANELS", 2)
+    monkeypatch.setattr("calib.report._calibration.hydrographs._MOST_PANELS", 2)
     groups, draw = [], calib.plots._calibration.hydrographs.Curves.figure
     monkeypatch.setattr(
         "calib.plots._calibration.hydrographs.Curves.figure",

@@ -88,7 +88,7 @@ def neighbour(name):
 
 def swmm_flow(name):
     truth = {"subcatchment.width": 1.3, "subcatchment.imperviousness:North*": 0.9}
-    model = Swmm(ROOT / "tests" / "swmm" / "town.inp", ("link", "C3", "flow"))
+    model = Swmm(ROOT / "tests" / "adapters" / "swmm" / "town.inp", ("link", "C3", "flow"))
     model.simulate(truth, factors=truth).to_csv(name)
 
 
@@ -127,7 +127,7 @@ WRITERS = {
     "maxima.csv": maxima,
     "gauges.csv": lambda name: gauges().to_csv(name),
     "floods.csv": peaks_and_volumes,
-    "town.inp": lambda name: shutil.copy(ROOT / "tests" / "swmm" / name, name),
+    "town.inp": lambda name: shutil.copy(ROOT / "tests" / "adapters" / "swmm" / name, name),
     "runs/sewer": sewer_run,
     "runs/campaign": network_run,
     "runs/river": river_run,

@@ -217,7 +217,7 @@ def _(names, printed):
 @checks("docs/tutorials/floods-and-low-flows.md")
 def _(names, printed):
     assert re.search(rf"HQ100 +{names['fit'].return_level(100):.4g} ", printed)
-    assert re.search(rf"Q80 +{names['q80']:.4g}\n", printed)
+    assert re.search(rf"MQ +Q80 .*\n.*\n *\S+ +{names['q80']:.4g} ", printed)
     assert Path("river-flood.html").exists()
     assert Path("river-lowflow.html").exists()
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calib._base import checks, registry
-from calib._base.errors import InputError, unknown_name
+from calib._base.errors import ArgumentError, InputError, unknown_name
 from calib._base.notices import Notice, as_notice, warn
 from calib._base.types import Bools, Floats
 from calib.frequency._distributions.distribution import Distribution
@@ -196,7 +196,7 @@ def _bounded_at(family: Family, threshold: float, years: float | None) -> Family
     distribution = family.distribution
     can_end_there = distribution.origin in ("edge", "bound")
     if not can_end_there or family.is_lower != family.is_negated:
-        raise InputError(
+        raise ArgumentError(
             f"{distribution.name} cannot start at a threshold. Use gpd or exponential."
         )
     if "location" in family.fixed:

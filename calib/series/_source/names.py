@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from calib._base.errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name, within
 from calib.series._source.record import SeveralColumnsError
 from calib.series._source.units import without_unit
 
@@ -38,7 +38,8 @@ def find(wanted: str, names: Sequence[str], what: str, origin: object) -> int:
             raise InputError(
                 f"{origin}: {wanted!r} fits several {what}s: {fits}. Name one in full or rename it."
             )
-    raise InputError(f"{origin}: {unknown_name(what, wanted, names)}")
+    with within(origin):
+        raise unknown_name(what, wanted, names)
 
 
 def choose(wanted: str | None, names: Sequence[str], option: str, origin: object) -> int:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import calib
+from calib._search.describe import describe_problem
 from calib.adapters import Kosim
 from calib.testing import check_model
 
@@ -98,10 +99,10 @@ def test_the_profile_follows_the_wall_clock():
 
 
 def test_the_plain_call_keeps_its_free_parameters_and_stored_identity(sewer):
-    described = calib.Problem(sewer.model, sewer.flow)._describe()
+    described = describe_problem(calib.Problem(sewer.model, sewer.flow))
     free = ["lag_time", "wetting_loss", "depression_loss", "psi_start", "psi_end"]
-    assert described["free"] == list(described["parameters"]) == free
-    assert described["model"]["settings"] == {
+    assert described.free == list(described.parameters) == free
+    assert described.model.settings == {
         "unit": "m3/s",
         "area_ha": 10,
         "evaporation": None,

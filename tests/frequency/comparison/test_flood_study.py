@@ -297,6 +297,10 @@ def test_unlike_peaks_are_never_compared_without_a_word(study):
         (GAUGE + "[history]\nmethod = 'mom'\n" + PERIOD + "years = 9\nfloods = []\n", "'lmom'"),
         (TYPES.replace('temperature = "heat"', ""), "melt = 0"),
         (GAUGE.replace("lmom", "factor"), "gev cannot be fitted by"),
+        (
+            DATA + "[threshold]\nflow = 'flow'\ndistribution = 'gev'\n",
+            "cannot start at a threshold",
+        ),
         (GAUGE + "[seasons]\nmethod = 'bayes'\n", "no Bayesian fit"),
         (TYPES + "file = 'gauges.csv'\n", "Unknown column 'start'"),
         (TYPES + "file = 'gauges.csv'\nencoding = 'latin-0815'\n", "latin-0815"),
