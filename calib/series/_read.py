@@ -11,7 +11,16 @@ from calib._base.errors import InputError, within
 from calib._base.registry import lookup, registered
 from calib.series._preparing.prepare import in_unit, prepare
 from calib.series._preparing.rows import in_order, join
-from calib.series._source.options import Absent, Decimal, Duplicates, Kind, Missing, Options, Stamps
+from calib.series._source.options import (
+    Absent,
+    Decimal,
+    Duplicates,
+    Kind,
+    Missing,
+    Options,
+    RowTest,
+    Stamps,
+)
 from calib.series._source.record import Reader, Record, Source
 from calib.series._source.text import FilePath
 
@@ -53,6 +62,10 @@ def read_series(
     absent: Absent | None = None,
     tip_size: float | None = None,
     fill_gaps: str | None = None,
+    member: str | None = None,
+    widths: list[int] | None = None,
+    where: RowTest | None = None,
+    quality: RowTest | None = None,
 ) -> "pd.Series[float]":
     """Read a float series with a sorted time index from a table or an agency's export.
 
@@ -88,6 +101,10 @@ def read_series(
         absent: Whether a step without a row is a "gap" or "zero", when resampling.
         tip_size: The depth of one tip. It multiplies counts, or stands for each bare stamp.
         fill_gaps: The longest gap to fill: amounts with zero, all else along a straight line.
+        member: The file within a zip archive.
+        widths: The number of characters in each column, in a table of fixed widths.
+        where: The rows to read from a long table, as in `{"parameter": "flow"}`.
+        quality: The flags to accept, as in `{"grade": ["A", "B"]}`. Other rows become gaps.
     """
     keywords = {name: value for name, value in locals().items() if name != "path"}
     return read_record(path, Options(**keywords)).series

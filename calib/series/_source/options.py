@@ -1,7 +1,7 @@
 """The options of reading, checked before a file is opened."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
@@ -17,6 +17,7 @@ Absent: TypeAlias = Literal["gap", "zero"]
 Decimal: TypeAlias = Literal[".", ","]
 Duplicates: TypeAlias = Literal["first", "last", "mean", "sum"]
 Missing: TypeAlias = str | float | list[str | float]
+RowTest: TypeAlias = Mapping[str, str | float | list[str | float]]  # the cells allowed, by column
 
 _CHOICES = {
     "kind": Kind,
@@ -58,6 +59,10 @@ class Options:
     absent: Absent | None = None
     tip_size: float | None = None
     fill_gaps: str | None = None
+    member: str | None = None
+    widths: list[int] | None = None
+    where: RowTest | None = None
+    quality: RowTest | None = None
 
     def __post_init__(self) -> None:
         self._check_choices()
