@@ -18,8 +18,11 @@ class _BuiltIn:
     module: str
     pattern: str | None = None
     first_bytes: tuple[bytes, ...] = ()
+    containers: tuple[str, ...] = ()
 
     def recognises(self, source: "Source") -> bool:
+        if source.container:  # the text of a member may show through
+            return source.container in self.containers
         if self.pattern is None:
             return source.first_bytes.startswith(self.first_bytes)
         return re.search(self.pattern, source.head, re.IGNORECASE | re.MULTILINE) is not None
@@ -32,7 +35,7 @@ class _BuiltIn:
 
 PLAIN_TABLE: "Reader" = _BuiltIn("plain")  # has no mark: it gets the files that no reader claims
 _READERS: dict[str, "Reader"] = {
-    "xlsx": _BuiltIn("workbook", first_bytes=(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
+    "xlsx": _BuiltIn("workbook", containers=("xlsx", "xlsb", "xls", "ods")),
     "netcdf": _BuiltIn("netcdf", first_bytes=(b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")),
     "usgs": _BuiltIn("usgs", r"^agency_cd\tsite_no\t"),
     "grdc": _BuiltIn("grdc", r"^#.{0,40}GRDC STATION DATA FILE"),

@@ -137,6 +137,7 @@ def read_file(source: Source) -> Reading:
     reader: Reader = lookup("reader", name)
     record = reader.read(source)
     encoding = {"encoding": source.encoding} if source.encoding else {}
-    record = replace(record, details={"format": name, **encoding, **record.details})
+    member = {"member": source.member} if source.member else {}
+    record = replace(record, details={**member, "format": name, **encoding, **record.details})
     record, was_in_order = in_order(record, source)
     return Reading(record, reader, was_in_order)

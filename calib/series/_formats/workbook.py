@@ -1,6 +1,7 @@
 """Workbooks in the xlsx format."""
 
 import datetime
+import io
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -64,7 +65,7 @@ def _opened(source: Source, *, results: bool) -> Iterator[Any]:
 
     try:
         _require_bearable(source)
-        with source.path.open("rb") as file, warnings.catch_warnings():
+        with io.BytesIO(source.content) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it does not keep
             yield openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
     except InputError:
@@ -77,7 +78,7 @@ def _opened(source: Source, *, results: bool) -> Iterator[Any]:
 
 
 def _require_bearable(source: Source) -> None:
-    with zipfile.ZipFile(source.path) as archive:
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
     if size > MOST_UNPACKED_BYTES:
         raise source.error(

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
@@ -22,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = ("cp1252", "cp850", "mac-roman")
+_ROW_OF_NUMBERS = re.compile(r'\d"?[,;|\s]+"?[-+.]?\d|^\W*\d[\d\W]*$|[,;|\t]\W*\d[\d\W]*$')
 _EXPECTED_LETTERS = "äöüÄÖÜßéèàâêç°²³µ"
 
 
@@ -85,6 +87,14 @@ def preview(first_bytes: bytes) -> str:
     """Return the start of any file as text, however badly it decodes."""
     text = first_bytes.decode(_detect(first_bytes), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def has_rows_of_numbers(head: str) -> bool:
+    """Whether the start of a file may be that of a table, and not of prose, markup or an image."""
+    if "\0" in head or head.lstrip().startswith("<"):
+        return False
+    last = [line for line in head.split("\n") if line.strip()][-20:]
+    return any(_ROW_OF_NUMBERS.search(line[:1000]) for line in last)
 
 
 def _detect(content: bytes) -> str:
