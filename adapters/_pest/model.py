@@ -68,7 +68,7 @@ class ControlFile:
         self._index = pd.Index(self._observations)
         self._equations = [each for each in self._observations.values() if each.terms]
         self.warnings = settings.warnings
-        self.parameter_file = f"{self._path.stem}.par"
+        self.written_parameter_file = f"{self._path.stem}.par"
         self.preferred_optimizer = ("least_squares", settings.options)
 
     @property
@@ -125,7 +125,7 @@ class ControlFile:
         case, values = self._path.stem, complete(self._entries, best)
         inputs = self._program.input_files(self._scaled(values))
         files = {f"calibrated/{name}": content for name, content in inputs.items()}
-        files[self.parameter_file] = results.parameter_file(self._entries, values)
+        files[self.written_parameter_file] = results.parameter_file(self._entries, values)
         (folder / f"{case}.res").unlink(missing_ok=True)
         if series is not None:
             observations = self._observations.values()

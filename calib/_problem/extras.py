@@ -34,7 +34,8 @@ class ModelExtras(Protocol):
         preferred_optimizer: A name and its options, which "auto" then stands for.
         judged_by: For a model whose outputs are single observations and no hydrograph, what the
             verdict calls its problem's first metric. That takes the place of the storm score.
-        parameter_file: The name of the file in which `write_results` leaves the best parameters.
+        written_parameter_file: The name of the file in which `write_results` leaves the best
+            parameters.
     """
 
     index: pd.DatetimeIndex | None = None
@@ -48,7 +49,7 @@ class ModelExtras(Protocol):
     simulate_windows: Callable[[Mapping[str, float]], Any] | None = None
     preferred_optimizer: tuple[str, Mapping[str, Any]] | None = None
     judged_by: str | None = None
-    parameter_file: str | None = None
+    written_parameter_file: str | None = None
 
     def with_defaults(
         self, parameters: Mapping[str, ParameterLike], /

@@ -64,7 +64,7 @@ def describe_origin(model: object) -> Origin:
         output_units(model),
         is_sewer_system(model),
         extras.judged_by,
-        extras.parameter_file,
+        extras.written_parameter_file,
     )
 
 

@@ -64,7 +64,7 @@ class Origin:
     Attributes:
         units: Those of single outputs.
         is_network: Whether the model is a `SewerSystem`.
-        judged_by, parameter_file: As in `ModelExtras`.
+        judged_by, parameter_file: `judged_by` and `written_parameter_file` of `ModelExtras`.
     """
 
     model: str

@@ -6,11 +6,13 @@ import re
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import calib
+from calib._results.view import ResultView
 from calib.plugin import Capabilities, ModelExtras, Stop
 
 
@@ -100,12 +102,12 @@ def test_an_unknown_kind_of_stop_is_refused():
         Stop("converge", "flat")
 
 
-def recession(decay, **members):
+def recession(decay, store=None, **members):
     model = type("Recession", (ModelExtras,), members)()
     model.parameters, model.simulate = decay.parameters, decay.model
     observed = decay.observed + 0.1 * np.sin(np.arange(40))
     problem = calib.Problem(model, observed, metrics="rmse")
-    return calib.calibrate(problem, "lhs", budget=30, seed=1)
+    return calib.calibrate(problem, "lhs", budget=30, seed=1, store=store)
 
 
 @pytest.mark.parametrize("key", ["control_file", "elements", "file"])
@@ -120,6 +122,12 @@ def test_the_name_of_a_setting_does_not_change_the_verdict(decay, key, tmp_path)
 def test_any_model_may_be_judged_by_its_own_measure(decay, tmp_path):
     result = recession(decay, judged_by="misfit")
     assert verdict(result, tmp_path) == f"The misfit is {result.metrics['rmse'].item():.5g}."
+
+
+@pytest.mark.parametrize("own", ["input/basin.par", Path("input/basin.par")])
+def test_a_models_own_parameter_file_is_not_taken_for_a_result(decay, own, tmp_path):
+    recession(decay, tmp_path, parameter_file=own)
+    assert ResultView(calib.load(tmp_path)).origin.parameter_file is None
 
 
 def test_an_error_that_reads_like_a_zero_density_is_a_failure():
