@@ -174,4 +174,5 @@ def output_units(model: object) -> dict[str, str]:
 
 def output_unit(model: object, output: object) -> str | None:
     """Return the unit that a model states for one output, or for all."""
-    return output_units(model).get(str(output), extras_of(model).settings.get("unit"))
+    unit = output_units(model).get(str(output), extras_of(model).settings.get("unit"))
+    return unit if isinstance(unit, str) else None

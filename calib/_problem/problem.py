@@ -13,7 +13,7 @@ from calib._base.windows import Events, Warmup, end_of_warmup
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
-from calib._problem.extras import extras_of
+from calib._problem.extras import extras_of, output_unit
 from calib._problem.model import (
     BatchModel,
     ModelLike,
@@ -32,6 +32,8 @@ from calib._scoring.scoring import GaugeRecord, Scoring, as_metrics
 from calib._scoring.uncertainty import attach_uncertainty
 from calib._workers.evaluators import Arguments
 from calib.series._clock import warn_if_flow_leads_rain
+from calib.series._preparing.gaps import warn_of_codes
+from calib.series._source.units import measured_by
 
 
 class Problem:
@@ -238,12 +240,16 @@ def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) ->
 
 
 def _cautions(model: ModelLike, record: GaugeRecord) -> list[Notice]:
-    """Warn of a flow that leads its rain, and return that with what the model has warned of."""
-    found = distinct(extras_of(model).warnings)
-    rain = extras_of(model).inputs.get("rain")
-    if rain is not None and record.gauges[0].is_timed:
-        with collected_warnings(found):
-            for gauge in record.gauges:
+    """Warn of suspect data, and return that with what the model has warned of."""
+    extras = extras_of(model)
+    found, rain = distinct(extras.warnings), extras.inputs.get("rain")
+    with collected_warnings(found):
+        for name, series in extras.inputs.items():
+            warn_of_codes(series, measured_by(name, None), f"The model's input {name!r}")
+        for gauge in record.gauges:
+            measured = measured_by(gauge.name, output_unit(model, gauge.name))
+            warn_of_codes(gauge.observed, measured, f"The observed series {gauge.name!r}")
+            if rain is not None and record.gauges[0].is_timed:
                 warn_if_flow_leads_rain(rain, gauge.observed)
     return found
 

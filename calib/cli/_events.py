@@ -91,7 +91,7 @@ def _read(
     kind: str, path: Path, column: str, unit: str | None, settings: list[str] | None
 ) -> "pd.Series[float]":
     from calib.series._preparing.prepare import in_unit
-    from calib.series._read import read_record
+    from calib.series._read import read_for_model
     from calib.series._source.options import Options
     from calib.series._source.units import known_unit, parse_unit
 
@@ -101,7 +101,7 @@ def _read(
             f"-o {clash[0]} would hold for rain and flow alike. "
             "Use --rain, --flow, --rain-unit and --flow-unit."
         )
-    record = read_record(path, Options(column=column, unit=unit, **options))
+    record = read_for_model(path, Options(column=column, unit=unit, **options))
     own, needed = parse_unit(record.unit or ""), _UNITS[kind]
     with within(path):
         if own is None:

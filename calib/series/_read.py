@@ -9,7 +9,8 @@ import pandas as pd
 
 from calib._base.errors import InputError, within
 from calib._base.registry import lookup, registered
-from calib.series._preparing.prepare import in_unit, prepare
+from calib.series._preparing.gaps import without_codes
+from calib.series._preparing.prepare import in_unit, on_starts, prepare
 from calib.series._preparing.rows import in_order, join
 from calib.series._source.options import (
     Absent,
@@ -66,6 +67,7 @@ def read_series(
     widths: list[int] | None = None,
     where: RowTest | None = None,
     quality: RowTest | None = None,
+    keep: float | list[float] | None = None,
 ) -> "pd.Series[float]":
     """Read a float series with a sorted time index from a table or an agency's export.
 
@@ -105,15 +107,28 @@ def read_series(
         widths: The number of characters in each column, in a table of fixed widths.
         where: The rows to read from a long table, as in `{"parameter": "flow"}`.
         quality: The flags to accept, as in `{"grade": ["A", "B"]}`. Other rows become gaps.
+        keep: Numbers that were measured, though they look like codes for gaps.
     """
     keywords = {name: value for name, value in locals().items() if name != "path"}
     return read_record(path, Options(**keywords)).series
 
 
-def read_record(path: FilePath | Sequence[FilePath], options: Options) -> Record:
-    """Return the series together with what was found out about it."""
+def read_for_model(path: FilePath | Sequence[FilePath], options: Options) -> Record:
+    """Return a record as models take it, with each stamp at the start of its step."""
+    record = read_record(path, options)
+    with within(", ".join(map(str, _paths(path)))):
+        return on_starts(record) if record.stamps == "end" else record
+
+
+def read_record(
+    path: FilePath | Sequence[FilePath], options: Options, *, is_computed: bool = False
+) -> Record:
+    """Return the series together with what was found out about it.
+
+    The output of a program `is_computed`: its odd values are results, and no codes for gaps.
+    """
     sources = [Source(each, options) for each in _paths(path)]
-    records = [read_file(source).record for source in sources]
+    records = [read_file(source, is_computed=is_computed).record for source in sources]
     if options.to and not options.unit and len({record.unit for record in records}) > 1:
         for position, source in enumerate(sources):
             with within(source.path):
@@ -130,7 +145,7 @@ def _paths(path: object) -> list[FilePath]:
     return paths
 
 
-def read_file(source: Source) -> Reading:
+def read_file(source: Source, *, is_computed: bool = False) -> Reading:
     """Read one file with the reader that is asked for, or else with the first that claims it."""
     claims = (name for name, reader in registered("reader").items() if reader.recognises(source))
     name = source.options.format or next(claims, "table")
@@ -139,5 +154,7 @@ def read_file(source: Source) -> Reading:
     encoding = {"encoding": source.encoding} if source.encoding else {}
     member = {"member": source.member} if source.member else {}
     record = replace(record, details={**member, "format": name, **encoding, **record.details})
+    if not is_computed:
+        record = without_codes(record, source)
     record, was_in_order = in_order(record, source)
     return Reading(record, reader, was_in_order)

@@ -18,7 +18,7 @@ from calib.series._formats.plain import value_column
 from calib.series._plugin import PLAIN_TABLE
 from calib.series._preparing.prepare import prepare
 from calib.series._read import read_file, read_record
-from calib.series._source.options import Options, as_list
+from calib.series._source.options import Options
 from calib.series._source.record import Record, Source
 from calib.series._source.text import FilePath, read_bytes
 from calib.series._tables.dialect import text_table
@@ -34,7 +34,8 @@ _MOST_LESSONS = 5  # a header with the time of the run would make each one usele
 class RepeatedReader:
     """`read_series` with fixed options, for a file that a program writes anew in each run.
 
-    Call it with a path. It gives the same series, and is faster while only the numbers change.
+    Call it with a path. It is faster while only the numbers change, and it takes no odd result
+    for a gap but the usual codes, such as -9999, and those in `missing`.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -50,7 +51,7 @@ class RepeatedReader:
             with suppress(InputError):  # the full reading will say it with the file's name
                 if record := self._pattern.read(read_bytes(path), path, self._options):
                     return prepare(record, self._options).series.copy()
-        series = read_record(path, self._options).series
+        series = read_record(path, self._options, is_computed=True).series
         if self._lessons < _MOST_LESSONS:
             self._lessons += 1
             with suppress(InputError), collected_warnings([], mute=True):
@@ -73,7 +74,7 @@ class _Pattern:
     def read(self, content: bytes, path: FilePath, options: Options) -> Record | None:
         if (values := self.values(content)) is None:
             return None
-        if blank_out_codes(values, as_list(options.missing), str(path)):
+        if blank_out_codes(values, options):
             return None
         known = self.record.series
         return replace(self.record, series=pd.Series(values, known.index, name=known.name))
@@ -99,7 +100,7 @@ class _Pattern:
 
 
 def _learn(source: Source) -> _Pattern | None:
-    record, reader, was_in_order = read_file(source)
+    record, reader, was_in_order = read_file(source, is_computed=True)
     options = source.options
     if reader is not PLAIN_TABLE or not was_in_order or options.decimal == ",":
         return None

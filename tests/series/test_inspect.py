@@ -22,7 +22,7 @@ def faulty(file):
 
 
 def test_faults_are_found(cli, faulty):
-    flow, rain = json.loads(cli("inspect", faulty, "--json").out)["series"]
+    flow, rain = json.loads(cli("inspect", faulty, "-o", "keep=-1", "--json").out)["series"]
     assert (flow["detected"]["separator"], flow["detected"]["decimal mark"]) == ("semicolon", ",")
     assert [flow[n] for n in ("unit", "step", "rows", "missing", "absent")] == [
         "L/s",
@@ -38,7 +38,7 @@ def test_faults_are_found(cli, faulty):
 
 
 def test_the_table(cli, faulty):
-    finished = cli("inspect", faulty, "--column", "q")
+    finished = cli("inspect", faulty, "--column", "q", "-o", "keep=-1")
     assert finished.code == 0
     assert "2024-01-01 00:00:00 to 2024-01-21 19:00:00" in finished.out
     assert "2, of 13 steps in all" in finished.out

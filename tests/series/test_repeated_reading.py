@@ -8,6 +8,8 @@ import pytest
 
 import calib
 from calib.series import _repeated
+from calib.series._read import read_record
+from calib.series._source.options import Options
 
 LAYOUTS = [
     ("time,q\n", "2024-01-{day:02},{q}\n", {}),
@@ -28,6 +30,10 @@ def outcome(read):
         except calib.InputError as error:
             return str(error)
     return series.name, list(series.index), series.to_numpy().tobytes(), len(caught) > 0
+
+
+def in_full(path, options):
+    return read_record(path, Options(**options), is_computed=True).series
 
 
 def table(header, row, cells, days=range(10, 22)):
@@ -52,7 +58,7 @@ def test_same_as_a_full_reading(tmp_path, monkeypatch, header, row, options):
     monkeypatch.setattr(_repeated, "_MOST_LESSONS", 0)
     for text in texts:
         path.write_bytes(text.encode())
-        assert outcome(lambda: reader(path)) == outcome(lambda: calib.read_series(path, **options))
+        assert outcome(lambda: reader(path)) == outcome(lambda: in_full(path, options))
     path.write_bytes(table(header, row, usual[::-1]).encode())
     monkeypatch.delattr(_repeated, "read_record")
     pd.testing.assert_series_equal(

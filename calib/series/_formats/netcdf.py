@@ -7,7 +7,6 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib.series._source.names import choose, choose_column
-from calib.series._source.options import as_list
 from calib.series._source.record import NoTimeError, Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.values import blank_out_codes
@@ -75,7 +74,7 @@ def _record(source: Source, variable: Any, axis: Any) -> Record:
         raise source.error(f"a series must have 1 to {MOST_VALUES:,} values, not {axis.size:,}.")
     values = np.array(_at_station(source, variable, axis.dims[0]).values, dtype=float)
     values[np.abs(values) > _UNWRITTEN] = np.nan
-    blank_out_codes(values, as_list(source.options.missing), str(source.path))
+    blank_out_codes(values, source.options)
     stamps = pd.DatetimeIndex(axis.values).round("ms")  # fractions of days are inexact
     return Record(
         pd.Series(values, index=stamps, name=str(variable.name)),

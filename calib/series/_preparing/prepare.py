@@ -8,17 +8,30 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib._base.timeaxis import on_regular_grid
+from calib.series._preparing.gaps import measured_in
 from calib.series._preparing.resample import is_amount, resample
 from calib.series._source.options import Kind, Options
+from calib.series._source.quantities import Measured
 from calib.series._source.record import Record
 from calib.series._source.steps import common_divisor, moved, regular_step, require_few_steps
-from calib.series._source.units import convert, known_unit, parse_unit, unit_name
+from calib.series._source.units import convert, known_unit, measured_by, parse_unit, unit_name
+
+_FOR_RAIN = "kind='amount' for rain per step, or 'tips' or 'cumulative' for a gauge's log"
+_FOR_STATES = "kind='mean' for means over each step, or 'instant' for single readings"
+_KINDS_TO_GIVE = {
+    Measured.RAIN: f"Give {_FOR_RAIN}. For intensities, give a unit such as unit='mm/h'.",
+    Measured.FLOW: f"Give {_FOR_STATES}.",
+    Measured.STATE: f"Give {_FOR_STATES}.",
+    Measured.UNKNOWN: f"Give {_FOR_RAIN}. For flow and level, give {_FOR_STATES}.",
+}
 
 
 def prepare(record: Record, options: Options) -> Record:
     """Return the record as `read_series` hands it out."""
-    record = _as_told(record, options)
     step, longest = options.duration("step"), options.duration("fill_gaps")
+    if step or longest:
+        _warn_of_unfit_kind(record, options)
+    record = _as_told(record, options)
     # Filling first saves a long step from a short gap.
     fills_first = longest is not None and record.absent == "gap" and _step(record) is not None
     if longest and fills_first:
@@ -96,10 +109,28 @@ def _kind(record: Record, options: Options) -> Kind | None:
 
 def _require_kind(record: Record, option: str) -> None:
     if record.kind is None:
-        raise InputError(
-            f"{option}= needs to know what the values are. Give kind='amount' for rain per step, "
-            "'mean' or 'instant' for flow and level, or 'tips' or 'cumulative' for a gauge's log."
+        advice = _KINDS_TO_GIVE[measured_by(record.series.name, record.unit)]
+        raise InputError(f"{option}= needs to know what the values are. {advice}")
+
+
+def _warn_of_unfit_kind(record: Record, options: Options) -> None:
+    """Averaged rain loses most of its depth, and summed levels mean nothing."""
+    name, unit = record.series.name, parse_unit(options.unit or record.unit or "")
+    measured = measured_in(record, replace(options, kind=None))
+    if unit is not None and unit.seconds is not None:
+        return
+    if measured is Measured.RAIN and options.kind in ("mean", "instant"):
+        fault = (
+            "averages it, so that rain is lost or invented. For depths per step give "
+            "kind='amount', and for intensities a unit such as unit='mm/h'."
         )
+    elif options.kind == "amount" and (
+        measured is Measured.STATE or (measured is Measured.FLOW and unit is None)
+    ):
+        fault = "adds its values up. Give kind='mean', or for volumes per step unit='m3'."
+    else:
+        return
+    warn(f"For {name!r}, kind={options.kind!r} {fault}", code="unfit_kind", column=name)
 
 
 def _on_step(record: Record, step: pd.Timedelta) -> Record:
@@ -130,10 +161,15 @@ def _on_own_stamps(record: Record, options: Options) -> Record:
             code="running_total",
             column=record.series.name,
         )
-    if options.stamps != "end":
-        return record
+    return on_starts(record) if options.stamps == "end" else record
+
+
+def on_starts(record: Record) -> Record:
+    """Return a record that is stamped at the end of each step with its stamps at their start."""
     if (step := own_step(record)) is None:
-        raise InputError("the stamps show no regular step, so stamps='end' needs step=.")
+        raise InputError(
+            "the stamps mark the end of each step, and show no regular one. Give step=."
+        )
     starts = moved(pd.DatetimeIndex(record.series.index), -step)
     return replace(record, series=record.series.set_axis(starts), stamps="start")
 

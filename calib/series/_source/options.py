@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, get_args
 
 import pandas as pd
 
+from calib._base import checks
 from calib._base.errors import InputError, unknown_name
 from calib.series._source.units import SECONDS, known_unit, spelled
 from calib.series._source.zones import parse_zone
@@ -63,6 +64,7 @@ class Options:
     widths: list[int] | None = None
     where: RowTest | None = None
     quality: RowTest | None = None
+    keep: float | list[float] | None = None
 
     def __post_init__(self) -> None:
         self._check_choices()
@@ -88,6 +90,8 @@ class Options:
                 raise InputError(f"{name}= must be longer than zero.")
 
     def _check_ranges(self) -> None:
+        if both := [code for code in self.kept if f"{code:g}" in as_list(self.missing)]:
+            raise InputError(f"{both[0]:g} is in both keep= and missing=. Leave it out of one.")
         separator = self.separator
         if separator is not None and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", separator):
             raise InputError(f"separator= must be one mark, such as ';' or ' ', not {separator!r}.")
@@ -101,6 +105,12 @@ class Options:
     @property
     def counts_tips(self) -> bool:
         return self.kind == "tips" or (self.kind is None and self.tip_size is not None)
+
+    @property
+    def kept(self) -> list[float]:
+        """The numbers that are values, however much they look like codes."""
+        given = self.keep if isinstance(self.keep, list | tuple) else [self.keep]
+        return [checks.number(each, "keep=") for each in given if each is not None]
 
     def duration(self, name: str) -> pd.Timedelta | None:
         """Return the option of that name as a span of time."""

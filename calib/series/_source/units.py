@@ -1,12 +1,13 @@
 """Units of flow, rain and level."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import pandas as pd
 
 from calib._base.errors import InputError, unknown_name
+from calib.series._source.quantities import Measured, measured_by_name
 
 _FOOT = Fraction("0.3048")
 _US_GALLON = 231 * (_FOOT / 12) ** 3
@@ -29,21 +30,24 @@ _VOLUMES = {
 }
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 _SPELLINGS = {
-    "m3/s": "cms cumec cumecs m3s cbm/s",
+    "m3/s": "cms cumec cumecs m3s m3ps cbm/s",
     "L/s": "lps",
     "ft3/s": "cfs cusec cusecs",
     "gal/min": "gpm",
     "Mgal/d": "mgd",
     "ML/d": "mld",
     "mm": "millimeter millimeters millimetre millimetres",
+    "cm": "centimeter centimeters centimetre centimetres",
     "m": "meter meters metre metres",
     "ft": "feet foot",
     "in": "inch inches",
+    "gal": "gallon gallons",
+    "ML": "megalitre megalitres megaliter megaliters",
     "L": "liter liters litre litres",
-    "s": "sec second seconds sek",
+    "s": "sec second seconds sek seg",
     "min": "minute minutes",
-    "h": "hr hour hours std",
-    "d": "day days tag",
+    "h": "hr hour hours std stunde heure hora",
+    "d": "day days tag j jour dia día",
 }
 _NAMES = {name.lower(): name for name in [*_LENGTHS, *_VOLUMES, *SECONDS]} | {
     spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()
@@ -63,10 +67,16 @@ _EXAMPLES = (
     "m",
 )
 
-# "flow_in" is no length, so only these endings of a column's name are taken for units.
-_ENDINGS = re.compile(
-    r"[_ ](mm|cm|m|ft|lps|cfs|cms|m3s|mgd|gpm|(?:mm|m3|l)[_/](?:s|\d*min|h|hr|d|day))$", re.I
+# Outside brackets, only these single words are taken for units. "min", "l" and "ml" say too little.
+_BARE_WORDS = re.compile(
+    r"mm|cm|m|ft|feet|lps|cfs|cms|cumecs?|m3p?s|mgd|gpm|inch(es)?|milli\w+", re.I
 )
+_PREPOSITION = re.compile(r"^(?:in|en|em|units?:?)\s+", re.I)
+_DATUM = re.compile(
+    r"\s*\+?\s*(a\.?s\.?l\.?|a?msl|a?od|ahd|nap|nh?n|na?[gv]+d\s*\d*|ü.*|above .*)$", re.I
+)
+_MOST_WORDS = 5  # "cubic feet per second"
+_BRACKETED = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _BRACKETS = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]\s*$")
 
 
@@ -87,6 +97,9 @@ def spelled(word: str) -> str:
 
 def parse_unit(text: str) -> Unit | None:
     """Return the unit that `text` spells, if any."""
+    if tenths := re.fullmatch(r"(?:0[.,]1|1/10|tenths? of(?: a)?)\s*([a-z]+)", text.strip(), re.I):
+        whole = parse_unit(tenths[1])
+        return whole and replace(whole, name=f"0.1 {whole.name}", size=whole.size / 10)
     top, _, bottom = spelled(_plain(text)).lower().partition("/")
     amount = spelled(top)
     size = _LENGTHS.get(amount) or _VOLUMES.get(amount)
@@ -104,7 +117,9 @@ def parse_unit(text: str) -> Unit | None:
 
 def _plain(text: str) -> str:
     """Reduce the ways to write powers and quotients to one."""
-    plain = re.sub(r"[\s^*·]", "", text.translate(str.maketrans("³²¹⁻−", "321--"))).lower()
+    plain = re.sub(r"\s(per|pro|par|por)\s", "/", text.lower())
+    plain = re.sub(r"cubic\s*(?:(m)et(?:er|re)s?|f(?:oo|ee)t)", lambda m: f"{m[1] or 'ft'}3", plain)
+    plain = re.sub(r"[\s^*·]", "", plain.translate(str.maketrans("³²¹⁻−", "321--")))
     plain = re.sub(r"^(kg|l)(/m2|m-2)", "mm", plain)
     return re.sub(r"\.?(s|min|hr?|d|day)-1$", r"/\1", plain)
 
@@ -125,10 +140,53 @@ def unit_name(text: str | None) -> str | None:
 
 
 def unit_in_name(name: str) -> str | None:
-    """Return the unit in a heading such as 'Q [m³/s]' or 'rain_mm'."""
-    match = _BRACKETS.search(name) or _ENDINGS.search(name)
-    unit = parse_unit(match[1].replace("_", "/")) if match else None
+    """Return the unit in a heading such as 'Q [m³/s]', 'rain_mm' or 'Abfluss in m³/s'."""
+    measured = measured_by_name(name)
+    for brackets in reversed(list(_BRACKETED.finditer(name))):
+        unit = _stated(re.split(r",(?!\d)|;", brackets[1])[0].replace("_", "/"))
+        if unit is None or (unit.name == "in" and measured is Measured.FLOW):  # "flow (in)"
+            continue
+        is_last = not name[brackets.end() :].strip()
+        if is_last or unit.seconds or not unit.is_volume:  # "sensor (L) flow" is the left one
+            return unit.name
+    outside = _BRACKETED.sub(" ", name).strip(" /")
+    if re.search(r"(?:, *|[ _])in$", outside, re.I):
+        # "rain_in" is in inches, while "flow_in" and "level_in" are at the inlet.
+        has_comma = re.search(r", *in$", outside, re.I) and measured is not Measured.FLOW
+        return "in" if has_comma or measured is Measured.RAIN else None
+    unit = _unit_at_end(outside)
     return unit.name if unit else None
+
+
+def _stated(text: str) -> Unit | None:
+    bare = _PREPOSITION.sub("", text.strip())
+    if unit := parse_unit(bare):
+        return unit
+    height = parse_unit(_DATUM.sub("", bare))
+    return height if height and not height.is_volume else None
+
+
+def _unit_at_end(heading: str) -> Unit | None:
+    """Return the longest ending that spells a unit. At least one word must come before it."""
+    starts = [gap.end() for gap in re.finditer(r"[\s_,:]+", heading)]
+    for start in starts[-_MOST_WORDS:]:
+        ending = heading[start:]
+        # Bare "0.1 mm" is as often a gauge's resolution as its unit, so it needs its "in".
+        if ending[:1].isdigit() and not re.search(r"\bin\s+$", heading[:start]):
+            continue
+        unit = parse_unit(re.sub(r"_per_|_", "/", ending))
+        if unit and unit.name.startswith("m/") and "_" in ending:  # "level_m_d" is no rate
+            continue
+        if unit and (unit.seconds or ending[:1].isdigit() or _BARE_WORDS.fullmatch(ending)):
+            return unit
+    return None
+
+
+def measured_by(name: object, unit: str | None) -> Measured:
+    """Return what a series measures, by its name and else by its unit."""
+    named, known = measured_by_name(name), parse_unit(unit or "")
+    is_volume_rate = known is not None and known.is_volume and known.seconds is not None
+    return Measured.FLOW if named is Measured.UNKNOWN and is_volume_rate else named
 
 
 def without_unit(name: str) -> str:

@@ -1,14 +1,16 @@
 """Reads a table's column of values, with its codes for gaps."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 
 from calib._base.notices import warn
 from calib._base.types import Floats
+from calib.series._source.gap_codes import conventional_codes
 from calib.series._source.options import Options, as_list
+from calib.series._source.quantities import Measured, measured_by_name
 from calib.series._source.record import Record
 from calib.series._source.units import unit_in_name, unit_name
 from calib.series._tables.dates import parse_dates
@@ -16,11 +18,7 @@ from calib.series._tables.numbers import GAP_WORDS, evident_mark, is_number, par
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import with_serials
 
-_USUAL_CODES = (
-    *(-99999, -9999.99, -9999.9, -9999, -999.999, -999.99, -999.9, -999),
-    *(-777, -99.99, -99.9, -99),
-)
-_DOUBTFUL_CODES = (999.9, 999.99, 9999, 9999.9, 9999.99, 99999)
+_TRACES = frozenset({"t", "tr", "tr.", "trace", "spur", "ip"})
 _CODE = re.compile(r"[-+]?\d+\.?\d*(e[-+]?\d+)?")
 _ROWS_THAT_SHOW_A_HABIT = 20
 
@@ -44,9 +42,10 @@ def read_values(
 ) -> tuple[Floats, dict[str, str]]:
     """Return the numbers with NaN for gaps, and what was found out on the way."""
     declared = [code.strip().casefold() for code in (*codes, *as_list(options.missing))]
-    words = GAP_WORDS.union(code for code in declared if not is_number(code))
+    words = GAP_WORDS.union(_TRACES, (code for code in declared if not is_number(code)))
     values = parse_numbers(column, options.decimal, lambda: decimal_of(table, column), words)
-    found = blank_out_codes(values, declared, column.origin)
+    traces = _with_traces_as_zero(values, column, declared)
+    found = blank_out_codes(values, options, codes)
     if np.isnan(values).all():
         raise table.error(f"the column {column.name!r} holds no values.")
     if table.ends_abruptly and column.cells is table.cells[-1]:
@@ -54,39 +53,38 @@ def read_values(
     details = {
         "decimal mark": options.decimal or evident_mark(column.sample()),
         "codes for gaps": ", ".join(f"{code:g}" for code in found),
+        "traces of rain": f"{traces}, read as 0" if traces else None,
     }
     return values, {name: text for name, text in details.items() if text}
 
 
-def blank_out_codes(values: Floats, declared: Iterable[str], origin: str) -> list[float]:
-    """Turn declared codes into NaN, and usual ones that lie far from all values. Return them."""
-    texts = [code.replace(",", ".") for code in declared]
-    found = _blank_out(values, [float(text) for text in texts if _CODE.fullmatch(text)])
-    if len(low := values[values < max(_USUAL_CODES) / 2]):
-        lowest = low[~np.isin(low, _USUAL_CODES)].min(initial=0)
-        found += _blank_out(values, [code for code in _USUAL_CODES if code < 2 * lowest])
-    _warn_of_doubtful_code(values, origin)
-    return found
+def blank_out_codes(values: Floats, options: Options, codes: Iterable[str] = ()) -> list[float]:
+    """Turn the declared codes into NaN, and the conventional ones too. Return those found."""
+    texts = [code.strip().lower().replace(",", ".") for code in (*codes, *as_list(options.missing))]
+    declared = dict.fromkeys(float(text) for text in texts if _CODE.fullmatch(text))
+    found = [code for code in declared if (values == code).any()]
+    values[np.isin(values, found)] = np.nan
+    usual = [code for code in conventional_codes(values) if code not in options.kept]
+    values[np.isin(values, usual)] = np.nan
+    return found + usual
 
 
-def _blank_out(values: Floats, codes: list[float]) -> list[float]:
-    found = [code for code in dict.fromkeys(codes) if (values == code).any()]
-    for code in found:
-        values[values == code] = np.nan
-    return found
-
-
-def _warn_of_doubtful_code(values: Floats, origin: str) -> None:
-    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
-    stands_apart = highest in _DOUBTFUL_CODES and not (values[values < highest] > highest / 2).any()
-    if stands_apart or lowest in _USUAL_CODES:
-        code = highest if stands_apart else lowest
-        warn(
-            f"{origin}: {code:g} is read as a value. If it marks gaps, give missing={code:g}.",
-            code="doubtful_gap_code",
-            file=origin,
-            value=code,
-        )
+def _with_traces_as_zero(values: Floats, column: Column, declared: Collection[str]) -> int:
+    """Turn the gaps that stand for words such as "T" into 0, and return their number."""
+    rows = np.flatnonzero(np.isnan(values))
+    words = pd.Series(column.cells[rows], dtype=object).str.strip().str.casefold()
+    is_told = words.isin(declared).to_numpy()
+    traces = rows[words.isin(_TRACES).to_numpy() & ~is_told]
+    measured = measured_by_name(column.name)
+    is_rain = measured is Measured.RAIN or (measured is Measured.UNKNOWN and (values == 0).any())
+    if is_rain and len(lost := rows[words.isin(_TRACES).to_numpy() & is_told]):
+        fault = "is a trace of rain and no gap. Take it out of missing=, and it is read as 0."
+        warn(str(column.error(lost[0], fault)), code="trace_as_gap", count=len(lost))
+    if len(traces) and not is_rain:
+        fault = "is not a number. If it is a trace of rain, write 0; if a gap, list it in missing=."
+        raise column.error(traces[0], fault)
+    values[traces] = 0
+    return len(traces)
 
 
 def decimal_of(table: TextTable, column: Column) -> str | None:

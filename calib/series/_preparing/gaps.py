@@ -1,0 +1,110 @@
+"""Turns the codes in a record into gaps, and says so."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calib._base.notices import warn
+from calib._base.types import Floats
+from calib.series._source.gap_codes import find_codes
+from calib.series._source.options import Options
+from calib.series._source.quantities import Measured
+from calib.series._source.record import Record, Source
+from calib.series._source.units import measured_by
+
+# As in "(-1 for <0.05 mm)" or "-0.1 = trace", among the notes above a table.
+_STATED_TRACE = re.compile(
+    r"(?<![\w.])(-\d+(?:\.\d+)?) *(?:=|:|for|voor|für|means) *(?:< *0[.,]\d+ *mm|traces?\b)", re.I
+)
+_CODES = "codes for gaps"
+
+
+def without_codes(record: Record, source: Source) -> Record:
+    """Return the record with NaN for its codes for gaps, and 0 for those for a trace of rain."""
+    measured, options = measured_in(record, source.options), source.options
+    values, details = np.array(record.series, dtype=np.float64), dict(record.details)
+    if stated := _stated_traces(values, measured, source):
+        values[np.isin(values, stated)] = 0
+        details["traces of rain"] = _spelt(stated)
+    subject = f"{source.path}: in {record.series.name!r},"
+    if gaps := blank_out_evident_codes(values, measured, options, subject):
+        details[_CODES] = ", ".join(filter(None, [details.get(_CODES), _spelt(gaps)]))
+    series = pd.Series(values, record.series.index, name=record.series.name, copy=False)
+    return replace(record, series=series, details=details)
+
+
+def blank_out_evident_codes(
+    values: Floats, measured: Measured, options: Options, subject: str
+) -> list[float]:
+    """Replace the codes in place, and warn of each. Return those for gaps."""
+    found = find_codes(values, measured, options.kept)
+    for code in found.gaps:
+        marks, text = values == code, _spelt([code])
+        values[marks] = np.nan
+        warn(
+            f"{subject} {text} stands apart from all other values, and is read as a gap "
+            f"({marks.sum()} in all). Confirm that with missing={text}, or give keep={text} if "
+            "it was measured.",
+            code="gap_code",
+            value=code,
+            count=marks.sum(),
+        )
+    for code in found.traces:
+        marks, text = values == code, _spelt([code])
+        values[marks] = 0
+        warn(
+            f"{subject} {text} is scattered as traces of rain are, and is read as 0 "
+            f"({marks.sum()} in all). Only if the file's source says that it marks gaps, give "
+            f"missing={text}.",
+            code="trace_code",
+            value=code,
+            count=marks.sum(),
+        )
+    for code in found.doubtful:
+        text = _spelt([code])
+        warn(
+            f"{subject} {text} is read as a value. If it marks gaps, give missing={text}, and "
+            f"else keep={text}.",
+            code="doubtful_gap_code",
+            value=code,
+        )
+    return found.gaps
+
+
+def warn_of_codes(series: "pd.Series[float]", measured: Measured, subject: str) -> None:
+    """Warn of what the reader would not take for a value, in a series that came another way."""
+    values = np.asarray(series, dtype=np.float64)
+    found = find_codes(values, measured)
+    for code in (*found.gaps, *found.traces, *found.doubtful):
+        marks, text = values == code, _spelt([code])
+        warn(
+            f"{subject} holds {text}, which looks like a code but counts as a value "
+            f"({marks.sum()} in all, the first at {series.index[marks.argmax()]}). If it marks "
+            f"gaps, make them NaN, as with series.mask(series == {text}).",
+            code="doubtful_gap_code",
+            value=code,
+            count=marks.sum(),
+        )
+
+
+def measured_in(record: Record, options: Options) -> Measured:
+    if options.counts_tips or record.kind in ("amount", "tips"):
+        return Measured.RAIN
+    named = measured_by(record.series.name, options.unit or record.unit)
+    return Measured.RAIN if named is Measured.UNKNOWN and options.kind == "amount" else named
+
+
+def _stated_traces(values: Floats, measured: Measured, source: Source) -> list[float]:
+    """Return the codes that the file explains, if they are this column's only negative values."""
+    negative = set(values[values < 0].tolist())
+    if not negative or measured in (Measured.FLOW, Measured.STATE):
+        return []
+    stated = {float(code) for code in _STATED_TRACE.findall(source.head)}
+    return sorted(negative) if negative <= stated - set(source.options.kept) else []
+
+
+def _spelt(codes: list[float]) -> str:
+    """Spell numbers in full, so that an option which repeats them matches."""
+    return ", ".join(repr(float(code)).removesuffix(".0") for code in codes)
