@@ -248,7 +248,8 @@ def _cautions(model: ModelLike, record: GaugeRecord) -> list[Notice]:
             warn_of_codes(series, measured_by(name, None), f"The model's input {name!r}")
         for gauge in record.gauges:
             measured = measured_by(gauge.name, output_unit(model, gauge.name))
-            warn_of_codes(gauge.observed, measured, f"The observed series {gauge.name!r}")
+            usable = gauge.observed[~gauge.observed.index.isin(record.gaps)]
+            warn_of_codes(usable, measured, f"The observed series {gauge.name!r}")
             if rain is not None and record.gauges[0].is_timed:
                 warn_if_flow_leads_rain(rain, gauge.observed)
     return found
