@@ -57,6 +57,7 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
             ],
             likelihood=description.likelihood,
             events=Simulations(archive, None).calibration_events,
+            holdout=record.holdout or None,
             warmup=record.first,
             uncertainty={n: b.half_width if b.share is None else b.share for n, b in bands.items()},
             variant=next((band.variant for band in bands.values()), None),

@@ -1,5 +1,6 @@
 """A calibration problem: model, observations, parameters and objectives."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from calib._base import registry
 from calib._base.errors import InputError
 from calib._base.notices import Notice, collected_warnings, distinct
 from calib._base.timeaxis import require_comparable, require_same_zone
-from calib._base.windows import Events, Warmup, end_of_warmup
+from calib._base.windows import Events, Warmup, as_windows, end_of_warmup
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
@@ -63,6 +64,8 @@ class Problem:
             default), "normal", "triangular" or "none".
         likelihood: The name of an error model, such as "gaussian". Its parameters join the
             model's, and "loglik" becomes the one objective. The metrics are still recorded.
+        holdout: Events that are kept for validation, while the rest of the record is scored as
+            one. This takes the place of `events`.
     """
 
     def __init__(
@@ -81,6 +84,7 @@ class Problem:
         uncertainty: Any = None,
         variant: Variant | None = None,
         likelihood: str | None = None,
+        holdout: Events | None = None,
     ) -> None:
         simulate_function(model)
         self._model, self._observed = model, observed
@@ -94,8 +98,16 @@ class Problem:
             "uncertainty": uncertainty,
             "variant": variant,
             "likelihood": likelihood,
+            "holdout": holdout,
         }
         record = _record(model, as_gauges(observed), warmup)
+        if holdout is not None:
+            if events is not None:
+                raise InputError(
+                    "holdout leaves events out of the whole record. Give events or holdout."
+                )
+            spans = [window[1:] for window in as_windows(holdout, record.axis)]
+            record = dataclasses.replace(record, holdout=spans)
         attach_uncertainty(record.gauges, uncertainty, variant)
         errors = None if likelihood is None else ErrorModel(likelihood, record.gauges)
         if isinstance(parameters, Mapping) and parameters:
@@ -173,7 +185,8 @@ class Problem:
         """Return the same problem on other events, without the weights of the present ones."""
         weights = self._objectives.weights.items()
         kept = {name: weight for name, weight in weights if name not in self._objectives.events}
-        return self._changed(events=events, weights=None if self._options["likelihood"] else kept)
+        weights_kept = None if self._options["likelihood"] else kept
+        return self._changed(events=events, weights=weights_kept, holdout=None)
 
     def _for_sampling(self) -> "Problem":
         """Return a problem whose objective is minus a log likelihood: by default a Gaussian one."""

@@ -49,9 +49,9 @@ class Simulations:
 
     @property
     def validation_events(self) -> list[Span]:
-        """Those that the study file left for validation."""
-        study = self._archive.study
-        return restore_spans(study.validation, self.record.axis) if study else []
+        """Those that the study file left for validation, or else the problem's holdout."""
+        study, record = self._archive.study, self.record
+        return restore_spans(study.validation, record.axis) if study else list(record.holdout)
 
     def problem(self) -> Problem:
         if self._problem is None:
@@ -199,7 +199,12 @@ class Simulations:
 
     def _warn_of_overlap(self, scoring: Scoring) -> None:
         own = self.calibration_events or [(self.record.first, self.record.last)]
-        seen = [w for w in scoring.windows if any(w.start <= b and a <= w.end for a, b in own)]
+        seen = [
+            w
+            for w in scoring.windows
+            if any(w.start <= b and a <= w.end for a, b in own)
+            and not any(a <= w.start and w.end <= b for a, b in self.record.holdout)
+        ]
         if seen:
             warn(
                 f"{len(seen)} of {len(scoring.windows)} validation events overlap what was "

@@ -10,7 +10,7 @@ import pandas as pd
 from calib._base import registry
 from calib._base.errors import InputError, unknown_name
 from calib._base.types import Floats, Ints
-from calib._base.windows import WHOLE_RECORD, Events, Window, as_windows
+from calib._base.windows import WHOLE_RECORD, Events, Span, Window, as_windows
 from calib._scoring.comparison import Comparison, Observations
 from calib._scoring.gauges import Gauge
 from calib._scoring.metric import Metric, why_undefined
@@ -23,12 +23,14 @@ class GaugeRecord:
     Attributes:
         first, last: The end of the warm-up, and the end of what the model simulates.
         gaps: Stamps at which the model's input is missing.
+        holdout: Windows that are left out where the whole record is scored.
     """
 
     gauges: Sequence[Gauge]
     first: Any
     last: Any
     gaps: "pd.Index[Any]"
+    holdout: Sequence[Span] = ()
 
     @property
     def axis(self) -> "pd.Index[Any]":
@@ -151,6 +153,8 @@ class Scoring:
     def _rows_by_event(self, gauge: Gauge) -> list[Ints]:
         index, record = gauge.observed.index, self.record
         usable = gauge.observed.notna().to_numpy() & ~index.isin(record.gaps)
+        for start, end in () if self.has_events else record.holdout:
+            usable[index.searchsorted(start) : index.searchsorted(end, side="right")] = False
         found = []
         for window in self.windows:
             start = index.searchsorted(max(window.start, record.first))

@@ -52,6 +52,7 @@ def describe_problem(problem: Problem) -> ProblemRecord:
         warmup=str(scoring.record.first),
         likelihood=problem._options["likelihood"],
         own_metrics=problem._own_metrics,
+        holdout=[[str(start), str(end)] for start, end in scoring.record.holdout] or None,
     )
     return _as_stored(record)
 

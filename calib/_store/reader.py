@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from calib._base.errors import StoreError
-from calib._base.windows import restore_moment
+from calib._base.windows import restore_moment, restore_spans
 from calib._scoring.gauges import Gauge, Uncertainty
 from calib._scoring.objectives import Objectives
 from calib._scoring.scoring import GaugeRecord
@@ -88,7 +88,8 @@ def _record(
         if band := problem.uncertainty.get(gauge.name):
             gauge.uncertainty = Uncertainty(series["band"][gauge.name], band.variant, band.share)
     first, last = (restore_moment(text, gauges[0].observed.index) for text in period)
-    return GaugeRecord(gauges, first, last, series["gaps"][""].index)
+    holdout = restore_spans(problem.holdout or (), gauges[0].observed.index)
+    return GaugeRecord(gauges, first, last, series["gaps"][""].index, holdout)
 
 
 def _fill(runs: Runs, database: sqlite3.Connection) -> None:

@@ -42,6 +42,7 @@ class ProblemRecord:
         observed: A fingerprint of each gauge's series.
         events: The start and end of each as text, or None if the whole record is scored.
         own_metrics: The names of the metrics that are not registered.
+        holdout: The start and end of each window that is left out of the whole record.
     """
 
     parameters: Mapping[str, Parameter]
@@ -55,6 +56,7 @@ class ProblemRecord:
     warmup: str | None = None
     likelihood: str | None = None
     own_metrics: list[str] = field(default_factory=list)
+    holdout: list[list[str]] | None = None
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ def pack_problem(problem: ProblemRecord) -> dict[str, Any]:
         "warmup": problem.warmup,
         "likelihood": problem.likelihood,
         "own_metrics": problem.own_metrics,
+        **({"holdout": problem.holdout} if problem.holdout else {}),
     }
 
 

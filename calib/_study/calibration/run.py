@@ -116,12 +116,15 @@ def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
         _check_long_term(study, model)
     with within("[events]"):
         split = None if study.events is None else site.split()
+    by_event = split is not None and section.period == "events"
+    holdout = split.having("validation") if split and not by_event else None
     problem = Problem(
         model,
         observed,
         parameters=build_parameters(study.parameters),
-        metrics=section.metrics or (_EVENT_METRICS if split else "nse"),
-        events=split.having("calibration") if split else None,
+        metrics=section.metrics or (_EVENT_METRICS if by_event else "nse"),
+        events=split.having("calibration") if split and by_event else None,
+        holdout=holdout if holdout is not None and len(holdout) else None,
         objectives=cast(Mode, section.mode),
         uncertainty=measurements.of(names, units),
         **section.given("warmup", "weights", "constraints", "aggregator", "variant", "likelihood"),

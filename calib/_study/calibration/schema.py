@@ -36,6 +36,7 @@ class ObjectivesKeys(Keys):
     weights: dict[str, float] = Field(default_factory=dict)
     constraints: list[str] = Field(default_factory=list)
     mode: str = "auto"
+    period: Literal["events", "record"] = "events"
     aggregator: str | None = None
     likelihood: str | None = None
     variant: str | None = None

@@ -173,6 +173,8 @@ def _roles(result: Result, validation: Events | None) -> dict[str, Events | None
         view.series.scoring(roles["validation"])  # the user's bad events are an error
     elif (table := event_table(result)) is not None and (table["role"] == "validation").any():
         roles["validation"] = table[table["role"] == "validation"]
+    elif holdout := view.series.record.holdout:
+        roles["validation"] = list(holdout)
     return roles
 
 

@@ -32,7 +32,7 @@ def _comparable(result: Result, other: object) -> Result:
     own, theirs = ResultView(result).problem, ResultView(other).problem
     differs = {
         "observations": own.observed != theirs.observed,
-        "events": own.events != theirs.events,
+        "events": (own.events, own.holdout) != (theirs.events, theirs.holdout),
         "warm-up": own.warmup != theirs.warmup,
     }
     for part, is_different in differs.items():

@@ -32,7 +32,9 @@ _FLAGS = {"rain_gap": "rain gap", "missing_data": "missing data", "uneven_rain":
 def blocks(result: Result, found: Assessment) -> Blocks:
     view = ResultView(result)
     described = event_table(result)
-    if view.series.calibration_events is None:
+    if view.problem.holdout:
+        yield Paragraph("All of the record but the validation events is scored as one.")
+    elif view.series.calibration_events is None:
         yield Paragraph("There are no calibration events: the whole record is scored as one.")
     if rows := _rows(result, found, described):
         yield from _listing(rows)
