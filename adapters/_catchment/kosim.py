@@ -1,6 +1,7 @@
 """A KOSIM-like sewer catchment: paved and pervious ground, slow inflow, dry-weather flow."""
 
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,7 +13,16 @@ from calib.plugin import checked_number
 from .._shared.compiled import CompiledModel
 from .._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
 from .._shared.types import Floats, Ints
-from .parameters import HORTON, PAVED, PERVIOUS, SEWAGE, SLOW, horton_values
+from .parameters import (
+    HORTON,
+    INFLOW_AREAS,
+    PAVED,
+    PERVIOUS,
+    SEWAGE,
+    SLOW,
+    horton_values,
+    inflow_parameters,
+)
 from .sewage import (
     DayClock,
     DryWeatherLike,
@@ -21,6 +31,8 @@ from .sewage import (
     mean_sewage,
     varying_flow,
 )
+
+_ANY = (-math.inf, math.inf)
 
 
 class Kosim(CompiledModel):
@@ -43,6 +55,9 @@ class Kosim(CompiledModel):
         inhabitants, water_use, profile: Add sewage: so many people, the litres that each uses
             in a day (130), and 24 hourly weights from midnight on (by default even).
         infiltration_water: Adds a constant in m³/s.
+        inflow_fast_ha, inflow_medium_ha, inflow_slow_ha: The effective areas of rain-derived
+            inflow that arrives within hours, days and weeks.
+        wet_fast_ha, wet_medium_ha: The areas that join the first two as the ground gets wet.
     """
 
     def __init__(
@@ -61,9 +76,16 @@ class Kosim(CompiledModel):
         water_use: float | None = None,
         profile: Sequence[float] | None = None,
         infiltration_water: float = 0.0,
+        inflow_fast_ha: float | None = None,
+        inflow_medium_ha: float | None = None,
+        inflow_slow_ha: float | None = None,
+        wet_fast_ha: float | None = None,
+        wet_medium_ha: float | None = None,
     ) -> None:
         checked = Rain(rain)
-        extras = _ground(pervious_ha, soil, slow_ha)
+        areas = (inflow_fast_ha, inflow_medium_ha, inflow_slow_ha, wet_fast_ha, wet_medium_ha)
+        inflow = _inflow(dict(zip(INFLOW_AREAS, areas, strict=True)))
+        extras = _ground(pervious_ha, soil, slow_ha) | inflow
         area = (
             checked_number(area_ha, "area_ha", 0)
             if extras
@@ -86,6 +108,10 @@ class Kosim(CompiledModel):
             **({"profile": list(hourly)} if hourly else {}),
         }
         paved = _with_defaults(PAVED, {"dry_weather": constant, "area_ha": area})
+        if inflow and not area:  # no search should spend runs on ground that is not there
+            paved = {name: dataclasses.replace(each, fixed=True) for name, each in paved.items()}
+        if varying is not None:  # the dry days of a pattern still hold some slow inflow
+            paved["dry_weather"] = dataclasses.replace(paved["dry_weather"], limits=_ANY)
         super().__init__(checked, paved | extras, given)
         self._minutes, self._showers = checked.minutes, Showers.of(checked, dried)
         self._base_flow = np.zeros(len(checked.index)) if varying is None else varying
@@ -97,7 +123,7 @@ class Kosim(CompiledModel):
         if "inhabitants" in values:
             factors = 1.0 if self._profile is None else self._profile[steps, None]
             flow += factors * mean_sewage(values) + values["infiltration_water"]
-        if "pervious_ha" in values or "slow_ha" in values:
+        if values.keys() & {"pervious_ha", "slow_ha", "inflow_loss"}:
             for j, column in enumerate(table.T.tolist()):
                 one_set = dict(zip(self.parameters, column, strict=True))
                 flow[:, j] += self._unpaved_flow(one_set, int(steps[-1]) + 1)[steps]
@@ -116,11 +142,12 @@ class Kosim(CompiledModel):
         return blocks[0] if len(blocks) == 1 else np.hstack(blocks)
 
     def _unpaved_flow(self, values: Mapping[str, float], length: int) -> Floats:
+        from .inflow import Inflow
         from .surface import Pervious, Slow
 
         flow, showers = np.zeros(length), self._showers.during(slice(0, length))
-        for area, kind in (("pervious_ha", Pervious), ("slow_ha", Slow)):
-            if area in values:
+        for name, kind in (("pervious_ha", Pervious), ("slow_ha", Slow), ("inflow_loss", Inflow)):
+            if name in values:
                 kind(values, self._minutes).add_flow(showers, flow[None])
         return flow
 
@@ -136,6 +163,11 @@ def _ground(pervious_ha: float, soil: str | None, slow_ha: float) -> dict[str, P
     if checked_number(slow_ha, "slow_ha", 0):
         found |= _with_defaults(SLOW, {"slow_ha": slow_ha})
     return found
+
+
+def _inflow(given: Mapping[str, float | None]) -> dict[str, Parameter]:
+    areas = {name: checked_number(v, name, 0) for name, v in given.items() if v is not None}
+    return _with_defaults(inflow_parameters(areas), areas)
 
 
 def _sewage(people: float | None, use: float | None, infiltration: float) -> dict[str, Parameter]:

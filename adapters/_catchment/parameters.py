@@ -1,7 +1,7 @@
 """The parameters of a catchment, for `Kosim` and a network's subcatchments alike."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from calib import InputError, Parameter
 from calib.plugin import unknown_name
@@ -11,6 +11,10 @@ _POSITIVE, _SHARE = (0, math.inf), (0, 1)
 
 def _fixed(unit: str, default: float = 0, least: float = 0) -> Parameter:
     return Parameter(default=default, fixed=True, unit=unit, limits=(least, math.inf))
+
+
+def _on_log_scale(low: float, high: float, default: float, unit: str) -> Parameter:
+    return Parameter(low, high, default=default, unit=unit, log=True, limits=(1e-6, math.inf))
 
 
 # `paved_flow` reads the first six by position.
@@ -40,12 +44,40 @@ SLOW = {
     "slow_share": Parameter(0, 0.5, default=0.05, limits=_SHARE),
     "slow_time": Parameter(2, 500, default=48, unit="h", log=True, limits=_POSITIVE),
 }
+# Effective areas: each takes all of the rain that the loss store lets pass.
+INFLOW_AREAS = (
+    "inflow_fast_ha",
+    "inflow_medium_ha",
+    "inflow_slow_ha",
+    "wet_fast_ha",
+    "wet_medium_ha",
+)
+INFLOW = {
+    **{name: _fixed("ha") for name in INFLOW_AREAS},
+    "inflow_loss": _on_log_scale(0.1, 40, 2, "mm"),
+    "inflow_drying": _on_log_scale(0.2, 10, 2, "mm/d"),
+    "inflow_fast_time": _on_log_scale(3, 720, 45, "min"),
+    "inflow_medium_time": _on_log_scale(1, 100, 12, "h"),
+    "inflow_slow_time": _on_log_scale(24, 1000, 150, "h"),
+    "wetness_time": _on_log_scale(12, 1000, 120, "h"),
+    "wetness_half": _on_log_scale(5, 300, 40, "mm"),
+}
+# The areas of which each of the others needs one to have an effect.
+_ACTS_THROUGH = {
+    "inflow_loss": INFLOW_AREAS,
+    "inflow_drying": INFLOW_AREAS,
+    "inflow_fast_time": ("inflow_fast_ha", "inflow_medium_ha", "wet_fast_ha", "wet_medium_ha"),
+    "inflow_medium_time": ("inflow_medium_ha", "wet_medium_ha"),
+    "inflow_slow_time": ("inflow_slow_ha",),
+    "wetness_time": ("wet_fast_ha", "wet_medium_ha"),
+    "wetness_half": ("wet_fast_ha", "wet_medium_ha"),
+}
 SEWAGE = {
     "inhabitants": _fixed(""),
     "water_use": _fixed("L/d", 130),
     "infiltration_water": _fixed("m3/s"),
 }
-ALL = PAVED | PERVIOUS | HORTON | SLOW | SEWAGE
+ALL = PAVED | PERVIOUS | HORTON | SLOW | INFLOW | SEWAGE
 
 # QKan's defaults, in the order of HORTON.
 _SOILS = {
@@ -55,6 +87,21 @@ _SOILS = {
     "clay": (1.900, 0.030, 180.0, 0.144),
 }
 _SOILS["loess"] = _SOILS["loam"]
+
+
+def idle_inflow(areas: Collection[str]) -> dict[str, list[str]]:
+    """Return the inflow's parameters without effect beside these areas, under an area they lack."""
+    idle: dict[str, list[str]] = {name: [name] for name in INFLOW_AREAS if name not in areas}
+    for name, needed in _ACTS_THROUGH.items():
+        if not set(needed) & set(areas):
+            idle[needed[0]].append(name)
+    return idle
+
+
+def inflow_parameters(areas: Collection[str]) -> dict[str, Parameter]:
+    """Return these areas, and the parameters that act through them."""
+    idle = {name for names in idle_inflow(areas).values() for name in names}
+    return {name: each for name, each in INFLOW.items() if name not in idle}
 
 
 def horton_values(soil: object) -> dict[str, float]:

@@ -10,8 +10,8 @@ from .._shared.types import Floats, Ints
 from . import kernel as kernels
 from .parameters import HORTON, require_falling_capacity
 
-_AS_IT_IS = np.ones(1)
-_MINUTES_PER_DAY = 1440
+AS_IT_IS = np.ones(1)
+MINUTES_PER_DAY = 1440
 _MM_GRAMS_PER_M3_IN_KG_PER_HA = 100
 
 
@@ -29,14 +29,36 @@ class Reservoirs:
         held = kernels.concentrate(self._state, steps, depths, scales, flows)
         self.held = held * self.volume_per_mm
 
+    def depths_out(self, steps: Ints, depths: Floats, length: int) -> Floats:
+        """Return the depth that leaves in each step, for a further reservoir to take."""
+        leaving = np.zeros((1, length))
+        held = kernels.concentrate(self._state, steps, depths, AS_IT_IS, leaving)
+        self.held = held * self.volume_per_mm
+        return np.asarray(leaving[0])
+
 
 class Surface(abc.ABC):
-    """Turns rain into flow, and keeps its state from one call to the next."""
+    """Turns rain into flow, and keeps its state from one call to the next.
+
+    Attributes:
+        is_seepage: Whether its water comes through the ground, and is taken from no surface's rain.
+    """
 
     reservoirs: Reservoirs
+    is_seepage = False
 
-    def add_flow(self, showers: Showers, flows: Floats, quality: Floats = _AS_IT_IS) -> Floats:
+    @property
+    def held(self) -> float:
+        """The m³ that are on their way."""
+        return self.reservoirs.held
+
+    @abc.abstractmethod
+    def add_flow(self, showers: Showers, flows: Floats, quality: Floats = AS_IT_IS) -> Floats:
         """Add m³/s times `quality` to the rows of `flows`. Return the wet steps' effective mm."""
+
+
+class _OnePath(Surface):
+    def add_flow(self, showers: Showers, flows: Floats, quality: Floats = AS_IT_IS) -> Floats:
         effective = self._effective(showers)
         self.reservoirs.add_outflow(showers.steps, effective, flows, quality)
         return effective
@@ -45,7 +67,7 @@ class Surface(abc.ABC):
     def _effective(self, showers: Showers) -> Floats: ...
 
 
-class Paved(Surface):
+class Paved(_OnePath):
     def __init__(self, values: Mapping[str, float], minutes: float) -> None:
         losses = ("wetting_loss", "depression_loss", "psi_start", "psi_end")
         self._state = kernels.surface_state(*(values[name] for name in losses))
@@ -55,11 +77,11 @@ class Paved(Surface):
         return kernels.paved_rain(self._state, showers.depths, showers.dried)
 
 
-class Pervious(Surface):
+class Pervious(_OnePath):
     def __init__(self, values: Mapping[str, float], minutes: float) -> None:
         require_falling_capacity(values)
         start, end, decay, recovery = (values[name] for name in HORTON)
-        rates = decay / _MINUTES_PER_DAY, recovery / _MINUTES_PER_DAY
+        rates = decay / MINUTES_PER_DAY, recovery / MINUTES_PER_DAY
         self._soil, self._minutes = np.array([start, end, *rates, start]), minutes
         stores = values["pervious_wetting_loss"], values["pervious_depression_loss"]
         self._state = kernels.surface_state(*stores, 0.0, 1.0)
@@ -70,7 +92,9 @@ class Pervious(Surface):
         return kernels.pervious_rain(self._state, self._soil, *record, self._minutes)
 
 
-class Slow(Surface):
+class Slow(_OnePath):
+    is_seepage = True
+
     def __init__(self, values: Mapping[str, float], minutes: float) -> None:
         self._share = values["slow_share"]
         state = kernels.reservoir_state(60 * values["slow_time"], minutes)
@@ -94,14 +118,14 @@ class Deposit:
         values: Mapping[str, float],
         minutes: float,
     ) -> None:
-        self._law = most * _MM_GRAMS_PER_M3_IN_KG_PER_HA, buildup / _MINUTES_PER_DAY, washoff
+        self._law = most * _MM_GRAMS_PER_M3_IN_KG_PER_HA, buildup / MINUTES_PER_DAY, washoff
         self._lying = np.zeros(1)
         self.reservoirs = _cascade(values["lag_time"], values["area_ha"], minutes)
 
     def add_load(self, showers: Showers, effective: Floats, load: Floats) -> float:
         """Add g/s to `load`, and return the grams washed off."""
         taken = kernels.washed_off(self._lying, effective, showers.pauses, *self._law)
-        self.reservoirs.add_outflow(showers.steps, taken, load[None], _AS_IT_IS)
+        self.reservoirs.add_outflow(showers.steps, taken, load[None], AS_IT_IS)
         return float(taken.sum()) * self.reservoirs.volume_per_mm
 
 

@@ -125,6 +125,18 @@ class Subcatchment(Named):
     infiltration_water: float = 0.0
     runoff_pollution: float = 1.0
     sewage_pollution: float = 1.0
+    inflow_fast_ha: float | None = None
+    inflow_medium_ha: float | None = None
+    inflow_slow_ha: float | None = None
+    wet_fast_ha: float | None = None
+    wet_medium_ha: float | None = None
+    inflow_loss: float = _default("inflow_loss")
+    inflow_drying: float = _default("inflow_drying")
+    inflow_fast_time: float = _default("inflow_fast_time")
+    inflow_medium_time: float = _default("inflow_medium_time")
+    inflow_slow_time: float = _default("inflow_slow_time")
+    wetness_time: float = _default("wetness_time")
+    wetness_half: float = _default("wetness_half")
 
     _quantities: ClassVar[Mapping[str, FieldRange]] = {
         **{name: FieldRange(each.unit, *each.limits) for name, each in surface.ALL.items()},
@@ -151,7 +163,8 @@ class Subcatchment(Named):
             idle["slow_ha"] = ["slow_share", "slow_time"]
         if self.inhabitants is None:
             idle["inhabitants"] = ["water_use"]
-        return idle
+        areas = [name for name in surface.INFLOW_AREAS if getattr(self, name) is not None]
+        return idle | surface.idle_inflow(areas)
 
     def _numbers(self) -> dict[str, float]:
         idle = self._idle()

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from .._catchment.inflow import Inflow
+from .._catchment.parameters import INFLOW_AREAS
 from .._catchment.sewage import mean_sewage
 from .._catchment.surface import Deposit, Paved, Pervious, Slow, Surface
 from .._shared.forcing import Showers
@@ -34,6 +36,8 @@ class SubcatchmentSource:
         values, minutes, dirt = element._numbers(), forcing.axis.minutes, element.runoff_pollution
         self._showers, self._seconds = forcing.showers[element.name], 60 * minutes
         self._surfaces = [kind(values, minutes) for k, kind in _SURFACES.items() if values.get(k)]
+        if any(values.get(name) for name in INFLOW_AREAS):
+            self._surfaces.append(Inflow(values, minutes))
         self._deposits = {
             row: Deposit(dirt * each.deposit, each.buildup, each.washoff, values, minutes)
             for row, each in enumerate(pollutants, start=1)
@@ -55,13 +59,13 @@ class SubcatchmentSource:
     def stored(self) -> Floats:
         held = np.zeros(len(self._runoff))
         for surface in self._surfaces:
-            held += surface.reservoirs.held * self._quality(surface)
+            held += surface.held * self._quality(surface)
         for row, deposit in self._deposits.items():
             held[row] += deposit.reservoirs.held
         return held
 
     def _quality(self, surface: Surface) -> Floats:
-        return np.asarray(self._seepage if isinstance(surface, Slow) else self._runoff)
+        return np.asarray(self._seepage if surface.is_seepage else self._runoff)
 
     def _dry_weather(self, part: slice) -> Floats:
         flow = np.empty((len(self._sewage), part.stop - part.start))
@@ -76,7 +80,7 @@ class SubcatchmentSource:
     def _add_runoff(self, surface: Surface, showers: Showers, flow: Floats) -> None:
         quality, per_mm = self._quality(surface), surface.reservoirs.volume_per_mm
         effective = surface.add_flow(showers, flow, quality)
-        if isinstance(surface, Slow):
+        if surface.is_seepage:
             self.totals["slow_inflow"] += effective.sum() * per_mm * quality
             return
         self.totals["rain"][0] += showers.depths.sum() * per_mm
