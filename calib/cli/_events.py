@@ -8,9 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import calib
-from calib._base.errors import InputError, unknown_name, within
-from calib.cli._inspect import reader_options
+from calib._base.errors import InputError, unknown_name
 from calib.cli._output import JsonFlag, print_fields, print_json, print_table
+from calib.cli._records import (
+    FlowFile,
+    FlowOptions,
+    RainOptions,
+    SharedOptions,
+    parsed_options,
+    read_records,
+)
 from calib.cli._tables import write_events
 
 if TYPE_CHECKING:
@@ -23,7 +30,6 @@ _SHOWN = {
     "runoff_depth": "runoff mm",
 }
 _FLAGS = ("uneven_rain", "rain_gap", "missing_data")
-_UNITS = {"rain": "mm", "flow": "m3/s"}
 _TABLE_OPTIONS = ("sheet", "encoding", "day_first", "date_format")
 
 
@@ -33,11 +39,10 @@ def events(
     flow: Annotated[str, Option(help="Flow column.")],
     rain_unit: Annotated[str | None, Option(help="Such as mm, unless the file says.")] = None,
     flow_unit: Annotated[str | None, Option(help="Such as L/s, unless the file says.")] = None,
-    flow_file: Annotated[Path | None, Option(help="If the flow has a file of its own.")] = None,
-    option: Annotated[
-        list[str] | None,
-        Option("--option", "-o", metavar="NAME=VALUE", help="An option of calib.read_series."),
-    ] = None,
+    flow_file: FlowFile = None,
+    option: SharedOptions = None,
+    rain_option: RainOptions = None,
+    flow_option: FlowOptions = None,
     area_ha: Annotated[float | None, Option(help="Area for runoff depths.")] = None,
     dry_weather: Annotated[float | None, Option(help="A constant in m3/s.")] = None,
     min_depth: Annotated[float | None, Option(help="Least rain in mm (5).")] = None,
@@ -67,8 +72,18 @@ def events(
         flag = next(iter(detection)).replace("_", "-")
         raise InputError(f"--edited gives the events' times, so leave out --{flag}.")
     _protect_inputs(output, file, flow_file)
-    gauges = {name: _read("rain", file, name, rain_unit, option) for name in rain}
-    measured = _read("flow", flow_file or file, flow, flow_unit, option)
+    records = read_records(
+        file,
+        rain,
+        flow,
+        flow_file=flow_file,
+        rain_unit=rain_unit,
+        flow_unit=flow_unit,
+        options=option,
+        rain_options=rain_option,
+        flow_options=flow_option,
+    )
+    gauges, measured = records.gauges, records.flow.series
     site = _given(area_ha=area_ha, dry_weather=dry_weather)
     if edited:
         table = calib.events.read(edited, gauges, measured, **site, **_table_options(edited_option))
@@ -87,42 +102,11 @@ def _given(**options: object) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _read(
-    kind: str, path: Path, column: str, unit: str | None, settings: list[str] | None
-) -> "pd.Series[float]":
-    from calib.series._preparing.prepare import in_unit
-    from calib.series._read import read_for_model
-    from calib.series._source.options import Options
-    from calib.series._source.units import known_unit, parse_unit
-
-    options = _parsed(settings)
-    if clash := sorted(options.keys() & {"column", "unit", "to"}):
-        raise InputError(
-            f"-o {clash[0]} would hold for rain and flow alike. "
-            "Use --rain, --flow, --rain-unit and --flow-unit."
-        )
-    record = read_for_model(path, Options(column=column, unit=unit, **options))
-    own, needed = parse_unit(record.unit or ""), _UNITS[kind]
-    with within(path):
-        if own is None:
-            stated = "no unit" if record.unit is None else f"the unknown unit {record.unit!r}"
-            raise InputError(f"the file states {stated} for {column!r}. Give --{kind}-unit.")
-        if own.is_volume != known_unit(needed).is_volume:
-            raise InputError(
-                f"{own.name} cannot be converted to {needed} without an area. Check --{kind}-unit."
-            )
-        return in_unit(record, needed).series
-
-
 def _table_options(settings: list[str] | None) -> dict[str, Any]:
-    options = _parsed(settings)
+    options = parsed_options(settings)
     if unknown := sorted(options.keys() - _TABLE_OPTIONS):
         raise unknown_name("--edited-option", unknown[0], _TABLE_OPTIONS)
     return options
-
-
-def _parsed(settings: list[str] | None) -> dict[str, Any]:
-    return _given(**dataclasses.asdict(reader_options(settings or [], None)))
 
 
 def _protect_inputs(output: Path | None, *records: Path | None) -> None:
