@@ -35,7 +35,9 @@ class _BuiltIn:
 
 PLAIN_TABLE: "Reader" = _BuiltIn("plain")  # has no mark: it gets the files that no reader claims
 _READERS: dict[str, "Reader"] = {
-    "xlsx": _BuiltIn("workbook", containers=("xlsx", "xlsb", "xls", "ods")),
+    "xlsx": _BuiltIn("workbook", containers=("xlsx", "xlsb")),
+    "xls": _BuiltIn("workbook", containers=("xls",)),
+    "ods": _BuiltIn("workbook", containers=("ods",)),
     "netcdf": _BuiltIn("netcdf", first_bytes=(b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")),
     "usgs": _BuiltIn("usgs", r"^agency_cd\tsite_no\t"),
     "grdc": _BuiltIn("grdc", r"^#.{0,40}GRDC STATION DATA FILE"),

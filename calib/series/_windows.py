@@ -5,14 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from calib._base.registry import lookup
-from calib.series._formats.workbook import sheet_table
+from calib.series._formats.workbook import any_table
 from calib.series._source.options import Decimal, Options
 from calib.series._source.record import Source
 from calib.series._source.text import FilePath
 from calib.series._source.zones import localize, parse_zone
 from calib.series._tables.dates import parse_dates
-from calib.series._tables.dialect import text_table
 from calib.series._tables.numbers import GAP_WORDS, is_number, parse_numbers
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import with_serials
@@ -40,8 +38,7 @@ def read_windows(
     """
     keywords = {name: value for name, value in locals().items() if name != "path"}
     source = Source(path, Options(**keywords))
-    is_workbook = lookup("reader", "xlsx").recognises(source)
-    table = sheet_table(source) if is_workbook else text_table(source)
+    table = any_table(source)
     bounds = _bounds(table, source.options)
     names = {table[name].name: name for name in bounds}
     return pd.DataFrame(

@@ -9,8 +9,9 @@ import pytest
 import xarray
 
 import calib
-from calib.series._formats import workbook as _workbook
+from calib.series._source import archives
 from calib.series._source.record import NoTimeError
+from calib.series._workbooks import book as _book
 
 DAY = datetime.datetime(2024, 1, 30)
 DAYS = pd.date_range(DAY, periods=3)
@@ -57,10 +58,10 @@ def test_cut_off_and_oversized_workbooks(workbook, file, monkeypatch):
     path = workbook(a=[["date", "q"], [DAY, 1]])
     with pytest.raises(calib.InputError, match="cut off"):
         calib.read_series(file(path.read_bytes()[:900]))
-    monkeypatch.setattr(_workbook, "MOST_SHEET_CELLS", 3)
+    monkeypatch.setattr(_book, "MOST_SHEET_CELLS", 3)
     with pytest.raises(calib.InputError, match="exceeds the limit"):
         calib.read_series(path)
-    monkeypatch.setattr(_workbook, "MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(archives, "MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(calib.InputError, match="unpacks to more"):
         calib.read_series(path)
 

@@ -16,11 +16,10 @@ from calib.frequency._comparison.methods import DESIGN_UNIT
 from calib.frequency._samples.flow import median_spacing
 from calib.frequency._samples.reading import Floods, read_floods
 from calib.frequency._samples.sampling import _is_flow, _is_timed
-from calib.series._formats.workbook import sheet_table
+from calib.series._formats.workbook import any_table
 from calib.series._source.options import Options
 from calib.series._source.record import Source
 from calib.series._source.units import convert, known_unit, parse_unit, unit_name
-from calib.series._tables.dialect import text_table
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import holds_numbers, read_values
 
@@ -88,8 +87,7 @@ class Records:
         with as_written():
             options = Options(**table.given_but("file", "unit", "peaks"))
             source = Source(locate(self.folder, table.file), options)
-            is_workbook = source.first_bytes.startswith(b"PK")
-            return sheet_table(source) if is_workbook else text_table(source), options
+            return any_table(source), options
 
     def _read(self, name: str, table: Table, is_one_file: bool) -> Floods:
         if not is_one_file:

@@ -11,13 +11,12 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib._base.notices import held_back, warn
 from calib.series._formats import usgs
-from calib.series._formats.workbook import sheet_table
+from calib.series._formats.workbook import any_table
 from calib.series._read import read_record
 from calib.series._source.options import Options
 from calib.series._source.record import NoTimeError, Record, Source
 from calib.series._source.text import FilePath
 from calib.series._source.units import convert, unit_in_name, unit_name
-from calib.series._tables.dialect import text_table
 from calib.series._tables.numbers import is_number
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import read_values
@@ -48,8 +47,8 @@ def read_floods(path: FilePath, options: Options) -> Floods:
 
 
 def _undated(source: Source, refusal: InputError) -> Floods:
-    options, is_workbook = source.options, source.first_bytes.startswith(b"PK")
-    table = sheet_table(source) if is_workbook else text_table(source)
+    options, is_workbook = source.options, source.container is not None
+    table = any_table(source)
     column = _list_in(table, options.column, refusal)
     if options.header_line is None:
         above = [column.name] if is_workbook else source.text.split("\n")

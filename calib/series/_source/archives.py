@@ -33,11 +33,11 @@ _MARKS = {
     # Excel 97 and later wrap the records that earlier versions wrote bare.
     "xls": rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00..[\x05\x10\x00]",
 }
-# A workbook of these kinds is a zip file that has these parts.
+# A workbook of these kinds is a zip file with such a part.
 _WORKBOOK_PARTS = {
-    "xlsb": {"xl/workbook.bin"},
-    "xlsx": {"[Content_Types].xml"},
-    "ods": {"content.xml", "META-INF/manifest.xml"},
+    "xlsb": r"xl/workbook\.bin",
+    "xlsx": r"xl/workbook\d*\.xml|_rels/\.rels",
+    "ods": r"META-INF/manifest\.xml",
 }
 _STREAMS: dict[str, Callable[[Path], Any]] = {"gz": gzip.open, "bz2": bz2.open, "xz": lzma.open}
 WORKBOOKS = ("xls", *_WORKBOOK_PARTS)
@@ -75,10 +75,13 @@ def container_of(first_bytes: bytes, whole: Callable[[], Path | IO[bytes]]) -> s
     file = whole()
     try:
         with zipfile.ZipFile(file) as archive:
-            names = set(archive.namelist())
+            names = archive.namelist()
     except (*_DAMAGE, NotImplementedError):
         return "zip"  # opening it will tell what is wrong
-    return next((kind for kind, parts in _WORKBOOK_PARTS.items() if parts <= names), "zip")
+    for kind, part in _WORKBOOK_PARTS.items():
+        if any(re.fullmatch(part, name) for name in names):
+            return kind
+    return "zip"
 
 
 @contextmanager

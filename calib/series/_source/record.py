@@ -3,12 +3,15 @@
 import copy
 import io
 import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import islice
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Literal, Protocol
 
 import pandas as pd
@@ -45,23 +48,36 @@ class Source:
     """
 
     def __init__(self, path: FilePath, options: Options) -> None:
-        self.path = existing_file(path)
-        self.origin = str(self.path)
+        self._file = existing_file(path)
+        self.origin = str(self._file)
         self.options = options
         self.encoding: str | None = None
         self.member: str | None = None
         self._unpack: Callable[[], bytes] | None = None
-        self.first_bytes = read_bytes(self.path, _HEAD_BYTES)
-        self.container = archives.container_of(self.first_bytes, lambda: self.path)
+        self.first_bytes = read_bytes(self._file, _HEAD_BYTES)
+        self.container = archives.container_of(self.first_bytes, lambda: self._file)
         if options.member is not None and self.container != "zip":
             raise self.error("this is no zip archive, so leave out member=.")
         if self.container in archives.ARCHIVES and not self._is_recognised():
             self._open_archive(self.container)
 
+    @cached_property
+    def path(self) -> Path:
+        """A file that holds the content. For the member of an archive it is a temporary copy."""
+        if self._unpack is None:
+            return self._file
+        folder = tempfile.mkdtemp(prefix="calib-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        # Of the name in the archive, only a plain ending reaches the disk.
+        ending = re.search(r"\.[A-Za-z0-9]{1,10}\Z", self.member or self._file.stem)
+        file = Path(folder, "member" + (ending[0] if ending else ""))
+        file.write_bytes(self.content)
+        return file
+
     @property
     def content(self) -> bytes:
         """The whole file as bytes, unpacked if it is in an archive."""
-        return self._unpack() if self._unpack else read_bytes(self.path)
+        return self._unpack() if self._unpack else read_bytes(self._file)
 
     @cached_property
     def head(self) -> str:
@@ -88,7 +104,7 @@ class Source:
         return False
 
     def _open_archive(self, kind: str) -> None:
-        with archives.members_of(self.path, kind) as members:
+        with archives.members_of(self._file, kind) as members:
             self._become(self._choose(members))
             if self.container == "tar":
                 raise self.error(archives.not_read("tar"))
@@ -98,7 +114,7 @@ class Source:
             _ = self.content
 
     def _become(self, member: archives.Member) -> None:
-        for cached in ("head", "text"):
+        for cached in ("path", "head", "text"):
             vars(self).pop(cached, None)
         self.member, self.origin, self._unpack = member.name, member.origin, cache(member.read)
         self.first_bytes = member.read(_HEAD_BYTES)
@@ -108,7 +124,7 @@ class Source:
         if not members:
             raise self.error("the archive holds no file.")
         if self.options.member is not None:
-            return archives.named(members, str(self.options.member), self.path)
+            return archives.named(members, str(self.options.member), self._file)
         if len(members) == 1:
             return members[0]
         found = list(islice(filter(self._may_hold_data, members), _MOST_LISTED + 1))

@@ -24,6 +24,9 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp850", "mac-roman")
 _ROW_OF_NUMBERS = re.compile(r'\d"?[,;|\s]+"?[-+.]?\d|^\W*\d[\d\W]*$|[,;|\t]\W*\d[\d\W]*$')
+_MARKUP = re.compile(
+    r"\s*(<(\?xml|!doctype|html|head|body|meta|style|table|div|workbook)[\s>]|MIME-Version:)", re.I
+)
 _EXPECTED_LETTERS = "äöüÄÖÜßéèàâêç°²³µ"
 
 
@@ -95,6 +98,16 @@ def has_rows_of_numbers(head: str) -> bool:
         return False
     last = [line for line in head.split("\n") if line.strip()][-20:]
     return any(_ROW_OF_NUMBERS.search(line[:1000]) for line in last)
+
+
+def refuse_markup(head: str, origin: str) -> None:
+    """Web sites and old programs hand out HTML and XML under the names of tables."""
+    if _MARKUP.match(head) and "<pre" not in head.lower():  # which may hold a plain table
+        kind = "a web page (HTML)" if re.search(r"<html|<t[dh]\b", head, re.I) else "an XML file"
+        raise InputError(
+            f"{origin}: this is {kind}, whatever its name, and such files are not read. "
+            "If a spreadsheet program shows your data in it, save it from there as xlsx or CSV."
+        )
 
 
 def _detect(content: bytes) -> str:

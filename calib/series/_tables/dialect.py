@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calib.series._source.record import Source
+from calib.series._source.text import refuse_markup
 from calib.series._tables.date_patterns import is_date
 from calib.series._tables.delimited import SPACES, require_complete, split_line, split_text
 from calib.series._tables.layout import (
@@ -28,6 +29,7 @@ _GERMAN_DATE = re.compile(r"\b\d\d?\.\d\d?\.\d\d")
 
 def text_table(source: Source) -> TextTable:
     """Return the rows of data with the names of their columns."""
+    refuse_markup(source.head, source.origin)
     lines = _first_lines(source.text)
     require_bearable(str(source.path), len(lines), max(len(_BREAKS.split(line)) for line in lines))
     declared = re.fullmatch(r'"?sep=(\t|[ -/:-@|])"?[,;\t]*', lines[0], re.IGNORECASE)
