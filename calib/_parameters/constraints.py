@@ -8,21 +8,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from calib._base import checks
+from calib._base import arithmetic
 from calib._base.errors import InputError, unknown_name
 from calib._base.types import Bools, Floats
 
 Constraint: TypeAlias = str | Callable[[dict[str, float]], bool]
 _Columns: TypeAlias = Mapping[str, Floats]
 
-_OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
+_SIGNS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.Lt: operator.lt,
     ast.LtE: operator.le,
     ast.Gt: operator.gt,
@@ -44,13 +37,10 @@ def compile_constraint(
     if callable(constraint):
         return lambda columns: _ask_function(constraint, columns)
     try:
-        tree = ast.parse(constraint.strip(), mode="eval").body
-    except (SyntaxError, ValueError, AttributeError):
-        tree = None
-    if not isinstance(tree, ast.Compare):
-        raise InputError(f"Cannot read the constraint {constraint!r}. {_FORM}")
-    try:
+        tree = arithmetic.parse(str(constraint))
         _compare(tree, {name: np.ones(1) for name in names})
+    except arithmetic.NotArithmeticError:
+        raise InputError(f"Cannot read the constraint {constraint!r}. {_FORM}") from None
     except InputError as error:
         raise InputError(f"Constraint {constraint!r}: {error}") from None
     return lambda columns: _compare(tree, columns)
@@ -69,31 +59,16 @@ def _ask_function(function: Callable[[dict[str, float]], bool], columns: _Column
     return np.array(answers, dtype=bool)
 
 
-def _compare(tree: ast.Compare, columns: _Columns) -> Bools:
+def _compare(tree: ast.expr, columns: _Columns) -> Bools:
+    def column(name: str) -> Floats:
+        if name not in columns:
+            raise unknown_name("parameter", name, columns)
+        return columns[name]
+
+    if not isinstance(tree, ast.Compare) or not {type(sign) for sign in tree.ops} <= set(_SIGNS):
+        raise arithmetic.NotArithmeticError
     holds = np.ones(len(next(iter(columns.values()))), dtype=bool)
-    with np.errstate(all="ignore"):
-        sides = [_value(node, columns) for node in (tree.left, *tree.comparators)]
+    sides = [arithmetic.compute(node, column) for node in (tree.left, *tree.comparators)]
     for sign, (left, right) in zip(tree.ops, itertools.pairwise(sides), strict=True):
-        holds &= _operator(sign)(left, right)
+        holds &= _SIGNS[type(sign)](left, right)
     return holds
-
-
-def _value(node: ast.expr, columns: _Columns) -> Any:
-    match node:
-        case ast.Constant(value) if checks.is_number(value):
-            return np.asarray(value, dtype=float)
-        case ast.Name(name):
-            if name not in columns:
-                raise unknown_name("parameter", name, columns)
-            return columns[name]
-        case ast.UnaryOp(sign, operand):
-            return _operator(sign)(_value(operand, columns))
-        case ast.BinOp(left, sign, right):
-            return _operator(sign)(_value(left, columns), _value(right, columns))
-    raise InputError(_FORM)
-
-
-def _operator(sign: ast.AST) -> Callable[..., Any]:
-    if type(sign) not in _OPERATORS:
-        raise InputError(_FORM)
-    return _OPERATORS[type(sign)]

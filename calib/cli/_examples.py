@@ -2,6 +2,7 @@
 
 import json
 import string
+from collections.abc import Mapping
 from importlib import resources
 
 import numpy as np
@@ -29,26 +30,25 @@ def example_files(name: str) -> dict[str, str]:
         return {"study.toml": _shipped("river.toml"), **data}
     record = synthetic_sewer().to_csv(float_format="%.2f", lineterminator="\n")
     study = sewer_study(
-        "sewer.csv", ["rain_mm"], "flow_lps", None, "L/s", _AREA_HA, "A synthetic sewer"
+        "sewer.csv", {"rain_mm": "mm"}, "flow_lps", "L/s", _AREA_HA, "A synthetic sewer"
     )
     return {"study.toml": study, "sewer.csv": record}
 
 
 def sewer_study(
     file: str,
-    rain: list[str],
+    rain: Mapping[str, str | None],
     flow: str,
-    rain_unit: str | None,
     flow_unit: str | None,
     area_ha: float,
     title: str = "A sewer catchment",
 ) -> str:
-    """Return a study file for one table of rain and flow."""
+    """Return a study file for one table of rain and flow. `rain` has each column's unit."""
     names = ["rain"] if len(rain) == 1 else [f"rain_{n + 1}" for n in range(len(rain))]
-    unit = f"unit = {_quoted(rain_unit)}\n" if rain_unit else ""
     gauges = [
-        f"[data.{name}]\nfile = {_quoted(file)}\ncolumn = {_quoted(column)}\n{unit}"
-        for name, column in zip(names, rain, strict=True)
+        f"[data.{name}]\nfile = {_quoted(file)}\ncolumn = {_quoted(column)}\n"
+        + _unit_line(unit, "mm")
+        for name, (column, unit) in zip(names, rain.items(), strict=True)
     ]
     return string.Template(_shipped("sewer.toml")).substitute(
         title=f"{title}, calibrated on rain events.",
@@ -56,9 +56,15 @@ def sewer_study(
         gauges="\n".join(gauges),
         rain=json.dumps(names[0] if len(names) == 1 else names),
         flow=_quoted(flow),
-        flow_unit=f"unit = {_quoted(flow_unit)}\n" if flow_unit else "",
+        flow_unit=_unit_line(flow_unit, "L/s"),
         area=repr(area_ha),
     )
+
+
+def _unit_line(unit: str | None, example: str) -> str:
+    if unit is None:
+        return f'# unit = "{example}"   # unless the file states it\n'
+    return f"unit = {_quoted(unit)}\n"
 
 
 def synthetic_sewer() -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The files in workbooks/ hold the same synthetic sheets, as LibreOffice saved them."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -24,6 +25,7 @@ FLOW = [1.234, 2.5, np.nan, 1000]
         ("doubled", [2.468, 5, 0, 2000]),
         ("not available", FLOW),
         ("blanked", FLOW),
+        ("worded", FLOW),
         ("zeroed", [0, 1, 0, 1]),
     ],
 )
@@ -39,12 +41,15 @@ def test_an_error_cell_is_no_gap(name):
         calib.read_series(FOLDER / name, sheet="flow", column="divided")
 
 
-def test_a_text_that_libreoffice_stores_as_zero_is_refused():
+@pytest.mark.parametrize("column", ["worded", "blanked"])
+def test_a_text_that_older_libreoffice_stores_as_zero_is_refused(column, file):
+    content = (FOLDER / "gauge.xls").read_bytes()
+    in_row_7 = rb"(\x06\x00.\x00\x06\x00.\x00.\x00)[\x00\x03]\x00{5}\xff\xff"
+    content, count = re.subn(in_row_7, lambda m: m[1] + bytes(8), content, flags=re.DOTALL)
+    assert count == 2
     with pytest.raises(calib.InputError, match=r"line 7: .*save as xlsx or ods"):
-        calib.read_series(FOLDER / "gauge.xls", sheet="flow", column="worded")
-    for name in ("gauge.ods", "gauge.xlsx"):
-        series = calib.read_series(FOLDER / name, sheet="flow", column="worded")
-        np.testing.assert_array_equal(series, FLOW)
+        calib.read_series(file(content), sheet="flow", column=column)
+    assert calib.read_series(file(content), sheet="flow", column="zeroed").tolist() == [0, 1, 0, 1]
 
 
 @pytest.mark.parametrize("name", KINDS)

@@ -41,6 +41,7 @@ class Measurements:
                     self._computed[name] = band = _flow_band(dict(table), data)
                     if not data.is_named(name):
                         data.add(name, band.flow, _FLOW_UNIT)
+        data.finish()
 
     def of(
         self, observed: str | Mapping[str, str], units: Mapping[str, str | None]

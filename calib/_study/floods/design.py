@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from calib import design
 from calib._base.errors import CalibError, InputError, unknown_name, within
-from calib._base.notices import collected_warnings
+from calib._base.notices import collected_warnings, distinct, held_back
 from calib._hydrology.storage import Outlet
 from calib._study.file.calls import call, check_keys
 from calib._study.file.data import Data
@@ -68,11 +68,14 @@ def run_design(path: str | os.PathLike[str]) -> DesignStudy:
 
 def _spillway(table: Table, data: Data, found: Sequence[Estimate]) -> design.SpillwayCheck:
     check_keys(design.spillway_check, table, skip=3, forms=_OF_THE_RESERVOIR)
-    inflow = _inflow(table, data, found)
+    with held_back() as assumptions:
+        inflow = _inflow(table, data, found)
     points: Table = {key: table.pop(key) for key in ("levels", "volumes") if key in table}
     curve, outlets = call(design.StorageCurve, points), _outlets(table, "outlets")
     table["gated"] = _outlets(table, "gated")
-    return call(design.spillway_check, table, inflow, curve, outlets)
+    check = call(design.spillway_check, table, inflow, curve, outlets)
+    warnings = distinct([*assumptions, *check.routing.warnings])
+    return replace(check, routing=replace(check.routing, warnings=warnings))
 
 
 def _inflow(table: Table, data: Data, found: Sequence[Estimate]) -> object:

@@ -157,7 +157,7 @@ class GaugeMethods:
             return self.events()
         data, options = self._records.data, table.given("snow_threshold", "melt_factor", "melt")
         if table.temperature is not None:
-            options["temperature"] = data.get(table.temperature)
+            options["temperature"] = data.get(table.temperature, "°C")
         if isinstance(table.melt, str):
             options["melt"] = data.get(table.melt, "mm")
         if known_unit(self._records.unit).name == "m3/s":

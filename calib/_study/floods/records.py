@@ -40,9 +40,13 @@ class Records:
         names = [each.record for each in (gauge, neighbour) if each]
         if unknown := [name for name in names if name not in tables]:
             raise unknown_name("series", unknown[0], tables)
-        own = {name for name in names if isinstance(tables[name].get("file"), str)}
+        files = {name: tables[name].get("file") for name in names if "formula" not in tables[name]}
+        own = [name for name, file in files.items() if isinstance(file, str)]
         self.data = Data({k: v for k, v in tables.items() if k not in own}, folder)
-        self.floods = {name: self._read(name, tables[name], name in own) for name in names}
+        self.floods = {name: self._read(name, tables[name]) for name in own}
+        self.data.finish()
+        for name in set(names) - set(own):
+            self.floods[name] = Floods(self.data.get(name), self.data.unit_of(name, None) or "")
         self.unit = self._unit_of(gauge.record) if gauge else DESIGN_UNIT
 
     def flow(self, table: FromFlowKeys) -> "pd.Series[float]":
@@ -51,9 +55,8 @@ class Records:
             raise InputError(
                 f'It needs daily or finer flow, which {name!r} is not. Name one with flow = "NAME".'
             )
-        series = self.data.get(name, self.unit)
         self._unit_of(name)
-        return series
+        return self.data.get(name, self.unit)
 
     def peaks_of(self, table: FromFlowKeys) -> str | None:
         """Return whether a record's peaks are daily means or instantaneous, if that is known."""
@@ -89,9 +92,7 @@ class Records:
             source = Source(locate(self.folder, table.file), options)
             return any_table(source), options
 
-    def _read(self, name: str, table: Table, is_one_file: bool) -> Floods:
-        if not is_one_file:
-            return Floods(self.data.get(name), self.data.unit_of(name, None) or "")
+    def _read(self, name: str, table: Table) -> Floods:
         options = reading_options(name, table)
         with within(f"[data.{name}]"):
             floods = read_floods(locate(self.folder, table["file"]), options)

@@ -16,7 +16,9 @@ _FIRST_DAY, _LAST_DAY = -693_000, 2_900_000  # within the years 1 to 9999
 _NO_DATE_CODES = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 
 _FORMULA, _SHARED_FORMULA, _SHEET_END = 0x06, 0x4BC, 0x0A
-_TEXT_IN_FORMULA = re.compile(rb"\x17[\x01-\x40]\x00[ -~]|\x17[\x01-\x40]\x01[ -~]\x00")
+# A text with its length and encoding. After the mark of a reference, the same bytes are a row.
+_TEXT_IN_FORMULA = re.compile(rb"(?<![$%,DELdel])\x17(\x00\x00|[\x01-\x40][\x00\x01][ -~])")
+_TEXT_RESULT = re.compile(rb"[\x00\x03].{5}\xff\xff", re.DOTALL)
 _LOST_TEXT = "=… (xls has lost it: save as xlsx or ods)"
 
 
@@ -77,11 +79,14 @@ class Xls(Book):
     def _lost_texts(self, sheet: str) -> dict[int, list[int]]:
         """Return, by row, the columns of zeros that come from a formula with a text in it.
 
-        LibreOffice stores a result such as "NA" as zero. xlrd does not tell formulas from numbers.
+        Older versions of LibreOffice store a result such as "" or "NA" as zero. xlrd does not tell
+        formulas from numbers, so the records are looked at here.
         """
         zeros, worded = [], set()
         for kind, data in self._records(sheet):
             if kind == _FORMULA:
+                if _TEXT_RESULT.match(data, 6):
+                    return {}  # this version keeps them
                 row, column = origin = struct.unpack_from("<HH", data)
                 if data[22:23] == b"\x01":  # it points to the first cell of a shared formula
                     origin = struct.unpack_from("<HH", data, 23)
