@@ -15,9 +15,11 @@ STUDY = """\
 [data.rain]
 file = '{file}'
 column = "rain"
+unit = "mm"
 [data.flow]
 file = '{file}'
 column = "flow"
+unit = "m3/s"
 [model]
 name = "kosim"
 rain = "rain"

@@ -17,6 +17,7 @@ from calib._base import registry
 from calib.cli._app import app
 from calib.series import Record
 from calib.series._source import archives
+import numpy as np
 
 FLOW = b"date,q\n2024-01-01,1.5\n2024-01-02,2.5\n"
 RAIN = b"date,p\n2024-01-01,7\n2024-01-02,8\n"
@@ -92,11 +93,27 @@ def test_a_wrong_member(read):
             read(other, member="flow.csv")
 
 
-def test_messages_and_inspect_name_the_member(read, file):
+def test_messages_and_inspect_name_the_member(read, file, cli):
     with pytest.raises(calib.InputError, match=r"record\.csv, member 'a\.csv', line 4: .*'x'"):
         read(zipped({"a.csv": FLOW + b"2024-01-03,x\n2024-01-04,1\n"}))
-    shown = CliRunner().invoke(app, ["inspect", str(file(zipped({"a.csv": FLOW}))), "--json"])
-    assert json.loads(shown.stdout)["series"][0]["detected"]["member"] == "a.csv"
+    shown = cli("inspect", file(zipped({"a.csv": FLOW})), "--json")
+    assert json.loads(shown.out)["series"][0]["detected"]["member"] == "a.csv"
+
+
+@pytest.mark.parametrize("command", ["flood", "lowflow", "events"])
+def test_commands_give_the_same_for_an_archive(command, file, cli, sewer):
+    if command == "events":
+        table = pd.DataFrame({"rain_mm": sewer.rain, "flow_m3s": sewer.flow})
+        options = ["--rain", "rain_mm", "--flow", "flow_m3s"]
+    else:
+        days = pd.date_range("1990", "2010")
+        table = pd.DataFrame({"q_m3s": np.random.default_rng(1).lognormal(size=len(days))}, days)
+        options = ["--no-report"]
+    text = table.round(4).rename_axis("time").to_csv().encode()
+    packed = file(zipped({"a.csv": text, "b.csv": FLOW}))
+    shown = cli(command, packed, *options, "-o", "member=a.csv", "--json")
+    assert shown.code == 0
+    assert shown.out == cli(command, file(text), *options, "--json").out
 
 
 @every_kind

@@ -12,6 +12,7 @@ STUDY = """
 [data.rain]
 file = "data/rain and flow.csv"
 column = "rain"
+unit = "mm"
 
 [data.flow]
 file = "data/rain and flow.csv"
@@ -213,7 +214,7 @@ def test_units_that_the_file_states_are_converted_for_the_model(write, tmp_path)
     table.assign(**{"i [mm/h]": 12 * table["rain"], "pet [mm/d]": 2.0}).to_csv(file, index=False)
     study = write(
         (
-            'column = "rain"',
+            'column = "rain"\nunit = "mm"',
             'column = "i"\n[data.pet]\nfile = "data/rain and flow.csv"\ncolumn = "pet"',
         ),
         ("area_ha = 10", 'area_ha = 10\nevaporation = "pet"'),
@@ -226,7 +227,7 @@ def test_units_that_the_file_states_are_converted_for_the_model(write, tmp_path)
 def test_a_dead_rain_gauge_is_named(write, cli, tmp_path):
     file = write().parent / "data" / "rain and flow.csv"
     pd.read_csv(file).assign(dead=0.0).to_csv(file, index=False)
-    site = ["--flow", "flow", "--flow-unit", "L/s", "--area-ha", 20]
+    site = ["--rain-unit", "mm", "--flow", "flow", "--flow-unit", "L/s", "--area-ha", 20]
     cli("init", tmp_path / "two", "--data", file, "--rain", "rain", "--rain", "dead", *site)
     with pytest.warns(calib.CalibWarning, match="rain gauge 'rain_2' has 0 mm"):
         result = calib.run_study(tmp_path / "two" / "study.toml", budget=100)

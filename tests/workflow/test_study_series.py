@@ -136,6 +136,17 @@ def test_stated_units_are_converted_or_named(data):
         found.get("load", "g/s")
 
 
+def test_a_mean_mixes_no_units(data):
+    np.testing.assert_allclose(data().mean(["a", "b"], None), [550, 1100, NAN, 2200])
+
+
+def test_rain_that_is_stamped_at_its_end_reaches_the_model_at_its_start(tmp_path):
+    rows = "STATIONS_ID;MESS_DATUM;QN_8;R1;eor\n1;2022051300;3;0.5;eor\n1;2022051301;3;1.5;eor\n"
+    (tmp_path / "dwd.txt").write_text(rows)
+    rain = Data({"rain": {"file": "dwd.txt"}}, tmp_path).get("rain", "mm")
+    assert list(map(str, rain.index)) == ["2022-05-12 23:00:00", "2022-05-13 00:00:00"]
+
+
 STUDY = """
 [data]
 rain = { file = "site.csv", column = "rain", unit = "mm" }
@@ -173,17 +184,19 @@ def run(study, text, **options):
 
 def test_a_calibration_on_a_formula_and_its_change(site, sewer):
     result = run(site, STUDY)
-    np.testing.assert_allclose(result.observed.squeeze(), sewer.flow, atol=1e-7)
+    errors = result.simulate() - sewer.flow
+    nse = 1 - (errors**2).sum() / ((sewer.flow - sewer.flow.mean()) ** 2).sum()
+    assert result.metrics["nse"].item() == pytest.approx(nse, abs=1e-5)
     assert not [each for each in result.warnings if each.code.startswith("unit")]
     with pytest.raises(calib.InputError, match="observ"):
         run(site, STUDY.replace("a + b", "a - b"))
 
 
-def test_an_assumed_unit_is_said_once(site):
+def test_an_assumed_unit_is_said_once(site, cli):
     text = STUDY.replace(', unit = "mm"', "") + "[events]\ncount = 3\n"
     site.write_text(text)
-    shown = CliRunner().invoke(app, ["run", str(site)])
-    assert " ".join(shown.stderr.split()).count('add unit = "mm"') == 1
+    shown = cli("run", site)
+    assert shown.err.count('add unit = "mm"') == 1
     stored = calib.load(site.parent / "runs" / "study")
     assumed = [each.figures for each in stored.warnings if each.code == "unit_assumed"]
     assert assumed == [{"series": "rain", "unit": "mm"}]
@@ -191,9 +204,9 @@ def test_an_assumed_unit_is_said_once(site):
     assert page.count("[data.rain] states no unit") == 1
 
 
-def test_init_writes_the_unit_that_it_finds_or_a_comment(site):
+def test_init_writes_the_unit_that_it_finds_or_a_comment(site, cli):
     columns = ["--rain", "rain", "--flow", "a_lps", "--area-ha", "10"]
-    CliRunner().invoke(app, ["init", str(site), "--data", str(site.parent / "site.csv"), *columns])
+    cli("init", site, "--data", site.parent / "site.csv", *columns)
     tables = tomllib.loads(site.read_text())["data"]
     assert (tables["rain"].get("unit"), tables["flow"]["unit"]) == (None, "L/s")
     assert re.search(r'column = "rain"\n# unit = "mm"', site.read_text())
@@ -228,8 +241,10 @@ def test_a_spillway_check_takes_a_formula_and_says_its_assumed_unit(data, tmp_pa
         inflow = "flood"
         levels = [100, 110]
         volumes = [0, 1e5]
+        full_level = 100
         crest_level = 105
-        outlets = [{ kind = "weir", crest = 100, width = 10 }]
+        dam = "concrete"
+        outlets = [{ kind = "weir", level = 100, width = 10 }]
     """)
     routing = run_design(tmp_path / "design.toml").spillway.routing
     assert routing.peak_inflow == 12

@@ -69,12 +69,11 @@ class Measurements:
             )
             _warn_of_another_flow(data.get(name, unit), flow, half_width)
             return half_width
-        half_width = data.get(table["band"], own or unit)
         if own and not data.unit_of(table["band"], own):
             raise InputError(
                 f"{name} has a unit, but its band has none. Give unit in [data.{table['band']}]."
             )
-        return half_width
+        return data.get(table["band"], own or unit)
 
 
 def _is_computed(table: Table) -> bool:

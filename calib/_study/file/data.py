@@ -18,7 +18,7 @@ from calib._study.file.keys import checked
 from calib._study.file.needed_units import CELSIUS, assumption, converted
 from calib._study.file.paths import locate
 from calib.events._record import warn_of_low_gauges
-from calib.series._read import read_record, read_series
+from calib.series._read import read_for_model, read_series
 from calib.series._source.options import Options, as_list
 from calib.series._source.record import Record
 from calib.series._source.units import parse_unit
@@ -45,13 +45,18 @@ class Data:
                 options = reading_options(name, table)
                 paths = [locate(folder, each) for each in as_list(table["file"])]
                 with within(f"[data.{name}]"):
-                    self._records[name] = read_record(paths, options)
+                    self._records[name] = read_for_model(paths, options)
         self._compute_ready()
 
     def finish(self) -> None:
         """Refuse formulas that still lack a series, once `add` has given all others."""
         for name in list(self._waiting):
             self._compute(name)
+
+    def _shared_unit(self, names: list[str]) -> str | None:
+        """Return the first one's unit if all have a known one, so that their mean mixes none."""
+        units = [self.unit_of(name, None) for name in names]
+        return units[0] if len(units) > 1 and all(units) else None
 
     def _record(self, name: str) -> Record:
         if name in self._waiting:
@@ -109,6 +114,7 @@ class Data:
 
     def mean(self, names: str | list[str], unit: str | None) -> "pd.Series[float]":
         """Return one series, or the mean of several. A gap in one is a gap in the mean."""
+        unit = unit or self._shared_unit(as_list(names))
         (name, first), *others = (several := self.several(names, unit)).items()
         if not others:
             return first

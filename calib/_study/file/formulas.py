@@ -70,7 +70,6 @@ class Formula:
         record = Record(
             self._values(parts),
             kind=first.kind if len({each.kind for each in parts.values()}) == 1 else None,
-            stamps=first.stamps,
             unit=first.unit if whole else None,
         )
         gain = self._gain() if whole and self._has_numbers else None
@@ -179,11 +178,6 @@ def _require_one_axis(parts: Mapping[str, Record]) -> None:
                 f"The time zones differ: {name} has {axes[0].tz or 'none'}, {other} has "
                 f"{axes[1].tz or 'none'}. In {tables}, give timezone and the same to_timezone."
             ) from None
-        if first.stamps != second.stamps:
-            raise InputError(
-                f"{name} is stamped at the {first.stamps} of each step, and {other} at its "
-                f"{second.stamps}. Give the same step in {tables}."
-            )
         try:
             require_comparable(*axes, names)
         except InputError as error:
