@@ -131,10 +131,10 @@ def read_record(
     records = [read_file(source, is_computed=is_computed).record for source in sources]
     if options.to and not options.unit and len({record.unit for record in records}) > 1:
         for position, source in enumerate(sources):
-            with within(source.path):
+            with within(source.origin):
                 records[position] = in_unit(records[position], options.to)
     record = join(records, sources)
-    with within(", ".join(str(source.path) for source in sources)):
+    with within(", ".join(source.origin for source in sources)):
         return prepare(record, options)
 
 

@@ -109,7 +109,7 @@ def _learn(source: Source) -> _Pattern | None:
     if table.separator is None:
         return None
     separator = table.separator.encode()
-    content = read_bytes(source.path)
+    content = source.content
     body = content.split(b"\n", int(table.lines[0]) - 1)[-1]
     if b"\0" not in (cells := _cells(body, separator)) or not times:
         return None

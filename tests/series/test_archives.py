@@ -7,17 +7,15 @@ import tarfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray
-from typer.testing import CliRunner
 
 import calib
 from calib._base import registry
-from calib.cli._app import app
 from calib.series import Record
 from calib.series._source import archives
-import numpy as np
 
 FLOW = b"date,q\n2024-01-01,1.5\n2024-01-02,2.5\n"
 RAIN = b"date,p\n2024-01-01,7\n2024-01-02,8\n"

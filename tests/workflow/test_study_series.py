@@ -6,13 +6,11 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import calib
 from calib._study.file.data import Data
 from calib._study.floods.design import run_design
 from calib._study.floods.study import run_flood_study
-from calib.cli._app import app
 
 TABLE = """time,a [L/s],b [m3/s],c [L/s],level [cm],bare,T [°F],load (kg/d)
 2024-01-01 00:00,100,1,10,20,1,32,1
@@ -137,7 +135,7 @@ def test_stated_units_are_converted_or_named(data):
 
 
 def test_a_mean_mixes_no_units(data):
-    np.testing.assert_allclose(data().mean(["a", "b"], None), [550, 1100, NAN, 2200])
+    np.testing.assert_allclose(data("a", to="m3/s").mean(["a", "x"], None), [100, 200, NAN, 400])
 
 
 def test_rain_that_is_stamped_at_its_end_reaches_the_model_at_its_start(tmp_path):

@@ -24,10 +24,10 @@ _GAP = "-9999"
 def read(source: Source) -> Record:
     lines = source.text.split("\n")
     name = lines[0][20:50].strip() or lines[0][:5].strip() or "rain"
-    choose_column(source.options.column, [name], source.path)
+    choose_column(source.options.column, [name], source.origin)
     minutes, exponent = _step_and_exponent(source, lines)
     rows = list(_rows(source, _data_lines(source, lines), minutes))
-    table = from_rows(str(source.path), [row[2:] for row in rows], (row[0] for row in rows))
+    table = from_rows(source.origin, [row[2:] for row in rows], (row[0] for row in rows))
     table = replace(table.named([name]), decimal=".")
     counts, details = read_values(table, table[0], source.options, [_GAP])
     values = counts / 10.0**-exponent if exponent < 0 else counts * 10.0**exponent

@@ -13,7 +13,7 @@ _NAMES = ["station", "year", "month", "day", "hour", "minute", "rain"]
 
 def read(source: Source) -> Record:
     text = re.sub(";.*", "", source.text)
-    table = replace(split_text(str(source.path), text, SPACES, 1).named(_NAMES), decimal=".")
+    table = replace(split_text(source.origin, text, SPACES, 1).named(_NAMES), decimal=".")
     if (short := table["rain"].cells == "").any():
         raise table.error("this row is cut off: it has fewer than 7 fields.", short.argmax())
     table = table.of_station("station", source.options.station)

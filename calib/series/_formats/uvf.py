@@ -31,7 +31,7 @@ def _block(source: Source) -> tuple[str, re.Match[str], int | None]:
     if not headers:
         raise source.error("the UVF header is cut off.")
     names = distinct([f"{h['where'][:15].strip()} {h['what'][:15].strip()}" for h in headers])
-    n = choose_column(source.options.column, names, source.path)
+    n = choose_column(source.options.column, names, source.origin)
     return names[n], headers[n], headers[n + 1].start() if n + 1 < len(headers) else None
 
 
@@ -42,7 +42,7 @@ def _table(source: Source, start: int, stop: int | None, name: str) -> TextTable
         if not line[10:].strip():
             raise source.error("this row is cut off: it has no value.", number)
     rows = [(_date(line[:10]), line[10:].strip()) for line in lines.values()]
-    return replace(from_rows(str(source.path), rows, lines).named(["time", name]), decimal=".")
+    return replace(from_rows(source.origin, rows, lines).named(["time", name]), decimal=".")
 
 
 def _date(stamp: str) -> str:
@@ -54,9 +54,9 @@ def _date(stamp: str) -> str:
 def _warn_if_short(source: Source, stated: str, last: str) -> None:
     if stated.strip() and (end := _date(stated)) != last:
         warn(
-            f"{source.path}: the header announces values until {end}, and they end at {last}.",
+            f"{source.origin}: the header announces values until {end}, and they end at {last}.",
             code="file_cut_off",
-            file=source.path,
+            file=source.origin,
             announced_end=end,
             end=last,
         )

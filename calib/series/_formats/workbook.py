@@ -59,8 +59,9 @@ def _load(source: Source) -> tuple[str, list[list[str]]]:
     except InputError:
         raise
     except Exception as error:  # the libraries pass on whatever their parsers raise
+        cause = str(error) or type(error).__name__
         raise source.error(
-            f"this is no {source.container} workbook, or it is cut off or damaged ({error}). "
+            f"this is no {source.container} workbook, or it is cut off or damaged ({cause}). "
             "If a spreadsheet program opens it, save it again as xlsx or CSV."
         ) from None
 

@@ -28,7 +28,7 @@ def without_codes(record: Record, source: Source) -> Record:
     if stated := _stated_traces(values, measured, source):
         values[np.isin(values, stated)] = 0
         details["traces of rain"] = _spelt(stated)
-    subject = f"{source.path}: in {record.series.name!r},"
+    subject = f"{source.origin}: in {record.series.name!r},"
     if gaps := blank_out_evident_codes(values, measured, options, subject):
         details[_CODES] = ", ".join(filter(None, [details.get(_CODES), _spelt(gaps)]))
     series = pd.Series(values, record.series.index, name=record.series.name, copy=False)

@@ -37,7 +37,7 @@ def below_header(
     if match is None:
         raise source.error("the header of the values is missing. The file is cut off or edited.")
     line = source.text.count("\n", 0, match.start()) + 2
-    table = split_text(str(source.path), source.text[match.end() :], separator, line)
+    table = split_text(source.origin, source.text[match.end() :], separator, line)
     require_complete(table, source.text, separator)
     return table.named(names or split_line(match[0].rstrip("\n"), separator))
 

@@ -31,7 +31,7 @@ def text_table(source: Source) -> TextTable:
     """Return the rows of data with the names of their columns."""
     refuse_markup(source.head, source.origin)
     lines = _first_lines(source.text)
-    require_bearable(str(source.path), len(lines), max(len(_BREAKS.split(line)) for line in lines))
+    require_bearable(source.origin, len(lines), max(len(_BREAKS.split(line)) for line in lines))
     declared = re.fullmatch(r'"?sep=(\t|[ -/:-@|])"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
@@ -39,7 +39,7 @@ def text_table(source: Source) -> TextTable:
     separator = separator or _separator(lines, source.options.date_format)
     rows = [split_line(line, separator) for line in lines]
     rows = [join_dates(row) for row in rows] if separator == SPACES else rows
-    layout = find_layout(rows, str(source.path), source.options.header_line)
+    layout = find_layout(rows, source.origin, source.options.header_line)
     table = _body(source, lines, separator, layout)
     details = {"separator": _SEPARATORS.get(separator, separator)}
     decimal = _usual_mark(separator, lines[layout.start])
@@ -48,7 +48,7 @@ def text_table(source: Source) -> TextTable:
 
 def _body(source: Source, lines: list[str], separator: str, layout: TableStart) -> TextTable:
     body = source.text.split("\n", layout.start)[-1]
-    table = split_text(str(source.path), body, separator, layout.start + 1)
+    table = split_text(source.origin, body, separator, layout.start + 1)
     if separator == SPACES:
         table = join_spaced_columns(without_idle_rows(table, layout))
         names = spaced_names(layout.names, len(table.cells))

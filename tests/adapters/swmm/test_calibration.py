@@ -12,6 +12,7 @@ FACTOR = Parameter(0.5, 2, factor=True)
 STUDY = """
 [data.flow]
 file = "flow.csv"
+unit = "L/s"
 
 [model]
 name = "swmm"
