@@ -1,6 +1,7 @@
 """What the authors of models, optimizers and metrics build on."""
 
 from calib._base.arguments import checked_count, checked_duration, checked_number
+from calib._base.catchments import Catchment, StudyLine
 from calib._base.compile import inline, kernel
 from calib._base.errors import RunError, unknown_name, within
 from calib._base.files import replacing
@@ -24,6 +25,7 @@ from calib._search.protocol import Capabilities, Optimizer, OptimizerExtras, Ste
 __all__ = [
     "BatchModel",
     "Capabilities",
+    "Catchment",
     "Comparison",
     "Likelihood",
     "MetricPart",
@@ -40,6 +42,7 @@ __all__ = [
     "Steps",
     "Stop",
     "StudyExtras",
+    "StudyLine",
     "Sums",
     "Task",
     "checked_count",

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter
-from calib.plugin import checked_number
+from calib.plugin import Catchment, StudyLine, checked_number
 
 from .._shared.compiled import CompiledModel
 from .._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
 from .._shared.types import Floats, Ints
+from . import areas
 from .parameters import (
     HORTON,
     INFLOW_AREAS,
@@ -83,8 +84,8 @@ class Kosim(CompiledModel):
         wet_medium_ha: float | None = None,
     ) -> None:
         checked = Rain(rain)
-        areas = (inflow_fast_ha, inflow_medium_ha, inflow_slow_ha, wet_fast_ha, wet_medium_ha)
-        inflow = _inflow(dict(zip(INFLOW_AREAS, areas, strict=True)))
+        paths = (inflow_fast_ha, inflow_medium_ha, inflow_slow_ha, wet_fast_ha, wet_medium_ha)
+        inflow = _inflow(dict(zip(INFLOW_AREAS, paths, strict=True)))
         extras = _ground(pervious_ha, soil, slow_ha) | inflow
         area = (
             checked_number(area_ha, "area_ha", 0)
@@ -116,6 +117,30 @@ class Kosim(CompiledModel):
         self._minutes, self._showers = checked.minutes, Showers.of(checked, dried)
         self._base_flow = np.zeros(len(checked.index)) if varying is None else varying
         self._profile = DayClock(checked).factors(hourly) if hourly else None
+
+    def catchments_for_diagnosis(self, values: Mapping[str, float]) -> dict[str, Catchment]:
+        """Return its areas with these parameter values, for the diagnosis of a fit."""
+        given = {name: float(each.default or 0) for name, each in self.parameters.items()}
+        now = given | dict(values)
+        ground = [name for name in ("area_ha", "pervious_ha") if now.get(name)]
+        resize = [StudyLine("model", name, now[name], "factor") for name in ground]
+        # What was taken for dry-weather flow holds some of the slow inflow.
+        if "dry_weather" in self.inputs:
+            base = [StudyLine("parameters", "dry_weather", [-2, 0.5], "flow")]
+        elif constant := now["dry_weather"]:
+            base = [StudyLine("parameters", "dry_weather", [0, 1.5 * constant])]
+        else:
+            base = []
+        slow = [*areas.slow_inflow_lines("model"), *base]
+        catchment = Catchment(
+            area_ha=areas.whole_area(given, now),
+            shares=areas.shares(now),
+            direct_ha=now["area_ha"] * now["psi_end"],
+            resize=[] if areas.has_inflow(now) else resize,
+            slow_inflow=[] if areas.has_slow_inflow(now) else slow,
+            parameters=list(self.parameters),
+        )
+        return {"flow": catchment}
 
     def _flow(self, table: Floats, steps: Ints) -> Floats:
         flow = self._paved_flow(table, steps)
@@ -166,8 +191,8 @@ def _ground(pervious_ha: float, soil: str | None, slow_ha: float) -> dict[str, P
 
 
 def _inflow(given: Mapping[str, float | None]) -> dict[str, Parameter]:
-    areas = {name: checked_number(v, name, 0) for name, v in given.items() if v is not None}
-    return _with_defaults(inflow_parameters(areas), areas)
+    sizes = {name: checked_number(v, name, 0) for name, v in given.items() if v is not None}
+    return _with_defaults(inflow_parameters(sizes), sizes)
 
 
 def _sewage(people: float | None, use: float | None, infiltration: float) -> dict[str, Parameter]:

@@ -61,14 +61,14 @@ class ElementEdits:
     """Sets or multiplies what some parameter names select."""
 
     def __init__(self, items: Sequence[Named], names: Iterable[str], factors: Collection[str]):
-        self._items, self._factors = items, frozenset(factors)
+        self._items, self.factors = items, frozenset(factors)
         self.selections = {name: select(items, name) for name in names}
         self._changes = Changes({k: each.targets for k, each in self.selections.items()}, factors)
 
     def check_range(self, name: str, low: float, high: float) -> None:
         """Refuse bounds that give an impossible element, and factors that do nothing."""
         self._changes.refuse_idle_factor(name, "the network")
-        alone = ElementEdits(self._items, [name], self._factors)
+        alone = ElementEdits(self._items, [name], self.factors)
         for value in (low, high):
             self._changes.checked(name, value)
             with within(f"Parameter {name!r} at {value:g}"):

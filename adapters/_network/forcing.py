@@ -23,6 +23,7 @@ class Forcing:
         axis: The mean of the gauges in use, with a gap wherever one of them has one.
         showers, dry_weather: By the name of the subcatchment.
         inputs: The series that a stored run keeps.
+        rain_inputs: For each subcatchment, the name of its gauge among those.
     """
 
     def __init__(
@@ -41,6 +42,9 @@ class Forcing:
         self.inputs = {"rain": self.axis.series}
         if len(gauges) > 1:
             self.inputs |= {f"rain {name}": gauge.series for name, gauge in gauges.items()}
+        self.rain_inputs = {
+            name: f"rain {gauge}" if len(gauges) > 1 else "rain" for name, gauge in chosen.items()
+        }
         dried = sewer_evaporation(self.axis, evaporation, annual_evaporation, southern)
         if isinstance(evaporation, pd.Series):
             self.inputs["evaporation"] = pd.Series(dried, self.axis.index)

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError, Parameter, Result
-from calib.plugin import Setup, checked_number, warn
+from calib.plugin import Catchment, Setup, checked_number, warn
 
 from .._shared.addresses import Values, completed, listed, names_and_factors, requested, unchanged
 from .._shared.types import ParameterLike
+from .catchments import catchment_above
 from .edits import ElementEdits, select
 from .elements import Element, Named, Pollutant, Subcatchment
 from .forcing import Forcing, RainLike
@@ -162,6 +163,17 @@ class Network:
                 ready.warnings = [*ready.warnings, message]
                 warn(message)
         return ready
+
+    def catchments_for_diagnosis(self, values: Mapping[str, float]) -> dict[str, Catchment | None]:
+        """Return the ground above each output that is a flow in the sewer, for the diagnosis."""
+        edits, given = self._edits_for(values, None)
+        found: dict[str, Catchment | None] = dict.fromkeys(self._outputs)
+        for name, output in self._outputs.items():
+            if output.measure is None and output.stream != "overflow":
+                upstream = upstream_of([output.element], self.elements)
+                rain = self._forcing.rain_inputs
+                found[name] = catchment_above(output, upstream, edits, given, rain)
+        return found
 
     @property
     def _items(self) -> list[Named]:

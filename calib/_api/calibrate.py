@@ -11,6 +11,7 @@ from calib._base.notices import Notice, collected_warnings, distinct
 from calib._problem.extras import extras_of
 from calib._problem.problem import Problem
 from calib._results.band_kinds import band_runs
+from calib._results.catchments import catchments_at_best
 from calib._results.findings import check_replay
 from calib._results.long_term import keep_spills
 from calib._results.result import Result
@@ -99,6 +100,7 @@ def _extra_runs(
     archive.simulations = {k: v for k, v in archive.simulations.items() if k == DEFAULT}
     replay = simulations.repeat(best, with_default=True)
     found = [*check_replay(result, replay), *replay.warnings]
+    archive.catchments = catchments_at_best(result._front, simulations)
     if with_band and (members := band_runs(result._front)):
         with collected_warnings(found, mute=True):
             simulations.keep_ensemble(members)

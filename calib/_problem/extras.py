@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeGuard
 
 import pandas as pd
 
+from calib._base.catchments import Catchment
 from calib._base.extras import with_defaults
 from calib._base.types import Floats
 from calib._parameters.parameter import ParameterLike
@@ -70,6 +71,15 @@ class ModelExtras(Protocol):
     ) -> None:
         """Add files of its own to the store after a search."""
         return
+
+    def catchments_for_diagnosis(
+        self, values: Mapping[str, float], /
+    ) -> Mapping[str, Catchment | None]:
+        """Return the ground above each output, or None for one that is no flow from rain.
+
+        It is asked of the model that `prepare` returned.
+        """
+        return {}
 
     def explain_change(self, stored: Mapping[str, Any], /) -> str:
         """Return advice for a user whose stored run has these settings, and is refused."""

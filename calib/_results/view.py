@@ -9,12 +9,14 @@ from calib._base.types import Floats, Ints
 from calib._results.band import BandKind
 from calib._results.band_kinds import kind_named, kinds_of
 from calib._results.behavioural import Behavioural
+from calib._results.catchments import catchments_at_best
 from calib._results.chains import has_chains
 from calib._results.front import Front
 from calib._results.long_term import spills_at_best
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT, Simulations
 from calib._scoring.objectives import Objectives
+from calib._store.catchments import KeptCatchments
 from calib._store.records import Origin, Plan, ProblemRecord, RunKind, StudyRecord
 from calib._store.spills import Spills
 from calib._workers.evaluators import Failure
@@ -97,6 +99,10 @@ class ResultView:
     def band_kinds(self) -> list[BandKind]:
         """Return the kinds of band that it has, or else the one whose lack is worth explaining."""
         return kinds_of(self.front) or [kind_named(None, self.front)]
+
+    def catchments(self) -> KeptCatchments | None:
+        """Return what the model says of the ground above its flow gauges, if anything."""
+        return catchments_at_best(self.front, self.series)
 
     def spills(self) -> Spills:
         """Return a sewer system's long-term results with the best parameters."""

@@ -11,6 +11,7 @@ from calib._base.windows import restore_moment, restore_spans
 from calib._scoring.gauges import Gauge, Uncertainty
 from calib._scoring.objectives import Objectives
 from calib._scoring.scoring import GaugeRecord
+from calib._store.catchments import unpack_catchments
 from calib._store.database import FILE, connect_read_only, explained, has_schema
 from calib._store.encoding import unpack, unpack_ranges, unpack_series
 from calib._store.implied import implied_kind, implied_origin
@@ -74,6 +75,7 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
         folder=folder,
         glue=GlueRule(**settings["glue"]) if settings.get("glue") else None,
         long_term=unpack_spills(settings.get("long_term"), codes),
+        catchments=unpack_catchments(settings.get("catchments")),
     )
     _fill(archive.runs, database)
     archive.runs.notes = notes

@@ -11,6 +11,7 @@ import pandas as pd
 from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._scoring.objectives import Objectives
+from calib._store.catchments import KeptCatchments
 from calib._store.records import GlueRule, Origin, Plan, ProblemRecord, RunKind, State, StudyRecord
 from calib._store.spills import KeptSpills
 from calib._workers.evaluators import Failure
@@ -73,6 +74,7 @@ class Archive:
         cautions: The warnings that the data drew before the search.
         glue: The metric and threshold that make a run behavioural, if any were chosen.
         long_term: A sewer system's overflows and balances, and the run whose parameters gave them.
+        catchments: What the model says of the ground above its flow gauges.
     """
 
     problem: ProblemRecord
@@ -90,6 +92,7 @@ class Archive:
     folder: Path | None = None
     glue: GlueRule | None = None
     long_term: KeptSpills | None = None
+    catchments: KeptCatchments | None = None
     runs: Runs = field(init=False)
 
     def __post_init__(self) -> None:

@@ -17,6 +17,7 @@ import pandas as pd
 
 from calib._base.errors import StoreError
 from calib._base.types import Floats
+from calib._store.catchments import pack_catchments
 from calib._store.database import FILE, SCHEMA, TABLES, explained, has_schema, writer_lock
 from calib._store.encoding import pack, pack_ranges, pack_rows, pack_series, unpack
 from calib._store.reader import read_from
@@ -116,6 +117,7 @@ class Writer:
                 band_rows=pack_ranges(archive.ensemble.rows),
                 glue=archive.glue and dataclasses.asdict(archive.glue),
                 long_term=pack_spills(archive.long_term),
+                catchments=pack_catchments(archive.catchments),
             )
             for table, by_key in series.items():
                 database.execute(f"DELETE FROM {table}")
