@@ -49,7 +49,11 @@ def events(
     min_intensity: Annotated[float | None, Option(help="Least mm in 60 min (2.5).")] = None,
     min_peak: Annotated[float | None, Option(help="Least later peak in m3/s.")] = None,
     tail_time: Annotated[float | None, Option(help="Fix the tail time, in min.")] = None,
-    max_tail_time: Annotated[float | None, Option(help="Its limit in min (240).")] = None,
+    max_tail_time: Annotated[
+        float | None, Option(help="Its limit in min (240; slow: 7200).")
+    ] = None,
+    recession: Annotated[str | None, Option(help="fast, or slow for days of inflow.")] = None,
+    base_flow: Annotated[str | None, Option(help="constant or drifting.")] = None,
     edited: Annotated[Path | None, Option(help="Take start and end from this table.")] = None,
     edited_option: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Such as day_first=true.")
@@ -84,7 +88,9 @@ def events(
         flow_options=flow_option,
     )
     gauges, measured = records.gauges, records.flow.series
-    site = _given(area_ha=area_ha, dry_weather=dry_weather)
+    site = _given(
+        area_ha=area_ha, dry_weather=dry_weather, recession=recession, base_flow=base_flow
+    )
     if edited:
         table = calib.events.read(edited, gauges, measured, **site, **_table_options(edited_option))
     else:

@@ -5,7 +5,7 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib._base.windows import Events, Window, as_windows
 from calib.events._attributes import tabulate
-from calib.events._dry_weather import DryWeather, dry_weather_curve
+from calib.events._dry_weather import BaseFlow, DryWeather, Recession, dry_weather_curve
 from calib.events._record import Rain, align
 from calib.events._storms import Span
 
@@ -17,6 +17,8 @@ def describe(
     *,
     area_ha: float | None = None,
     dry_weather: DryWeather | float | None = None,
+    recession: Recession = "fast",
+    base_flow: BaseFlow = "constant",
 ) -> pd.DataFrame:
     """Return the attributes of events given as `(start, end)` pairs or a table of such columns.
 
@@ -27,7 +29,9 @@ def describe(
         raise InputError("There are no events to describe. Give at least one start and end.")
     record = align(rain, flow)
     spans = [_span(record.index, window) for window in as_windows(events, record.index)]
-    table = tabulate(record, dry_weather_curve(record, dry_weather), spans, area_ha)
+    table = tabulate(
+        record, dry_weather_curve(record, dry_weather, base_flow, recession), spans, area_ha
+    )
     if isinstance(events, pd.DataFrame):
         table.index = events.index.rename(events.index.name or table.index.name)
     return table

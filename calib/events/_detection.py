@@ -8,14 +8,17 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import InputError
 from calib.events._attributes import tabulate
-from calib.events._dry_weather import DryWeather, dry_weather_curve
+from calib.events._dry_weather import BaseFlow, DryWeather, Recession, dry_weather_curve
 from calib.events._hydrographs import Hydrographs
+from calib.events._recessions import SlowRecessions
 from calib.events._record import ROUNDING_MM, Rain, RainAndFlow, align
 from calib.events._storms import Span, find_storms, greatest_hourly_depth
 
 _RELEVANT_DEPTH_MM = 5.0
 _RELEVANT_INTENSITY_MM_H = 2.5
 _FIRST_TAIL_MIN = 60.0
+_LONGEST_TAIL_MIN = 240.0
+_LONGEST_SLOW_TAIL_MIN = 7200.0
 _MOST_ITERATIONS = 5
 
 
@@ -29,7 +32,9 @@ def detect(
     min_intensity: float = _RELEVANT_INTENSITY_MM_H,
     min_peak: float | None = None,
     tail_time: float | None = None,
-    max_tail_time: float = 240.0,
+    max_tail_time: float | None = None,
+    recession: Recession = "fast",
+    base_flow: BaseFlow = "constant",
 ) -> pd.DataFrame:
     """Return a row per rain event, from `start` to `end` (both included), with its attributes.
 
@@ -46,24 +51,35 @@ def detect(
         tail_time: The minutes that flow may outlast the rain. By default they are found from the
             observed recessions.
         max_tail_time: The limit, in minutes, of those recessions and of the tail time found.
+            By default 240, and five days for a slow recession.
+        recession: "slow" follows inflow that lasts for days, until the flow is back near the
+            dry-weather curve or the next event begins. The tail time then only parts the storms.
+        base_flow: "drifting" lets the level of the dry-weather curve follow the record.
     """
     threshold = _Threshold(
         checks.number(min_depth, "min_depth", 0), checks.number(min_intensity, "min_intensity", 0)
     )
-    limit_min = checks.positive(max_tail_time, "max_tail_time")
+    if max_tail_time is None:
+        max_tail_time = _LONGEST_SLOW_TAIL_MIN if recession == "slow" else _LONGEST_TAIL_MIN
+    limit_min = recession_min = checks.positive(max_tail_time, "max_tail_time")
+    if recession == "slow":
+        # Storms are still parted by hours, or a wet season would be one event.
+        limit_min = min(limit_min, _LONGEST_TAIL_MIN)
     if tail_time is not None:
         limit_min = checks.positive(tail_time, "tail_time")
     record = align(rain, flow)
-    curve = dry_weather_curve(record, dry_weather)
+    curve = dry_weather_curve(record, dry_weather, base_flow, recession)
     least_peak = curve.max() if min_peak is None else checks.number(min_peak, "min_peak", 0)
     hydrographs, longest = Hydrographs(record, curve, least_peak), record.steps(limit_min)
     tail = _iterated_tail(hydrographs, longest) if tail_time is None else longest
-    events = _while_flow_is_measured(
-        record, hydrographs.events(find_storms(record.gauges, tail), tail, longest)
-    )
+    storms = find_storms(record.gauges, tail)
+    events = _while_flow_is_measured(record, hydrographs.events(storms, tail, longest))
     relevant = [event for event in events if threshold.admits(record, event)]
     if not relevant:
         raise threshold.nothing_found(record, events)
+    if recession == "slow":
+        recessions = SlowRecessions(record, curve, storms, record.steps(recession_min))
+        relevant = recessions.prolong(relevant)
     return tabulate(record, curve, relevant, area_ha).assign(tail_time=tail * record.step_min)
 
 

@@ -1,16 +1,21 @@
 """The daily pattern that flow follows without rain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
 from calib._base import checks
-from calib._base.errors import InputError
-from calib._base.notices import warn
+from calib._base.errors import InputError, unknown_name
+from calib._base.notices import held_back, warn
 from calib._base.types import Bools, Floats, Ints
+from calib.events._drift import drift
 from calib.events._record import ROUNDING_MM, Rain, RainAndFlow, align
+
+BaseFlow: TypeAlias = Literal["constant", "drifting"]
+Recession: TypeAlias = Literal["fast", "slow"]
 
 _DRY_DAY_MM = 0.1
 _FALLBACK_QUANTILE = 0.1
@@ -60,8 +65,32 @@ def dry_weather(rain: Rain, flow: "pd.Series[float]") -> DryWeather:
     return _estimate(align(rain, flow))
 
 
-def dry_weather_curve(record: RainAndFlow, given: DryWeather | float | None) -> Floats:
+def dry_weather_curve(
+    record: RainAndFlow,
+    given: DryWeather | float | None,
+    base_flow: BaseFlow = "constant",
+    recession: Recession = "fast",
+) -> Floats:
     """Return the dry-weather flow at every step, from the record unless it is given."""
+    for name, value, kind in (
+        ("base_flow", base_flow, BaseFlow),
+        ("recession", recession, Recession),
+    ):
+        if value not in get_args(kind):
+            raise unknown_name(name, value, get_args(kind))
+    if base_flow == "constant" and (recession == "fast" or given is not None):
+        return _repeating_curve(record, given)
+    # The drift would distort the pattern, as when the dry weekends fall in a season of their own.
+    with held_back():
+        steady = record.flow - drift(record, _repeating_curve(record, given))
+    curve = _repeating_curve(replace(record, flow=steady), given)
+    offset = drift(record, curve)
+    # Even a constant level needs this: slow inflow still runs on the pattern's dry days.
+    moved = curve + (offset if base_flow == "drifting" else np.median(offset))
+    return np.maximum(moved, np.minimum(curve, 0))
+
+
+def _repeating_curve(record: RainAndFlow, given: DryWeather | float | None) -> Floats:
     if given is None:
         given = _estimate(record)
     if isinstance(given, DryWeather):

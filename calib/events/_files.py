@@ -7,7 +7,7 @@ import pandas as pd
 from calib._base.errors import within
 from calib._base.timeaxis import as_time_series, on_clock
 from calib.events._description import describe
-from calib.events._dry_weather import DryWeather
+from calib.events._dry_weather import BaseFlow, DryWeather, Recession
 from calib.events._record import Rain
 from calib.events._table import require_table
 from calib.series._source.text import FilePath
@@ -28,6 +28,8 @@ def read(
     *,
     area_ha: float | None = None,
     dry_weather: DryWeather | float | None = None,
+    recession: Recession = "fast",
+    base_flow: BaseFlow = "constant",
     sheet: str | None = None,
     encoding: str | None = None,
     day_first: bool | None = None,
@@ -53,7 +55,15 @@ def read(
         for name in ("start", "end"):
             windows[name] = on_clock(pd.DatetimeIndex(windows[name]), axis.tz)
     windows.index = event_numbers(windows)
-    table = describe(windows, rain, flow, area_ha=area_ha, dry_weather=dry_weather)
+    table = describe(
+        windows,
+        rain,
+        flow,
+        area_ha=area_ha,
+        dry_weather=dry_weather,
+        recession=recession,
+        base_flow=base_flow,
+    )
     return table.join(windows.drop(columns=[*table, "event", "tail_time"], errors="ignore"))
 
 

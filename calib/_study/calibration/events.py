@@ -79,8 +79,10 @@ class Site:
         return self._data.several(self._rain_names, "mm"), self._data.get(self._flow_name, unit)
 
     def _site(self) -> dict[str, Any]:
-        given = self._section.dry_weather
-        return {"area_ha": self._area, "dry_weather": self.dry_weather if given is None else given}
+        return {
+            "area_ha": self._area,
+            **self._section.given("dry_weather", "recession", "base_flow"),
+        }
 
     def _table(self) -> pd.DataFrame:
         section, detection = self._section, self._section.given(*_DETECTION)

@@ -22,6 +22,8 @@ class RainEventsKeys(Keys):
     min_peak: float | None = None
     tail_time: float | None = None
     max_tail_time: float | None = None
+    recession: Literal["fast", "slow"] | None = None
+    base_flow: Literal["constant", "drifting"] | None = None
     select: str | None = None
     count: int | None = None
     attributes: list[str] | None = None
