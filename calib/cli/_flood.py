@@ -81,8 +81,7 @@ def flood(
         seed=seed,
         year_start=year_start,
         max_missing=max_missing,
-        threshold=_threshold(threshold),
-        years=years,
+        **floods.sampling(_threshold(threshold), years),
         instantaneous=instantaneous or floods.are_maxima,
         unit=floods.unit,
     )

@@ -111,8 +111,8 @@ def md(*lines, end="X     0 09999 0 0 0E"):
 
 def test_usgs_instantaneous_values_across_the_change_of_clocks(rows, read):
     assert rows(USGS_INSTANT) == {
-        "2021-11-07 05:30:00+00:00": 100,
-        "2021-11-07 06:00:00+00:00": None,
+        "2021-11-07 01:30:00-04:00": 100,
+        "2021-11-07 01:00:00-05:00": None,
     }
     assert read(USGS_INSTANT, column="7_00065", to="m").tolist() == pytest.approx([0.6096, 0.9144])
 

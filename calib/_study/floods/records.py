@@ -96,6 +96,11 @@ class Records:
         options = reading_options(name, table)
         with within(f"[data.{name}]"):
             floods = read_floods(locate(self.folder, table["file"]), options)
+            if floods.is_over_threshold:
+                raise InputError(
+                    "These are peaks over a threshold, and a study needs flow or annual peaks. "
+                    "Fit them with calib flood FILE."
+                )
         self.data.add(name, pd.Series(floods.values), floods.unit)
         return floods
 

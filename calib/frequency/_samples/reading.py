@@ -2,34 +2,65 @@
 
 import re
 import unicodedata
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
-from calib._base.notices import held_back, warn
-from calib.series._formats import usgs
+from calib._base.notices import warn
 from calib.series._formats.workbook import any_table
 from calib.series._read import read_record
 from calib.series._source.options import Options
-from calib.series._source.record import NoTimeError, Record, Source
+from calib.series._source.peaks import PeakCode
+from calib.series._source.record import NoTimeError, Source
 from calib.series._source.text import FilePath
 from calib.series._source.units import convert, unit_in_name, unit_name
 from calib.series._tables.numbers import is_number
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import read_values
 
-_OCCURRENCE = "Zeitpunkt_des_Auftretens"
+_MOST_LISTED = 5
+# What is done with the peaks that have a code of each role.
+_OUTCOMES = {
+    "unfit": "are left out, since they are no floods of the systematic record",
+    "bound": "are bounds, not values, but are fitted as if exact, which biases the levels",
+    "daily": "are lower than the true peaks, and are fitted as they are",
+    "altered": "may not belong with the others or with today's river, and are fitted as they are",
+}
 
 
 class Floods(NamedTuple):
-    """`values` are an array if they have no dates. `are_maxima`: known to be no means."""
+    """`values` are an array if they have no dates. `are_maxima`: known to be no means.
+
+    `threshold` and `years` are what a file of peaks over a threshold states, in `unit`.
+    """
 
     values: Any
     unit: str
     are_maxima: bool = False
+    is_over_threshold: bool = False
+    threshold: float | None = None
+    years: float | None = None
+
+    def sampling(self, threshold: float | str | None, years: float | None) -> dict[str, Any]:
+        """Return the threshold and the years to fit with: those given, or else the file's."""
+        if not self.is_over_threshold:
+            return {"threshold": threshold, "years": years}
+        if threshold in (None, "auto"):
+            threshold = self.threshold
+        years = self.years if years is None else years
+        if threshold is None or years is None:
+            raise InputError(
+                "These are peaks over a threshold, and the file does not state both the threshold "
+                "of this column and the record's length. Give --threshold and --years."
+            )
+        if self.threshold is not None and float(threshold) < self.threshold:
+            raise InputError(
+                f"The file lists only the peaks over {self.threshold:g}, so the threshold cannot "
+                "be lower."
+            )
+        return {"threshold": threshold, "years": years}
 
 
 def read_floods(path: FilePath, options: Options) -> Floods:
@@ -37,13 +68,21 @@ def read_floods(path: FilePath, options: Options) -> Floods:
         record = read_record(path, options)
     except NoTimeError as error:
         return _undated(Source(path, options), error)
-    series, source = record.series, Source(path, options)
-    are_maxima = record.details["format"] == "bafu" and "maxima" in source.head.lower()
-    if are_maxima and options.time is None and "monatsmaxima" in source.head.lower():
-        series = _at_occurrence(series, source)
-    if record.details["format"] == "usgs":
-        series = _without_historic(record, source)
-    return Floods(series, options.to or record.unit or options.unit or "", are_maxima)
+    series, facts = record.series, record.peaks
+    unit = options.to or record.unit or options.unit or ""
+    if facts is None:
+        return Floods(series, unit)
+    if options.step and (facts.codes is not None or facts.is_over_threshold):
+        raise InputError(f"{path}: these are single peaks, so leave out step=.")
+    are_maxima = True
+    if facts.delays is not None and not options.step:
+        series = _at_occurrence(series, facts.delays)
+    if facts.codes is not None:
+        series, are_maxima = _as_coded(series, facts.codes)
+    threshold = facts.threshold
+    if threshold is not None:
+        threshold = float(_in_unit(threshold, facts.threshold_unit, options)[0])
+    return Floods(series, unit, are_maxima, facts.is_over_threshold, threshold, facts.years)
 
 
 def _undated(source: Source, refusal: InputError) -> Floods:
@@ -110,35 +149,60 @@ def _in_unit(values: Any, stated: str | None, options: Options) -> tuple[Any, st
     return convert(values, unit, options.to, None), options.to
 
 
-def _at_occurrence(series: "pd.Series[float]", source: Source) -> "pd.Series[float]":
-    """Stamp BAFU's maxima with the time of each peak, which shows a flood that two months share."""
-    try:
-        with held_back():
-            timed = read_record(source.path, replace(source.options, time=_OCCURRENCE)).series
-    except InputError:
-        return series
-    known = series.dropna()
-    if not np.array_equal(timed.dropna(), known):
-        return series
-    # A peak at the very end of its month is stamped with the first instant of the next.
-    starts, times = pd.DatetimeIndex(known.index), pd.DatetimeIndex(timed.dropna().index)
-    ends = starts + pd.offsets.MonthBegin() - pd.Timedelta(seconds=1)
-    return known.set_axis(times.where(times < ends, ends))
+def _at_occurrence(series: "pd.Series[float]", delays: "pd.Series[Any]") -> "pd.Series[float]":
+    """Stamp the maxima of periods with the time of each peak."""
+    # The record has been sorted and has each stamp once, but its clock may have changed.
+    timed = series.set_axis(series.index + delays.groupby(level=0).first().to_numpy()).dropna()
+    return timed if timed.index.is_monotonic_increasing and timed.index.is_unique else series
 
 
-def _without_historic(record: Record, source: Source) -> "pd.Series[float]":
-    """Leave out the USGS's peaks from outside the gauged years, which are known for being large."""
-    table = usgs._site_table(source)
-    if "peak_cd" not in table:
-        return record.series
-    rows = zip(table["peak_dt"].cells, table["peak_cd"].cells, strict=True)
-    days = [usgs._complete(day.strip()) for day, codes in rows if "7" in codes]
-    is_historic = pd.DatetimeIndex(record.series.index).strftime("%Y-%m-%d").isin(days)
-    if is_historic.any():
-        peaks = ", ".join(f"{peak:g}" for peak in record.series[is_historic])
+def _as_coded(
+    series: "pd.Series[float]", codes: "pd.Series[Any]"
+) -> tuple["pd.Series[float]", bool]:
+    """Return the peaks that belong in the sample, and whether all are instantaneous."""
+    rows = codes.groupby(level=0).sum()
+    marks = {
+        code: rows.map(lambda row, code=code: code in row).to_numpy() for code in set(rows.sum())
+    }
+    is_left_out = np.zeros(len(series), dtype=bool)
+    for code, marked in marks.items():
+        if code.role in ("historic", "unfit"):
+            is_left_out |= marked
+    for role in ("historic", *_OUTCOMES):
+        shown = is_left_out if role in ("historic", "unfit") else ~is_left_out & series.notna()
+        coded = {code: series[marks[code] & shown] for code in sorted(marks) if code.role == role}
+        _warn_of_codes(role, {code: peaks for code, peaks in coded.items() if len(peaks)})
+    has_means = any(marks[code][~is_left_out].any() for code in marks if code.role == "daily")
+    return series[~is_left_out], not has_means
+
+
+def _warn_of_codes(role: str, coded: dict[PeakCode, "pd.Series[float]"]) -> None:
+    if not coded:
+        return
+    if role == "historic":
+        peaks = pd.concat(coded.values())
         warn(
-            f"Historic peaks are left out, since they are no annual maxima of the record: {peaks}.",
+            "Historic peaks are left out, since they are no annual maxima of the record: "
+            f"{_listed(peaks)}.",
             code="historic_peaks_left_out",
-            peaks=record.series[is_historic],
+            peaks=peaks,
         )
-    return record.series[~is_historic]
+        return
+    parts = (
+        f"{len(peaks)} with code {code.code} ({code.meaning}: {_listed(peaks)})"
+        for code, peaks in coded.items()
+    )
+    warn(
+        f"Some peaks {_OUTCOMES[role]}: {'; '.join(parts)}.",
+        code="coded_peaks",
+        role=role,
+        counts={code.code: len(peaks) for code, peaks in coded.items()},
+    )
+
+
+def _listed(peaks: "pd.Series[float]") -> str:
+    years = pd.DatetimeIndex(peaks.index).year
+    if len(peaks) > _MOST_LISTED:
+        return f"from {years[0]} to {years[-1]}"
+    values = ("no value" if np.isnan(peak) else f"{peak:g}" for peak in peaks)
+    return ", ".join(f"{value} in {year}" for value, year in zip(values, years, strict=True))

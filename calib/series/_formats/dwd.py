@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from calib._base.notices import warn
 from calib.series._source.names import choose_column
-from calib.series._source.options import Stamps
 from calib.series._source.record import Record, Source
 from calib.series._source.steps import require_few_steps
 from calib.series._tables.dates import parse_dates
@@ -15,11 +15,15 @@ from calib.series._tables.delimited import below_header
 from calib.series._tables.table import TextTable
 from calib.series._tables.values import record_of
 
-# Rain of 1, 5, 10 and 60 minutes, of a day, a month and a year.
-_SHORT_RAIN = ("RS_01", "RS_05", "RWS_10", "R1", "RTH_01", "RWH_01", "RTH_05", "RWH_05")
-_RAIN = (*_SHORT_RAIN, "RS", "RSK", "MO_RR", "JA_RR")
+_MINUTES_OF_RAIN = {
+    **{"RS_01": 1, "RS_05": 5, "RWS_10": 10, "R1": 60},
+    **{"RTH_01": 1, "RWH_01": 1, "RTH_05": 5, "RWH_05": 5},
+}
+_RAIN = (*_MINUTES_OF_RAIN, "RS", "RSK", "MO_RR", "JA_RR")  # and of a day, a month and a year
 _NO_VALUES = re.compile(r"STATIONS_ID|MESS_DATUM.*|QN.*|EOR|")
-_FIRST_YEAR_IN_UTC = 2000  # earlier stamps are in UTC+1 in some products
+_START_OF_UTC = pd.Timestamp("2000-01-01")
+_EARLIER_ZONE, _EARLIER_OFFSET = "+01:00", pd.Timedelta(hours=1)
+_HOURLY_CLOCK = "differs by station and period: see Metadaten_Parameter in the download"
 
 
 def read(source: Source) -> Record:
@@ -28,13 +32,42 @@ def read(source: Source) -> Record:
     values = table[source.options.column or _main_column(table)]
     record = record_of(table, table[1], values, source.options, ["-999"])
     name = values.name.upper()
-    if name in _SHORT_RAIN and "MESS_DATUM_ENDE" in table:
-        record = _with_spans_spelled_out(record, table, source)
+    if name in _MINUTES_OF_RAIN:
+        interval = pd.Timedelta(minutes=_MINUTES_OF_RAIN[name])
+        record = replace(record, stamps="end", interval=interval)
+        if "MESS_DATUM_ENDE" in table:
+            record = _with_spans_spelled_out(record, table, source)
     if name in _RAIN:
-        stamps: Stamps = "end" if name in _SHORT_RAIN else "start"
-        record = replace(record, unit="mm", kind="amount", stamps=stamps)
-    is_utc = record.series.index.min().year >= _FIRST_YEAR_IN_UTC
-    return replace(record, timezone="UTC" if is_utc else None)
+        record = replace(record, unit="mm", kind="amount")
+    return _with_its_clock(record, source, table[1].cells[0].strip())
+
+
+def _with_its_clock(record: Record, source: Source, stamp: str) -> Record:
+    """Products of minutes are in UTC+1 before 2000. Older hours follow no general rule."""
+    stamps = pd.DatetimeIndex(record.series.index)
+    is_earlier = stamps < _START_OF_UTC
+    if not is_earlier.any():
+        return replace(record, timezone="UTC")
+    if re.fullmatch(r"\d{10}", stamp):
+        if source.options.to_timezone and not source.options.timezone:
+            raise source.error(
+                f"before 2000, the clock of hourly values {_HOURLY_CLOCK}. "
+                "If it is the same throughout, give it with timezone=."
+            )
+        return replace(record, details={**record.details, "clock": _HOURLY_CLOCK})
+    if not re.fullmatch(r"\d{12}", stamp):
+        return record
+    if is_earlier.all():
+        return replace(record, timezone=_EARLIER_ZONE)
+    if not source.options.to_timezone:
+        warn(
+            f"{source.origin}: the stamps change from UTC+1 to UTC in 2000. The earlier ones are "
+            "moved back an hour, so that all are in UTC. Give to_timezone= to choose the clock.",
+            code="clock_changes",
+            file=source.path,
+        )
+    in_utc = stamps.where(~is_earlier, stamps - _EARLIER_OFFSET)
+    return replace(record, series=record.series.set_axis(in_utc), timezone="UTC")
 
 
 def _main_column(table: TextTable) -> str:

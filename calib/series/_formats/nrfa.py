@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib._base.notices import warn
 from calib._base.types import Bools, Ints
+from calib.series._source.peaks import PeakFacts
 from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.date_patterns import MONTHS
@@ -15,6 +16,8 @@ from calib.series._tables.delimited import below_header, header_field, split_tex
 from calib.series._tables.values import record_of
 
 _PEAK_COLUMNS = {"date": "", "flow": "m3/s", "stage": "m"}
+_DATE = r"\d\d? \w{3} \d{4}|\d{4}-\d\d-\d\d"
+_DAYS_A_YEAR = 365.25
 
 
 def read(source: Source) -> Record:
@@ -63,7 +66,32 @@ def _peaks(source: Source) -> Record:
             file=source.path,
             count=rejected.sum(),
         )
-    return replace(record, series=record.series.mask(rejected))
+    is_annual = _section(source, "AM Values") is not None
+    facts = PeakFacts() if is_annual else _over_threshold(source, values.name)
+    return replace(record, series=record.series.mask(rejected), peaks=facts)
+
+
+def _over_threshold(source: Source, column: str) -> PeakFacts:
+    stated = re.fullmatch(r"\d*\.?\d+", header_field(source, "Threshold,") or "")
+    days = _days(source, "POT Details").difference(_days(source, "POT Gaps"))
+    days = days.difference(_days(source, "POT Rejected"))
+    return PeakFacts(
+        is_over_threshold=True,
+        threshold=float(stated[0]) if stated and column == "flow" else None,
+        threshold_unit=_PEAK_COLUMNS["flow"],
+        years=len(days) / _DAYS_A_YEAR or None,
+    )
+
+
+def _days(source: Source, title: str) -> pd.DatetimeIndex:
+    """Return the days of the periods that a section lists, with both ends."""
+    days = pd.DatetimeIndex([])
+    for first, last in _ranges(source, title, _DATE):
+        try:
+            days = days.union(pd.date_range(first, last))
+        except ValueError:
+            raise source.error(f"{first} to {last}, under [{title}], is no period.") from None
+    return days
 
 
 def _rejected(source: Source, stamps: pd.DatetimeIndex) -> Bools:
@@ -73,9 +101,7 @@ def _rejected(source: Source, stamps: pd.DatetimeIndex) -> Bools:
     for first, last in _ranges(source, "AM Rejected", r"\d{4}"):
         rejected |= (years >= int(first)) & (years <= int(last))
     days = stamps.tz_localize(None).normalize()
-    for first, last in _ranges(source, "POT Rejected", r"\d\d? \w{3} \d{4}|\d{4}-\d\d-\d\d"):
-        rejected |= (days >= pd.Timestamp(first)) & (days <= pd.Timestamp(last))
-    return rejected
+    return rejected | days.isin(_days(source, "POT Rejected"))
 
 
 def _ranges(source: Source, title: str, bound: str) -> list[tuple[str, str]]:

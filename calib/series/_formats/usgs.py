@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calib._base.notices import warn
 from calib._base.types import Ints
+from calib.series._formats.usgs_peaks import read_peaks
 from calib.series._source.names import choose, choose_column
+from calib.series._source.options import as_list
 from calib.series._source.record import Record, Source
 from calib.series._source.zones import at_offsets
 from calib.series._tables.delimited import require_complete, split_text
@@ -18,9 +19,12 @@ from calib.series._tables.values import record_of
 _HEADER = r"agency_cd\t"
 # In the order in which a parameter counts as the main one: discharge, gauge height, rain.
 _UNITS = {"00060": "ft3/s", "00061": "ft3/s", "00065": "ft", "00045": "in", "72019": "ft"}
-_PEAK_UNITS = {"peak_va": "ft3/s", "gage_ht": "ft", "ag_gage_ht": "ft"}
-_RAIN, _MEAN = "00045", "00003"
-_GAP_CODES = ["Ice", "Eqp", "Ssn", "Bkw", "Dis", "Rat", "Mnt", "Fld", "Pr", "Tst", "***"]
+_DISCHARGE, _RAIN, _MEAN = ("00060", "00061"), "00045", "00003"
+_NO_FLOW = ["zfl", "dry"]  # which say nothing about a gauge height
+_GAP_CODES = [
+    *("Ice", "Eqp", "Ssn", "Bkw", "Dis", "Rat", "Mnt", "Fld", "Pr", "Nd", "Tst", "***"),
+    *_NO_FLOW,
+]
 _OFFSET_HOURS = {
     **{"UTC": 0, "GMT": 0, "AST": -4, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7},
     **{"MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10, "GST": 10},
@@ -30,18 +34,27 @@ _OFFSET_HOURS = {
 def read(source: Source) -> Record:
     table = _site_table(source)
     if "peak_dt" in table:
-        return _peaks(source, table)
+        return read_peaks(source, table)
     values = table[source.options.column or _main_column(table)]
     times = table[source.options.time if isinstance(source.options.time, str) else "datetime"]
-    record = record_of(table, times, values, source.options, _GAP_CODES)
     parameter = _parameter(values.name)
+    if parameter in _DISCHARGE:
+        values = _with_zero_flows(values, source)
+    record = record_of(table, times, values, source.options, _GAP_CODES)
     record = replace(record, unit=_UNITS.get(parameter))
     if "tz_cd" in table:
-        stamps = at_offsets(pd.DatetimeIndex(record.series.index), _offsets(table["tz_cd"]))
+        wall, offsets = pd.DatetimeIndex(record.series.index), _offsets(table["tz_cd"])
+        stamps = at_offsets(wall, offsets, source.origin, source.options.names_zone)
         record = replace(record, series=record.series.set_axis(stamps), kind="instant")
     if parameter == _RAIN:
         record = replace(record, kind="amount", stamps="end" if "tz_cd" in table else "start")
     return record
+
+
+def _with_zero_flows(values: Column, source: Source) -> Column:
+    words = set(_NO_FLOW) - {word.lower() for word in as_list(source.options.missing)}
+    is_zero = pd.Series(values.cells).str.strip().str.lower().isin(words)
+    return replace(values, cells=np.where(is_zero, "0", values.cells))
 
 
 def _site_table(source: Source) -> TextTable:
@@ -88,37 +101,3 @@ def _offsets(column: Column) -> Ints:
     if hours.hasnans:
         raise column.error(hours.isna().argmax(), "is not a known time zone.")
     return np.asarray(60 * hours, dtype=np.int64)
-
-
-def _peaks(source: Source, table: TextTable) -> Record:
-    values, dates = table[source.options.column or "peak_va"], table["peak_dt"]
-    complete = np.array([_complete(cell.strip()) for cell in dates.cells], dtype=object)
-    if (vague := complete != dates.cells).any():
-        warn(
-            str(
-                dates.error(
-                    vague.argmax(),
-                    f"lacks its day or month, which is read as 1 ({vague.sum()} peaks in all).",
-                )
-            ),
-            code="incomplete_dates",
-            file=source.path,
-            line=dates.lines[vague.argmax()],
-            count=vague.sum(),
-        )
-    if "peak_cd" in table and (count := sum("7" in cell for cell in table["peak_cd"].cells)):
-        warn(
-            f"{source.path}: historic peaks (code 7), from outside the gauged years: {count}.",
-            code="historic_peaks",
-            file=source.path,
-            count=count,
-        )
-    record = record_of(table, replace(dates, cells=complete), values, source.options)
-    return replace(record, unit=_PEAK_UNITS.get(values.name.lower()))
-
-
-def _complete(date: str) -> str:
-    """Put 01 for a month or day that is unknown, which the USGS writes as 00 or leaves out."""
-    if not re.fullmatch(r"\d{4}(-\d\d){0,2}", date):
-        return date
-    return (date + "-01-01")[:10].replace("-00", "-01")

@@ -12,7 +12,7 @@ from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib.series._source.options import Options
 from calib.series._source.record import Record, Source
-from calib.series._source.zones import localize, parse_zone
+from calib.series._source.zones import common_zone, is_same_clock, localize, parse_zone
 
 Place: TypeAlias = Callable[[int], str]  # names the file and line of a row
 
@@ -52,7 +52,7 @@ def join(records: Sequence[Record], sources: Sequence[Source]) -> Record:
         return first
     for record, source in zip(records, sources, strict=True):
         _require_alike(record, first, source, sources[0])
-    zone = pd.DatetimeIndex(first.series.index).tz
+    zone = common_zone([pd.DatetimeIndex(each.series.index) for each in records], sources[0].origin)
     parts = [each.series.tz_convert(zone) if zone else each.series for each in records]
     ends = np.cumsum([len(part) for part in parts])
 
@@ -63,7 +63,7 @@ def join(records: Sequence[Record], sources: Sequence[Source]) -> Record:
         _warn_of_dry_seams(parts, sources)
     series = _each_stamp_once(pd.concat(parts), sources[0].options, place, in_one_file=False)
     series.name = first.series.name
-    return replace(first, series=series)
+    return replace(first, series=series, peaks=None)
 
 
 def _checked(record: Record, source: Source) -> "pd.Series[float]":
@@ -87,6 +87,15 @@ def _zoned(
         if not (own := own or record.timezone):
             raise source.error("to_timezone= needs the zone of the stamps. Give it with timezone=.")
         index = localize(index, own, place)
+        if record.timezone not in (None, own) and not is_same_clock(index, str(record.timezone)):
+            warn(
+                f"{source.origin}: the stamps are read in {own}, though the format states "
+                f"{record.timezone}, so all times move. To convert them, give to_timezone= alone.",
+                code="timezone_overridden",
+                file=source.path,
+                zone=own,
+                stated_zone=record.timezone,
+            )
     return index.tz_convert(parse_zone(zone)) if (zone := wanted or own) else index
 
 
@@ -132,7 +141,10 @@ def _require_alike(record: Record, first: Record, source: Source, first_source: 
     if (zones[0] is None) != (zones[1] is None):
         raise source.error(f"only one of this and {first_source.path} has a zone. Give timezone=.")
     if zones[0] is None and len({record.timezone, first.timezone} - {None}) > 1:
-        raise source.error(f"the zone differs from that of {first_source.path}. Give to_timezone=.")
+        raise source.error(
+            f"the zone is {record.timezone} here and {first.timezone} in {first_source.origin}. "
+            "Give to_timezone=, such as 'UTC', to bring both to one clock."
+        )
     for trait, fix in (("unit", "to= or unit="), ("stamps", "stamps="), ("absent", "absent=")):
         mine, theirs = getattr(record, trait), getattr(first, trait)
         if mine != theirs and getattr(source.options, trait) is None:

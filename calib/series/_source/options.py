@@ -112,6 +112,10 @@ class Options:
         given = self.keep if isinstance(self.keep, list | tuple) else [self.keep]
         return [checks.number(each, "keep=") for each in given if each is not None]
 
+    @property
+    def names_zone(self) -> bool:
+        return bool(self.timezone or self.to_timezone)
+
     def duration(self, name: str) -> pd.Timedelta | None:
         """Return the option of that name as a span of time."""
         text = getattr(self, name)

@@ -21,6 +21,7 @@ from calib._base.registry import registered
 from calib._base.types import Ints
 from calib.series._source import archives
 from calib.series._source.options import Kind, Options, Stamps
+from calib.series._source.peaks import PeakFacts
 from calib.series._source.text import (
     FilePath,
     decode,
@@ -159,6 +160,7 @@ class Record:
     absent: Literal["gap", "zero", "held"] = "gap"  # "held": zero, except after a gap
     interval: pd.Timedelta | None = None  # the time that one row covers
     details: Mapping[str, str] = field(default_factory=dict)  # shown by `calib inspect`
+    peaks: PeakFacts | None = None  # where the values are flood peaks
 
 
 class Reader(Protocol):

@@ -3,7 +3,7 @@
 import datetime
 import re
 import zoneinfo
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ from calib._base.errors import InputError, unknown_name
 from calib._base.notices import warn
 from calib._base.types import Bools, Ints
 
-_FIXED = {"MEZ": "+1", "MESZ": "+2", "CEST": "+2", "UTC": "+0", "GMT": "+0", "Z": "+0"}
+_FIXED = {"MEZ": "+1", "MESZ": "+2", "CEST": "+2"} | dict.fromkeys(
+    ("UTC", "UTC0", "GMT", "Z"), "+0"
+)
 # The zone database gives these summer time, and gauge records that name them mostly have none.
 _UNCLEAR = {
     "CET": ("+01:00", "Europe/Berlin"),
@@ -21,6 +23,13 @@ _UNCLEAR = {
     "EET": ("+02:00", "Europe/Athens"),
     "WET": ("UTC", "Europe/Lisbon"),
 }
+# Of the zones that share a clock, these are named first.
+_USUAL_ZONES = (
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    *("America/Anchorage", "America/Halifax", "Europe/Berlin", "Europe/London"),
+    *("Europe/Athens", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland"),
+)
+_ROWS_TRIED_FIRST = 50
 
 
 def parse_zone(name: str) -> datetime.tzinfo:
@@ -48,11 +57,71 @@ def parse_zone(name: str) -> datetime.tzinfo:
         ) from None
 
 
-def at_offsets(wall: pd.DatetimeIndex, minutes: NDArray[np.integer]) -> pd.DatetimeIndex:
-    """Return stamps in the zone of their one offset, or in UTC if they have several."""
+def at_offsets(
+    wall: pd.DatetimeIndex, minutes: NDArray[np.integer], origin: str, names_zone: bool
+) -> pd.DatetimeIndex:
+    """Return stamps in the zone that has their offsets, so that days start at local midnight.
+
+    If no zone has them all, they are in UTC, with a warning unless the user names a zone.
+    """
     if (minutes == minutes[0]).all():
         return wall.tz_localize(_fixed(int(minutes[0])))
-    return pd.DatetimeIndex(wall.values - minutes.astype("m8[m]")).tz_localize(datetime.UTC)
+    moments = pd.DatetimeIndex(wall.values - minutes.astype("m8[m]")).tz_localize(datetime.UTC)
+    return moments.tz_convert(_zone_of(moments, wall, datetime.UTC, origin, names_zone))
+
+
+def common_zone(parts: Sequence[pd.DatetimeIndex], origin: str) -> datetime.tzinfo | None:
+    """Return the zone in which the stamps of all parts keep their time of day."""
+    first = parts[0].tz
+    if first is None or all(part.tz == first for part in parts):
+        return first
+    moments = pd.DatetimeIndex(np.concatenate([part.tz_convert(None) for part in parts]), tz="UTC")
+    wall = pd.DatetimeIndex(np.concatenate([part.tz_localize(None) for part in parts]))
+    if _shows(first, moments, wall):
+        return first
+    return _zone_of(moments, wall, first, origin, names_zone=False)
+
+
+def _zone_of(
+    moments: pd.DatetimeIndex,
+    wall: pd.DatetimeIndex,
+    fallback: datetime.tzinfo,
+    origin: str,
+    names_zone: bool,
+) -> datetime.tzinfo:
+    if names_zone:
+        return fallback
+    changes = np.flatnonzero(np.diff(wall - moments.tz_convert(None)))[:_ROWS_TRIED_FIRST]
+    rows = np.r_[changes, changes + 1]
+    for zone in _zones():
+        if _shows(zone, moments[rows], wall[rows]) and _shows(zone, moments, wall):
+            return zone
+    warn(
+        f"{origin}: the stamps have several offsets, which fit no time zone. They are given in "
+        f"{fallback}, so days are {fallback} days. Give timezone= for another clock.",
+        code="mixed_offsets",
+        file=origin,
+        zone=str(fallback),
+    )
+    return fallback
+
+
+def _zones() -> Iterator[zoneinfo.ZoneInfo]:
+    yield from map(zoneinfo.ZoneInfo, _USUAL_ZONES)
+    places = (name for name in zoneinfo.available_timezones() if "/" in name)
+    yield from map(zoneinfo.ZoneInfo, sorted(places))
+
+
+def _shows(zone: datetime.tzinfo, moments: pd.DatetimeIndex, wall: pd.DatetimeIndex) -> bool:
+    return bool((moments.tz_convert(zone).tz_localize(None) == wall).all())
+
+
+def is_same_clock(stamps: pd.DatetimeIndex, zone: str) -> bool:
+    """Whether the stamps read the same in that zone. One that is unclear contradicts nothing."""
+    try:
+        return _shows(parse_zone(zone), stamps, stamps.tz_localize(None))
+    except InputError:
+        return True
 
 
 def localize(wall: pd.DatetimeIndex, zone: str, place: Callable[[int], str]) -> pd.DatetimeIndex:

@@ -25,7 +25,7 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
     if options.date_format == SERIAL:
         return _from_serials(column), "spreadsheet serial numbers"
     if options.date_format is not None:
-        return _from_format(column, options.date_format), options.date_format
+        return _from_format(column, options.date_format, options), options.date_format
     fields = date_fields(column)
     _require_alike(column, fields)
     style = _settle_order(column, fields, options.day_first)
@@ -35,7 +35,9 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
     stamps = _compose(column, fields)
     if options.day_first is None:
         _require_order_if_doubtful(column, fields, stamps)
-    return (at_offsets(stamps, fields["offset"]) if "offset" in fields else stamps), style
+    if "offset" in fields:
+        stamps = at_offsets(stamps, fields["offset"], column.origin, options.names_zone)
+    return stamps, style
 
 
 def _require_alike(column: Column, fields: Fields) -> None:
@@ -160,7 +162,7 @@ def _require_order_if_doubtful(column: Column, fields: Fields, stamps: pd.Dateti
         )
 
 
-def _from_format(column: Column, date_format: str) -> pd.DatetimeIndex:
+def _from_format(column: Column, date_format: str, options: Options) -> pd.DatetimeIndex:
     cells = pd.Index(column.cells).str.strip()
     try:
         stamps = pd.to_datetime(cells, format=date_format, errors="coerce", utc="%z" in date_format)
@@ -168,7 +170,16 @@ def _from_format(column: Column, date_format: str) -> pd.DatetimeIndex:
         raise InputError(f"date_format={date_format!r} cannot be used: {error}.") from None
     if stamps.hasnans:
         raise column.error(stamps.isna().argmax(), f"does not fit date_format={date_format!r}.")
-    return stamps.as_unit("us")
+    if "%z" not in date_format:
+        return stamps.as_unit("us")
+    # pandas keeps no offsets that differ.
+    pattern = date_format.replace("%z", "")
+    local = cells.str.replace(r"(?<=[\d\s])(Z|[-+]\d\d(:?\d\d)?)$", "", regex=True)
+    wall = pd.to_datetime(local, format=pattern, errors="coerce").as_unit("us")
+    if wall.hasnans:
+        return stamps.as_unit("us")
+    minutes = (wall.values - stamps.tz_convert(None).values) // np.timedelta64(1, "m")
+    return at_offsets(wall, minutes, column.origin, options.names_zone)
 
 
 def _from_serials(column: Column) -> pd.DatetimeIndex:
