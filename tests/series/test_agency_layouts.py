@@ -33,7 +33,7 @@ N01234567       SYNTHETIC CREEK
         ("grdc_day_00.mon", 12, 0, "1980-01-01", 134.219, "m3/s"),
         ("grdc_corrected.day", 30, 0, "2003-03-10", 333.817, "m3/s"),
         ("zrxp_forecast.zrx", 30, 0, "2003-03-10", 333.817, "m3/s"),
-        ("ncdc_hourly.dat", 24, 0, "2022-05-13", 26, None),
+        ("ncdc_hourly.dat", 24, 0, "2022-05-13", 26, "in"),
         ("fixed_width_dates.dly", 30, 1, "1975-09-25", 324.466, "mm/d"),
         ("watstore.txt", 12, 0, "1971-04-14", 14360, "ft3/s"),
         ("watstore_letters.txt", 12, 0, "1971-04-14", 14360, "ft3/s"),
