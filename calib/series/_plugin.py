@@ -42,25 +42,26 @@ _READERS: dict[str, "Reader"] = {
     "usgs": _BuiltIn("usgs", r"^agency_cd\tsite_no\t"),
     "watstore": _BuiltIn(
         "watstore",
-        r"^[ZHN](\w[\w ]{14}).*\n(?:.*\n){0,20}?3\1\d{4}"
-        r"|\A3\d{8} {7}\d{4}[ \d]{4}[ \d.]{6}\d",
+        r"^[ZHN](\w{8,15})\b.*\n(?:.*\n){0,20}?3\1[ \t]*\d{4}"
+        r"|^[ZHN](\w[\w ]{14}).*\n(?:.*\n){0,20}?3\2\d{4}"
+        r"|\A\n*3\d{8} {7}\d{4}[ \d]{4}[ \d.]{6}\d",
     ),
     "ncdc": _BuiltIn(
         "ncdc",
-        r'\A"?STATION\b.*\bDATE\b.*\b[HQ]PCP\b.*\n(?:[- ]+\n)?[ "]*COOP:'
-        r"|\A(?:\d{4})?(?:HPD|15M)\d{8}(?:[HQ]PCP|QGAG)"
-        r"|\A(?:COOPID.*\n.*\n)?\d{6}[ ,](?:.{30}[ ,])?\d\d[ ,](?:[HQ]PCP|QGAG)"
+        r'\A\n*"?STATION\b.*\bDATE\b.*\b[HQ]PCP\b.*\n(?:[- ]+\n)?[ "]*COOP:'
+        r"|\A\n*(?:\d{4})?(?:HPD|15M)\d{8}(?:[HQ]PCP|QGAG)"
+        r"|\A\n*(?:COOPID.*\n.*\n)?\d{6}[ ,](?:.{30}[ ,])?\d\d[ ,](?:[HQ]PCP|QGAG)"
         r"[ ,]H[IT][ ,]\d{4}[ ,]",
     ),
     "camels": _BuiltIn(
         "camels",
-        r"\A(?: *[-\d.]+ *\n){3}Year\s+Mnth\s+Day\s+Hr\s"
-        r"|\A\d{8} \d{4} \d\d \d\d +-?\d+\.\d+ [AMP](?::\S+)? *$",
+        r"\A(?:\s*[-\d.]+ *\n){3}Year\s+Mnth\s+Day\s+Hr\s"
+        r"|\A\n*\d{8}\s\d{4}\s\d\d\s\d\d\s+-?\d+\.\d+\s[AMP](?::\S+)? *$",
     ),
     "mopex": _BuiltIn(
         "mopex",
         # A blank in place of the day's leading zero tells it from a plain table.
-        r"\A(?:\d{4}[ 1]\d[123]\d.*\n){0,22}\d{4}[ 1]\d \d(?:[- \d]{5}\.\d{4}){3,5} *$",
+        r"\A\n*(?:\d{4}[ 1]\d[123]\d.*\n){0,22}\d{4}[ 1]\d \d(?:[- \d]{5}\.\d{4}){3,5} *$",
     ),
     "grdc": _BuiltIn("grdc", r"^#.{0,40}GRDC STATION DATA FILE"),
     "bafu": _BuiltIn("bafu", r"^Stationsname;.*;Zeitstempel;"),

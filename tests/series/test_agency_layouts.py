@@ -1,5 +1,6 @@
 """Synthetic files in the older and the fixed layouts of agencies, and their codes."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -71,6 +72,11 @@ def test_watstore_partly_dated_and_historic_peaks_and_gauge_heights(rows):
 def test_a_row_that_lost_its_end_is_refused(read, name, lost):
     with pytest.raises(calib.InputError, match=r"line \d+: .*cut off"):
         read((CASES / name).read_text()[:-lost])
+
+
+def test_watstore_that_lost_its_columns_is_refused(read):
+    with pytest.raises(calib.InputError, match="slipped"):
+        read(re.sub(" +", "\t", (CASES / "watstore_letters.txt").read_text()))
 
 
 def test_the_flag_of_a_grdc_month_is_a_share_and_no_code(rows):

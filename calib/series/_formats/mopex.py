@@ -23,7 +23,8 @@ _COLUMNS: dict[str, tuple[str, Kind]] = {
 
 def read(source: Source) -> Record:
     lines = [line.rstrip() for line in source.text.split("\n")]
-    names = list(_COLUMNS)[: (len(lines[0]) - _DATE_WIDTH) // _VALUE_WIDTH]
+    length = len(next(filter(None, lines)))
+    names = list(_COLUMNS)[: max(1, (length - _DATE_WIDTH) // _VALUE_WIDTH)]
     widths = [_DATE_WIDTH, *[_VALUE_WIDTH] * len(names)]
     for number, line in enumerate(lines, 1):
         if line and len(line) != sum(widths):

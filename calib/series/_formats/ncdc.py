@@ -31,7 +31,7 @@ _DEPTHS_THAT_SHOW_MM = 4
 
 
 def read(source: Source) -> Record:
-    is_export = source.text.lstrip('"').startswith("STATION")
+    is_export = source.text.lstrip('\n"').startswith("STATION")
     table = export_table(source) if is_export else archive_table(source)
     table = table.of_station("STATION", source.options.station)
     elements = [name for name in _STEPS if name in table]

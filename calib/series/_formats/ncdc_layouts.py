@@ -28,13 +28,14 @@ _GAUGE_WEIGHT = "QGAG"  # listed beside the rain of 15 minutes
 
 def export_table(source: Source) -> TextTable:
     """Return an export of Climate Data Online, as CSV or as text under a line of dashes."""
-    lines = source.text.split("\n")
+    lines = source.text.lstrip("\n").split("\n")
+    header_line = source.text.count("\n") + 2 - len(lines)
     if len(lines) < 2 or not lines[1].startswith("--"):
         separator = max(",;\t", key=lines[0].count)
         return replace(below_header(source, '"?STATION', separator), decimal=".")
     widths = [len(dashes) for dashes in re.findall(r"-+ *", lines[1].rstrip() + " ")]
     names = [cells[0] for cells in fixed_table(source.origin, lines[:1], widths, 1).cells]
-    table = fixed_table(source.origin, lines[2:], widths, 3).named(names)
+    table = fixed_table(source.origin, lines[2:], widths, header_line + 2).named(names)
     return replace(table, decimal=".", ends_abruptly=bool(lines[-1]))
 
 

@@ -78,7 +78,9 @@ def _names(source: Source, dataset: Any) -> tuple[str, str]:
     variables = {n: v for n, v in dataset.variables.items() if v.dtype.kind in "fiu" and v.ndim}
     bounds = {each.attrs.get("bounds") for each in variables.values()}
     dated = [n for n, v in variables.items() if " since " in str(v.attrs.get("units"))]
-    axes = [name for name in dated if name not in bounds and variables[name].ndim <= 2]
+    # Profiles and trajectories have times in two dimensions too, but are no series at a station.
+    most = 2 if str(dataset.attrs.get("featureType", "timeSeries")).lower() == "timeseries" else 1
+    axes = [name for name in dated if name not in bounds and variables[name].ndim <= most]
     measured = [
         name
         for name in dataset.data_vars
