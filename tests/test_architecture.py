@@ -227,3 +227,13 @@ def test_heavy_libraries_wait_until_needed(code):
     check = f"import sys; print({heavy} & set(sys.modules))"
     ran = subprocess.run([sys.executable, "-c", f"{code}\n{check}"], capture_output=True, text=True)
     assert ran.stdout == "set()\n", ran.stderr
+
+
+def test_built_in_readers_use_the_origin_and_content_of_a_source():
+    """For the member of an archive, `path` is a temporary copy that means nothing to the user."""
+    found = [
+        f"{module_of(file)}:{node.lineno}"
+        for file, node in nodes("calib")
+        if isinstance(node, ast.Attribute) and ast.unparse(node).endswith("source.path")
+    ]
+    assert found == []

@@ -95,7 +95,7 @@ def _undated(source: Source, refusal: InputError) -> Floods:
     values, _ = read_values(table, column, options)
     if gaps := np.isnan(values).sum():
         warn(
-            f"{source.path}: rows without a value are left out: {gaps}.",
+            f"{source.origin}: rows without a value are left out: {gaps}.",
             code="empty_rows",
             count=gaps,
         )
@@ -130,7 +130,7 @@ def _check_header(lines: list[str], source: Source) -> None:
             )
     if lines and any(map(is_number, lines[-1].split())):
         warn(
-            f"{source.path}: {lines[-1].strip()!r} is read as the header, and not as a value.",
+            f"{source.origin}: {lines[-1].strip()!r} is read as the header, and not as a value.",
             code="doubtful_header",
             header=lines[-1].strip(),
         )

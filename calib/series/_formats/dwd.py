@@ -64,7 +64,7 @@ def _with_its_clock(record: Record, source: Source, stamp: str) -> Record:
             f"{source.origin}: the stamps change from UTC+1 to UTC in 2000. The earlier ones are "
             "moved back an hour, so that all are in UTC. Give to_timezone= to choose the clock.",
             code="clock_changes",
-            file=source.path,
+            file=source.origin,
         )
     in_utc = stamps.where(~is_earlier, stamps - _EARLIER_OFFSET)
     return replace(record, series=record.series.set_axis(in_utc), timezone="UTC")

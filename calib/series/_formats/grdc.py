@@ -42,10 +42,10 @@ def _warn_if_short(source: Source, table: TextTable) -> None:
     stated = header_field(source, "# *Data lines:") or ""
     if stated.isdecimal() and int(stated) != len(table.lines):
         warn(
-            f"{source.path}: the header announces {int(stated)} data lines, and there are "
+            f"{source.origin}: the header announces {int(stated)} data lines, and there are "
             f"{len(table.lines)}. The file may be cut off or edited.",
             code="file_cut_off",
-            file=source.path,
+            file=source.origin,
             announced_rows=int(stated),
             rows=len(table.lines),
         )
@@ -59,9 +59,9 @@ def _with_calculated_values(source: Source, table: TextTable, has_codes: bool) -
     merged = np.where(lacking | (codes == _CORRECTED), calculated.cells, original.cells)
     if count := (codes == _NOT_RECOMMENDED).sum():
         warn(
-            f"{source.path}: the provider advises against using {count} values (flag 99).",
+            f"{source.origin}: the provider advises against using {count} values (flag 99).",
             code="flagged_values",
-            file=source.path,
+            file=source.origin,
             count=count,
         )
     if count := (codes == _CORRECTED).sum():

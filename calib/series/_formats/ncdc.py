@@ -103,7 +103,7 @@ def _warn_of_doubtful_values(source: Source, quality: Texts | None) -> None:
         warn(
             f"{source.origin}: doubtful values (flags Q, q and R) are kept: {count}.",
             code="flagged_values",
-            file=source.path,
+            file=source.origin,
             count=count,
         )
 
@@ -143,7 +143,7 @@ def _assumed_flags(source: Source, listed: "pd.Series[float]") -> Texts:
             f"{source.origin}: there are gaps, but no flags that tell how long they are. Each is "
             "read as lasting to the next row, which may hold its total. Export the flags too.",
             code="no_flags",
-            file=source.path,
+            file=source.origin,
         )
     return np.where(listed.isna(), "[", "").astype(object)
 
@@ -180,7 +180,7 @@ def _in_unlisted_month(source: Source, absent: pd.DatetimeIndex, listed: pd.Date
             f"{source.origin}: months without a row are read as gaps: {len(lacking)}, "
             f"the first {lacking[0]}.",
             code="absent_months",
-            file=source.path,
+            file=source.origin,
             count=len(lacking),
             first=str(lacking[0]),
         )
@@ -194,7 +194,7 @@ def _warn_of_totals(source: Source, totals: "pd.Series[float]") -> None:
             f"{len(totals)}, with {totals.sum():g} of rain in all. "
             f"The first ends at {totals.index[0]}.",
             code="accumulated_rain",
-            file=source.path,
+            file=source.origin,
             count=len(totals),
             total=totals.sum(),
         )

@@ -170,7 +170,7 @@ def _values(source: Source, variable: Any) -> Floats:
             f"{source.origin}: values outside the valid range that {variable.name!r} states are "
             f"read as gaps: {invalid.sum()}, such as {values[invalid][0]:g}.",
             code="invalid_values",
-            file=source.path,
+            file=source.origin,
             count=invalid.sum(),
         )
         values[invalid] = np.nan

@@ -33,9 +33,9 @@ def _export(source: Source) -> Record:
     stated, last = header_field(source, "data,last,") or "", table.cells[0][-1].strip()
     if re.match(r"\d{4}-", last) and last < stated[: len(last)]:
         warn(
-            f"{source.path}: the header announces values until {stated}, and they end at {last}.",
+            f"{source.origin}: the header announces values until {stated}, and they end at {last}.",
             code="file_cut_off",
-            file=source.path,
+            file=source.origin,
             announced_end=stated,
             end=last,
         )
@@ -54,16 +54,16 @@ def _peaks(source: Source) -> Record:
     if section is None:
         raise source.error("no [AM Values] or [POT Values] up to an [END]. Is the file cut off?")
     line = source.text.count("\n", 0, section.start("body")) + 1
-    table = split_text(str(source.path), section["body"], ",", line).named(list(_PEAK_COLUMNS))
+    table = split_text(source.origin, section["body"], ",", line).named(list(_PEAK_COLUMNS))
     table = replace(table, decimal=".", units=_PEAK_COLUMNS)
     values = table[source.options.column or "flow"]
     record = record_of(table, table[0], values, source.options, ["-9999", "-9.999"])
     rejected = _rejected(source, pd.DatetimeIndex(record.series.index))
     if rejected.any():
         warn(
-            f"{source.path}: peaks that the archive rejects are read as gaps: {rejected.sum()}.",
+            f"{source.origin}: peaks that the archive rejects are read as gaps: {rejected.sum()}.",
             code="rejected_peaks",
-            file=source.path,
+            file=source.origin,
             count=rejected.sum(),
         )
     is_annual = _section(source, "AM Values") is not None

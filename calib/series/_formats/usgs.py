@@ -62,7 +62,7 @@ def _site_table(source: Source) -> TextTable:
     blocks = _blocks(source)
     sites = {site: block for block in blocks for site in pd.unique(block["site_no"].cells)}
     names = list(sites)
-    site = names[choose(source.options.station, names, "station", source.path)]
+    site = names[choose(source.options.station, names, "station", source.origin)]
     return sites[site].of_station("site_no", site)
 
 
@@ -73,7 +73,7 @@ def _blocks(source: Source) -> list[TextTable]:
         body = re.sub(r"^#.*", "", source.text[header.end() : stop], flags=re.MULTILINE)
         if body.strip():
             line = source.text.count("\n", 0, header.end()) + 1
-            table = split_text(str(source.path), body, "\t", line)
+            table = split_text(source.origin, body, "\t", line)
             require_complete(table, body, "\t")
             blocks.append(replace(table.named(header[0].split("\n")[0].split("\t")), decimal="."))
     if not blocks:

@@ -41,7 +41,7 @@ def read_peaks(source: Source, table: TextTable) -> Record:
         warn(
             f"{source.origin}: historic peaks (code 7), from outside the gauged years: {count}.",
             code="historic_peaks",
-            file=source.path,
+            file=source.origin,
             count=count,
         )
     facts = PeakFacts(codes=pd.Series(codes, index=record.series.index, dtype=object))

@@ -62,7 +62,7 @@ def _usable_flows(source: Source, table: TextTable) -> "np.ndarray":
         warn(
             f"{source.origin}: peaks with a minus sign are read as gaps: {is_struck.sum()}.",
             code="rejected_peaks",
-            file=source.path,
+            file=source.origin,
             count=is_struck.sum(),
         )
     return np.where(is_struck, "", flows)

@@ -33,7 +33,7 @@ def in_order(record: Record, source: Source) -> tuple[Record, bool]:
         details["order"] = "newest first"
 
     def place(row: int) -> str:
-        return str(source.path) if lines is None else f"{source.path}, line {lines[row]}"
+        return source.origin if lines is None else f"{source.origin}, line {lines[row]}"
 
     series = series.set_axis(_zoned(pd.DatetimeIndex(series.index), record, source, place))
     is_sorted = series.index.is_monotonic_increasing
@@ -92,7 +92,7 @@ def _zoned(
                 f"{source.origin}: the stamps are read in {own}, though the format states "
                 f"{record.timezone}, so all times move. To convert them, give to_timezone= alone.",
                 code="timezone_overridden",
-                file=source.path,
+                file=source.origin,
                 zone=own,
                 stated_zone=record.timezone,
             )
@@ -139,7 +139,9 @@ def _require_copies(series: "pd.Series[float]", place: Place, in_one_file: bool)
 def _require_alike(record: Record, first: Record, source: Source, first_source: Source) -> None:
     zones = [pd.DatetimeIndex(each.series.index).tz for each in (record, first)]
     if (zones[0] is None) != (zones[1] is None):
-        raise source.error(f"only one of this and {first_source.path} has a zone. Give timezone=.")
+        raise source.error(
+            f"only one of this and {first_source.origin} has a zone. Give timezone=."
+        )
     if zones[0] is None and len({record.timezone, first.timezone} - {None}) > 1:
         raise source.error(
             f"the zone is {record.timezone} here and {first.timezone} in {first_source.origin}. "
@@ -149,7 +151,7 @@ def _require_alike(record: Record, first: Record, source: Source, first_source: 
         mine, theirs = getattr(record, trait), getattr(first, trait)
         if mine != theirs and getattr(source.options, trait) is None:
             raise source.error(
-                f"{trait} is {mine!r} here and {theirs!r} in {first_source.path}. Give {fix}."
+                f"{trait} is {mine!r} here and {theirs!r} in {first_source.origin}. Give {fix}."
             )
 
 
