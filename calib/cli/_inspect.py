@@ -1,5 +1,6 @@
 """`calib inspect`: how a file is read, and what is in it."""
 
+import ast
 import dataclasses
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -63,16 +64,28 @@ def reader_options(settings: Sequence[str], column: str | None) -> "Options":
 def _typed(name: str, text: str, annotation: Any) -> object:
     import pydantic
 
+    forms = {get_origin(each) for each in get_args(annotation)}
+    example = '{"code": ["A", "B"]}' if Mapping in forms else '["a", "b"] or [4, 2, 10]'
     try:
-        takes_list = any(get_origin(each) is list for each in get_args(annotation))
-        is_list = takes_list and text.startswith("[")
-        value = tomllib.loads(f"value = {text}")["value"] if is_list else text.replace("\\t", "\t")
-        return pydantic.TypeAdapter(annotation).validate_python(value)
-    except tomllib.TOMLDecodeError:
-        cause = 'Write a list like ["a", "b"]'
+        is_nested = Mapping in forms or (list in forms and text.startswith("["))
+        value = _literal(text) if is_nested else text.replace("\\t", "\t")
+        # Options checks the cells of a mapping, and keeps a whole number whole.
+        return (
+            value if Mapping in forms else pydantic.TypeAdapter(annotation).validate_python(value)
+        )
     except pydantic.ValidationError as error:
         cause = error.errors()[0]["msg"]
+    except (ValueError, SyntaxError, TypeError):
+        cause = f"Write it like {example}, in quotes that keep it from the shell"
     raise InputError(f"{name}={text} cannot be used. {cause}.")
+
+
+def _literal(text: str) -> object:
+    """Return a list or a mapping that is written as in a study file or as in Python."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return ast.literal_eval(text)
 
 
 def _print_summary(summary: Mapping[str, Any]) -> None:

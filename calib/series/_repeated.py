@@ -22,6 +22,7 @@ from calib.series._source.options import Options
 from calib.series._source.record import Record, Source
 from calib.series._source.text import FilePath, read_bytes
 from calib.series._tables.dialect import text_table
+from calib.series._tables.keys import one_series
 from calib.series._tables.numbers import evident_mark
 from calib.series._tables.table import Column
 from calib.series._tables.time_columns import find_time
@@ -104,9 +105,12 @@ def _learn(source: Source) -> _Pattern | None:
     options = source.options
     if reader is not PLAIN_TABLE or not was_in_order or options.decimal == ",":
         return None
+    if options.where or options.quality:  # their cells may be numbers, which a run can change
+        return None
     table = text_table(source)
     columns, times = list(table.columns()), find_time(table, options)[1]
-    if table.separator is None:
+    keys = one_series(table, times, options)[1]
+    if table.separator is None or any(key > max(times) for key in keys):
         return None
     separator = table.separator.encode()
     content = source.content
@@ -115,7 +119,7 @@ def _learn(source: Source) -> _Pattern | None:
         return None
     # Dates may be cut into more cells than the table has, so columns are counted from the end.
     width, numbers = cells.index(b"\0"), columns[max(times) + 1 :]
-    names, name = [each.name for each in numbers], value_column(table, times, options).name
+    names, name = [each.name for each in numbers], value_column(table, times + keys, options).name
     if names.count(name) != 1 or width <= len(numbers):
         return None
     pattern = _Pattern(

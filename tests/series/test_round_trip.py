@@ -34,8 +34,24 @@ DATES = {
     "serial": lambda t: [f"{(t - datetime(1899, 12, 30)) / timedelta(days=1):.8f}"],
     "two columns": lambda t: [f"{t:%d.%m.%Y}", f"{t:%H:%M}"],
     "five columns": lambda t: [str(n) for n in (t.year, t.month, t.day, t.hour, t.minute)],
+    "day of year": lambda t: [str(t.year), f"{t:%j}".lstrip("0"), f"{t:%H%M}"],
 }
-HEADINGS = {1: ["Time"], 2: ["Date", "Time"], 5: ["Year", "Month", "Day", "Hour", "Minute"]}
+HEADINGS = {
+    1: [["Time"]],
+    2: [["Date", "Time"]],
+    3: [["Year", "DOY", "hhmm"]],
+    5: [
+        ["Year", "Month", "Day", "Hour", "Minute"],
+        ["yr", "mo", "da", "hr", "mn"],
+        ["Année", "Mois", "Jour", "Heure", "Minute"],
+    ],
+}
+FOOTERS = [
+    [],
+    [],
+    ["End of data"],
+    ["", "Disclaimer", "Provisional, and subject to change in 2025."],
+]
 
 
 def record(rng):
@@ -45,6 +61,14 @@ def record(rng):
     digits, scale = rng.choice([0, 1, 2, 3]), rng.choice([1, 20, 5000])
     values = [round(rng.random() * scale, digits) for _ in stamps]
     return stamps, [np.nan if n and rng.random() < 0.1 else v for n, v in enumerate(values)], digits
+
+
+def with_another_station(rng, table):
+    """Return a long table, with the rows of a second station among or after those of the first."""
+    header, *rows = table
+    pairs = [(["A101", *row], ["B202", *row[:-1], "7"]) for row in rows]
+    groups = rng.choice([pairs, zip(*pairs, strict=True)])
+    return [["Station", *header], *(row for group in groups for row in group)]
 
 
 def save(rng, path, stamps, values, digits):
@@ -58,11 +82,19 @@ def save(rng, path, stamps, values, digits):
     marks = {ord(","): thousands, ord("."): decimal}
     cells = [gap if v != v else f"{v:,.{digits}f}".translate(marks) for v in values]
     table = [[*DATES[dates](t), cell] for t, cell in zip(stamps, cells, strict=True)]
-    header = [*HEADINGS[len(table[0]) - 1], "Flow"]
+    header = [*rng.choice(HEADINGS[len(table[0]) - 1]), "Flow"]
     table = [
         [rng.choice([str.upper, str.lower, str])(n) for n in header],
         *table[:: rng.choice([1, -1])],
     ]
+    options = {"decimal": decimal, "day_first": dates != "month first"}
+    if rng.random() < 0.25:
+        table, options["station"] = with_another_station(rng, table), "A101"
+    if separator != " " and rng.random() < 0.25:
+        blanks = [""] * (len(table[0]) - 1)
+        table[1:1] = [[*blanks, "l/s"], [*blanks, "Avg"]][: rng.randint(1, 2)]
+    if rng.random() < 0.2:
+        table.insert(rng.randrange(len(table) - 2, len(table)), table[0])
     quote_all, padding = rng.random() < 0.2, rng.choice(["", " "])
     lines = [
         (separator + padding).join(
@@ -72,11 +104,12 @@ def save(rng, path, stamps, values, digits):
         for row in table
     ]
     lines.insert(rng.randrange(len(lines)), "")
+    lines += rng.choice(FOOTERS)
     lines[:0] = rng.choice([[], ["Pegel Süd, km 12", ""], [f"Exported{separator}2024-05-06"]])
     lines[:0] = [f"sep={separator}"] * (separator in ",;" and rng.random() < 0.3)
     encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
     path.write_bytes(rng.choice(["\n", "\r\n"]).join([*lines, ""]).encode(encoding))
-    return {"decimal": decimal, "day_first": dates != "month first"}, separator, thousands
+    return options, separator, thousands
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -87,7 +120,7 @@ def test_a_saved_record_reads_back_or_names_the_option(tmp_path, seed):
         options, separator, thousands = save(rng, path, stamps, values, digits)
         # Documented: between commas or spaces, a point is a decimal one unless told otherwise.
         given = {"decimal": ","} if separator in ", " and thousands == "." and not digits else {}
-        for _ in range(3):
+        for _ in range(4):
             try:
                 series = calib.read_series(path, column="flow", **given)
                 break
@@ -95,10 +128,28 @@ def test_a_saved_record_reads_back_or_names_the_option(tmp_path, seed):
                 named = {n: v for n, v in options.items() if f"{n}=" in str(error)}
                 if not named.keys() - given.keys():
                     pytest.fail(f"{error}\n{path.read_bytes()[:400]}")
-                given, asked = given | named, asked + 1
+                given, asked = given | named, asked + ("station" not in named)
         assert list(series.index) == stamps, path.read_bytes()[:400]
         np.testing.assert_array_equal(series, values, str(path.read_bytes()[:400]))
     assert asked < 30
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_record_in_fixed_widths_reads_back(tmp_path, seed):
+    rng, path = random.Random(seed), tmp_path / "record.txt"
+    for _ in range(40):
+        stamps, values, digits = record(rng)
+        name, align = rng.choice(["ELM", "ALDER CREEK"]), rng.choice("<>")
+        date = DATES[rng.choice(["iso", "english", "digits", "24:00"])]
+        cells = ["" if value != value else f"{value:.{digits}f}" for value in values]
+        table = [("Site", "Time", "Mean flow", "Level")]
+        table += [(name, *date(t), cell, "0.25") for t, cell in zip(stamps, cells, strict=True)]
+        lines = [f"{a:<14}{b:>20}   {c:{align}12}{d:>10}" for a, b, c, d in table]
+        path.write_text("\n".join([*lines, *rng.choice(FOOTERS), ""]))
+        for options in ({}, {"widths": [14, 20, 15, 10]}):
+            series = calib.read_series(path, column="Mean flow", decimal=".", **options)
+            assert list(series.index) == stamps, path.read_text()
+            np.testing.assert_array_equal(series, values, path.read_text())
 
 
 def test_a_workbook_reads_back(tmp_path):

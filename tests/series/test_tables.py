@@ -119,7 +119,7 @@ def test_a_code_that_could_be_a_value_is_kept_with_a_warning(read, other, code):
         ("date,q\n2024-01-30,1\n2024-01-31,1_0\n", "line 3: .*not a number"),
         ("date,q\n2O24-01-29,1\n2024-01-30,1\n2024-01-31,2\n", "line 2: .*not a date"),
         ("date,q\n,1\n2024-01-30,1\n2024-01-31,2\n", "line 2: .*not a date"),
-        ("date,q\n2024-01-28,x\noops\n2024-01-30,1\n2024-01-31,2\n", "line 3: .*not a date"),
+        ("date,q\n2024-01-28,x\noops,3\n2024-01-30,1\n2024-01-31,2\n", "line 3: .*not a date"),
         ("date,q\n2023-02-28,1\n0223-03-01,2\n", "line 3: .*no possible date"),
         ("date,q\n2023-02-28,1\n2023-02-29,2\n", "line 3: .*no possible date"),
         ("date,q\n2023-02-28 24:00,1\n2023-03-01 24:01,2\n", "line 3: .*no possible date"),

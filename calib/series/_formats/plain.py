@@ -5,16 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.series._source.names import choose_column, folded
-from calib.series._source.options import Options
+from calib._base.notices import warn
+from calib.series._source.names import choose_column, folded, listed
+from calib.series._source.options import Options, as_list
+from calib.series._source.quantities import Measured, measured_by_name
 from calib.series._source.record import Record, Source
+from calib.series._tables.asides import without_messages
 from calib.series._tables.date_patterns import is_date
 from calib.series._tables.dialect import text_table
+from calib.series._tables.keys import one_series, stated_unit
+from calib.series._tables.numbers import means_zero
+from calib.series._tables.selection import distinct_cells, rows_with
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import find_time
 from calib.series._tables.values import holds_numbers, record_of
 
-_SITE_NAMES = re.compile(r"(station|site|messstelle)s?(id|no|nr|number|name|code)?|(gauge|gage)id")
+_COUNTERS = ("record", "recno")
 
 
 def read(source: Source) -> Record:
@@ -24,32 +30,36 @@ def read(source: Source) -> Record:
 def read_table(table: TextTable, options: Options) -> Record:
     """Return the wanted column of a table, or its only column of numbers."""
     times, positions = find_time(table, options)
-    sites = [n for n, name in enumerate(table.names) if _SITE_NAMES.fullmatch(folded(name))]
-    if sites and options.column != table.names[sites[0]] and _names_sites(table[sites[0]]):
-        table = table.of_station(sites[0], options.station)
-        times, positions = find_time(table, options)
-        positions = [*positions, sites[0]]
-    record = record_of(table, times, value_column(table, positions, options), options)
-    return replace(record, details={**record.details, "first line of data": str(table.lines[0])})
+    rows, keys = one_series(table, positions, options)
+    values = value_column(rows, [*positions, *keys], options)
+    rows = without_messages(rows, values, options)
+    if len(rows.lines) < len(table.lines):
+        times, positions = find_time(rows, options)
+        values = value_column(rows, [*positions, *keys], options)
+    _warn_of_zeros_as_gaps(values, options)
+    record = record_of(rows, times, values, options)
+    details = {**record.details, "first line of data": str(rows.lines[0])}
+    return replace(record, unit=record.unit or stated_unit(rows, values), details=details)
 
 
-def _names_sites(column: Column) -> bool:
-    """Whether the cells are names or whole numbers, rather than what a gauge has measured."""
-    cells = column.sample()
-    return bool(cells) and (not holds_numbers(cells) or all(map(str.isdigit, cells)))
-
-
-def value_column(table: TextTable, time_positions: list[int], options: Options) -> Column:
+def value_column(table: TextTable, taken: list[int], options: Options) -> Column:
+    """Return the wanted column, or the only one of numbers among those that are not taken."""
     if options.column is not None:
         return table[str(options.column)]
-    others = [column for n, column in enumerate(table.columns()) if n not in time_positions]
+    tested = [table.position(name) for name in (*(options.where or {}), *(options.quality or {}))]
+    others = [column for n, column in enumerate(table.columns()) if n not in (*taken, *tested)]
     numeric = [column for column in others if holds_numbers(column.sample())]
     if not numeric and options.tip_size is not None:
         return Column("tips", np.full(len(table.lines), "1", object), table.lines, table.origin)
     # A column without a name is the row counter that many programs write.
     named = [column for column in numeric or filter(_is_undated, others) if column.name]
-    candidates = named or numeric
-    if not candidates or (not numeric and len(named) > 1):
+    measured = [column for column in named if folded(column.name) not in _COUNTERS]
+    candidates = measured or named or numeric
+    if not numeric and len(named) > 1:  # values with marks, whose fault is told when they are read
+        candidates = [
+            column for column in named if column.mostly(re.compile(r"[<>]?\d+[.,]\d").match)
+        ]
+    if not candidates:
         raise table.error(
             "there is no column of numbers beside the dates. "
             "If each row is one tip of a rain gauge, give tip_size= and step=."
@@ -59,3 +69,19 @@ def value_column(table: TextTable, time_positions: list[int], options: Options) 
 
 def _is_undated(column: Column) -> bool:
     return not any(map(is_date, column.sample()))
+
+
+def _warn_of_zeros_as_gaps(values: Column, options: Options) -> None:
+    words = {word.strip().casefold() for word in as_list(options.missing) if means_zero(word)}
+    if not words or measured_by_name(values.name) is Measured.STATE:  # a dry gauge has no level
+        return
+    cells = [cell for cell in distinct_cells(values) if cell.casefold() in words]
+    if cells:
+        count = rows_with(values, cells).sum()
+        warn(
+            f"{values.origin}: missing= makes gaps of {count} rows with {listed(cells)}. Of flow "
+            "or rain that means zero, so means come out too high. Write 0 in its place.",
+            code="zeros_as_gaps",
+            file=values.origin,
+            count=count,
+        )

@@ -14,6 +14,7 @@ from calib.series._tables.date_patterns import is_date
 from calib.series._tables.dialect import text_table
 from calib.series._tables.layout import SAMPLE_ROWS, apply_layout, find_layout, typical
 from calib.series._tables.numbers import is_number
+from calib.series._tables.selection import selected
 from calib.series._tables.table import TextTable, from_rows
 from calib.series._workbooks.book import Book, as_texts
 from calib.series._workbooks.ods import Ods
@@ -42,7 +43,7 @@ def sheet_table(source: Source) -> TextTable:
     if sum(map(bool, layout.names)) > 1:  # cells beside a sheet's table are notes, not strays
         unnamed = [""] * (len(table.cells) - len(layout.names))
         layout = replace(layout, names=[*layout.names, *unnamed])
-    return replace(apply_layout(table, layout), details={"sheet": name})
+    return selected(apply_layout(table.noting("sheet", name), layout), source.options)
 
 
 def _load(source: Source) -> tuple[str, list[list[str]]]:

@@ -10,9 +10,11 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib._base.notices import warn
+from calib._base.types import Bools
 from calib.series._source.options import Options
 from calib.series._source.record import Record, Source
 from calib.series._source.zones import common_zone, is_same_clock, localize, parse_zone
+from calib.series._source.units import parse_unit
 
 Place: TypeAlias = Callable[[int], str]  # names the file and line of a row
 
@@ -25,6 +27,7 @@ def in_order(record: Record, source: Source) -> tuple[Record, bool]:
     Returns:
         The record, and whether the file had its rows in this order.
     """
+    _require_honoured(record, source)
     series, lines = _checked(record, source), record.lines
     details = dict(record.details)
     is_reversed = _runs_backwards(pd.DatetimeIndex(series.index))
@@ -39,7 +42,7 @@ def in_order(record: Record, source: Source) -> tuple[Record, bool]:
     is_sorted = series.index.is_monotonic_increasing
     if not is_sorted:
         details["order"] = "unsorted"
-    series = _each_stamp_once(series, source.options, place, in_one_file=True)
+    series = _each_stamp_once(series, record, source.options, place, in_one_file=True)
     return replace(
         record, series=series, lines=None, details=details
     ), is_sorted and not is_reversed
@@ -61,9 +64,18 @@ def join(records: Sequence[Record], sources: Sequence[Source]) -> Record:
 
     if first.absent != "gap" or sources[0].options.counts_tips:
         _warn_of_dry_seams(parts, sources)
-    series = _each_stamp_once(pd.concat(parts), sources[0].options, place, in_one_file=False)
+    series = _each_stamp_once(pd.concat(parts), first, sources[0].options, place, in_one_file=False)
     series.name = first.series.name
     return replace(first, series=series, peaks=None)
+
+
+def _require_honoured(record: Record, source: Source) -> None:
+    """A reader that honours one of these options reports it among its details."""
+    for name in ("where", "quality", "widths"):
+        if getattr(source.options, name) and name not in record.details:
+            raise source.error(
+                f"{name}= does not apply to the format {record.details['format']!r}. Leave it out."
+            )
 
 
 def _checked(record: Record, source: Source) -> "pd.Series[float]":
@@ -100,21 +112,71 @@ def _zoned(
 
 
 def _each_stamp_once(
-    series: "pd.Series[float]", options: Options, place: Place, *, in_one_file: bool
+    series: "pd.Series[float]", record: Record, options: Options, place: Place, *, in_one_file: bool
 ) -> "pd.Series[float]":
     if series.index.is_monotonic_increasing and series.index.is_unique:
         return series
     rule = options.duplicates or ("sum" if options.counts_tips and in_one_file else None)
+    adds_up = in_one_file and not _is_rate(record, options)
+    if in_one_file and not options.counts_tips:
+        _object_if_stacked(series, options, place)
     if rule is None:
-        _require_copies(series, place, in_one_file)
+        _require_copies(series, place, in_one_file=in_one_file, adds_up=adds_up)
+    elif rule == "sum" and _is_rate(record, options) and not series.index.is_unique:
+        warn(
+            f"{place(int(series.index.duplicated().argmax()))}: duplicates='sum' adds up readings "
+            "that are no amounts. Give 'first', 'last' or 'mean', unless they are partial flows.",
+            code="rates_added",
+            count=series.index.duplicated().sum(),
+        )
     groups = series.groupby(level=0)
     return groups.sum(min_count=1) if rule == "sum" else groups.agg(rule or "first")
 
 
-def _require_copies(series: "pd.Series[float]", place: Place, in_one_file: bool) -> None:
+def _is_rate(record: Record, options: Options) -> bool:
+    """Whether the values are known to be flows, intensities or readings, which do not add up."""
+    unit = parse_unit(options.unit or record.unit or "")
+    is_per_time = unit is not None and unit.seconds is not None
+    return is_per_time or (options.kind or record.kind) in ("mean", "instant", "cumulative")
+
+
+def _contradictions(series: "pd.Series[float]") -> Bools:
+    """Mark the values that differ from the first one of their stamp."""
+    differs = series.notna() & (series != series.groupby(level=0).transform("first"))
+    return np.asarray(differs, dtype=bool)
+
+
+def _object_if_stacked(series: "pd.Series[float]", options: Options, place: Place) -> None:
+    """Where the time runs over much of the record again, no rule for repeated stamps is right."""
+    if series.index.is_monotonic_increasing:
+        return
+    differs = _contradictions(series)
+    if differs.sum() < max(3, len(series) / 4):
+        return
+    stamps = series.index[differs]
+    if stamps.max() - stamps.min() < pd.Timedelta(hours=1):  # as when the clock goes back
+        return
+    text = (
+        f"{place(int(differs.argmax()))}: the time starts over, and {differs.sum()} of "
+        f"{len(series)} rows repeat a stamp with another value. The file holds several series, or "
+        "its stamps lack a part such as AM and PM. Choose rows with where=, name all columns of "
+        "the time in time=, or split the file."
+    )
+    if options.duplicates is None:
+        raise InputError(text)
+    warn(text, code="mixed_series", count=differs.sum())
+
+
+def _require_copies(
+    series: "pd.Series[float]", place: Place, *, in_one_file: bool, adds_up: bool
+) -> None:
     """Refuse stamps that have two values."""
-    known = series.notna().to_numpy()
-    differs = known & (series != series.groupby(level=0).transform("first")).to_numpy()
+    known, differs = series.notna().to_numpy(), _contradictions(series)
+    adding = (
+        " If the rows are parts of one amount, as tips of a rain gauge are, give duplicates='sum'."
+        if adds_up
+        else ""
+    )
     if differs.any():
         row = int(differs.argmax())
         earlier = int((known & (series.index == series.index[row])).argmax())
@@ -122,14 +184,13 @@ def _require_copies(series: "pd.Series[float]", place: Place, in_one_file: bool)
             f"{place(row)}: the stamp {series.index[row]} is repeated with different values: "
             f"{series.iloc[row]:g} here, {series.iloc[earlier]:g} in {place(earlier)}. If the "
             "clock went back, give timezone=; if another column has the time of day, time=. "
-            "Else give duplicates='first', 'last', 'mean' or 'sum'."
+            f"If one thing was recorded twice, give duplicates='first', 'last' or 'mean'.{adding}"
         )
     copies = series.index.duplicated()
     if in_one_file and copies.any():
         warn(
             f"{place(int(copies.argmax()))}: a repeated row is read once ({copies.sum()} in all). "
-            "Give duplicates='first' to confirm, 'sum' to add them, "
-            "or timezone= if the clock went back.",
+            f"Give duplicates='first' to confirm, or timezone= if the clock went back.{adding}",
             code="repeated_rows",
             first=series.index[copies][0],
             count=copies.sum(),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal, TypeAlias, get_args
 
 import pandas as pd
@@ -27,6 +28,7 @@ _CHOICES = {
     "decimal": Decimal,
     "duplicates": Duplicates,
 }
+_WIDEST = 10_000
 _LONGEST_DURATION = 100 * 366 * 86400
 
 
@@ -70,6 +72,9 @@ class Options:
         self._check_choices()
         self._check_spellings()
         self._check_ranges()
+        self._check_widths()
+        for name in ("where", "quality"):
+            _check_row_test(name, getattr(self, name))
 
     def _check_choices(self) -> None:
         for name, choices in _CHOICES.items():
@@ -102,6 +107,18 @@ class Options:
         if self.tip_size is not None and not 0 < self.tip_size < float("inf"):
             raise InputError(f"tip_size= must be greater than zero, not {self.tip_size!r}.")
 
+    def _check_widths(self) -> None:
+        if self.widths is None:
+            return
+        widths = self.widths if isinstance(self.widths, list | tuple) else ()
+        if not widths or not all(type(width) is int and 0 < width <= _WIDEST for width in widths):
+            raise InputError(
+                "widths= must list the number of characters in each column, such as "
+                f"[4, 2, 2, 10], not {self.widths!r}."
+            )
+        if self.separator is not None:
+            raise InputError("widths= and separator= exclude each other. Give one of them.")
+
     @property
     def counts_tips(self) -> bool:
         return self.kind == "tips" or (self.kind is None and self.tip_size is not None)
@@ -130,8 +147,22 @@ class Options:
         return pd.Timedelta(round(seconds * 1e6), "us")
 
 
+def _check_row_test(name: str, test: object) -> None:
+    def are_cells(wanted: object) -> bool:
+        cells = wanted if isinstance(wanted, list | tuple) else [wanted]
+        return bool(cells) and all(isinstance(cell, str | Real) for cell in cells)
+
+    if test is None:
+        return
+    if not isinstance(test, Mapping) or not all(map(are_cells, test.values())):
+        raise InputError(
+            f"{name}= must give a cell or a list of cells for each column, such as "
+            f'{{"code": ["A", "B"]}}, not {test!r}.'
+        )
+
+
 def as_list(value: str | float | Sequence[str | float] | None) -> list[str]:
     """Return as texts an option that takes one item or several."""
     if value is None:
         return []
-    return [str(value)] if isinstance(value, str | int | float) else list(map(str, value))
+    return [str(value)] if isinstance(value, str | int | float | Real) else list(map(str, value))

@@ -31,7 +31,7 @@ def date_fields(column: Column) -> Fields:
         letters = _letters(column.cells[start : start + _BLOCK_ROWS].tolist())
         for shape, rows in _shapes(letters):
             match = match_date(shape)
-            if match is None:
+            if match is None or re.fullmatch(r"\s*0000[-/]0000\s*", shape):
                 raise column.error(
                     start + np.arange(len(letters))[rows][0],
                     "is not a date. Correct or delete the row, or give time= or date_format=.",

@@ -45,9 +45,11 @@ _PATTERNS = [
         rf"{_YEAR}[-/](?:(?P<month>\d\d?)|{_NAME})",
         rf"(?:(?P<month>\d\d?)[-/]|{_NAME}[-/ ]){_YEAR}",
         _YEAR,
+        rf"{_YEAR}[-/]\d{{4}}",  # a water year; `water_year` reads it
     )
 ]
 _PLAUSIBLE_DIGITS = re.compile(r"(1[89]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d\d){0,3}")
+_TWO_YEARS = re.compile(r"\s*(\d{4})[-/](\d\d|\d{4})\s*")
 _CLOCK_ALONE = re.compile(_CLOCK + _ZONE, re.IGNORECASE)
 _ODD_LETTERS = str.maketrans("\xa0\u202fÄ", "  ä")
 
@@ -66,7 +68,18 @@ def is_date(text: str) -> bool:
     """Whether the text is a date, and not just a number with as many digits."""
     if text.strip().isdigit():
         return _PLAUSIBLE_DIGITS.fullmatch(text.strip()) is not None
+    if re.fullmatch(r"\s*\d{4}[-/]\d{4}\s*", text):
+        return water_year(text) is not None
     return len(text) > 5 and match_date(text) is not None
+
+
+def water_year(text: str) -> int | None:
+    """Return the year in which a label such as 1988/89 ends, if the text is one."""
+    match = _TWO_YEARS.fullmatch(text)
+    if match is None:
+        return None
+    end = int(match[1]) + 1
+    return end if str(end).endswith(match[2]) else None
 
 
 def has_clock(text: str) -> bool:

@@ -8,9 +8,12 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib._base.notices import warn
 from calib._base.types import Bools, Floats, Ints
+from calib.series._source.names import bare
 from calib.series._source.options import Options
 from calib.series._source.zones import at_offsets
 from calib.series._tables.date_fields import Fields, date_fields
+from calib.series._tables.date_parts import PART_NAMES, YEAR
+from calib.series._tables.date_patterns import water_year
 from calib.series._tables.numbers import parse_numbers
 from calib.series._tables.table import Column
 
@@ -26,6 +29,8 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
         return _from_serials(column), "spreadsheet serial numbers"
     if options.date_format is not None:
         return _from_format(column, options.date_format, options), options.date_format
+    if _holds_water_years(column):
+        return _from_water_years(column), "water years, named for the year in which they end"
     fields = date_fields(column)
     _require_alike(column, fields)
     style = _settle_order(column, fields, options.day_first)
@@ -38,6 +43,23 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
     if "offset" in fields:
         stamps = at_offsets(stamps, fields["offset"], column.origin, options.names_zone)
     return stamps, style
+
+
+def _holds_water_years(column: Column) -> bool:
+    """2001-02 is also a month, but no monthly record goes on with 2002-03 and 2003-04."""
+    sample = column.sample()
+    labels = {cell for cell in sample if water_year(cell)}
+    if 2 * len(labels) <= len(set(sample)):
+        return False
+    is_no_month = any(not 1 <= int(cell[5:]) <= 12 for cell in labels)
+    return is_no_month or len(labels) > 2 or bool(PART_NAMES[YEAR].fullmatch(bare(column.name)))
+
+
+def _from_water_years(column: Column) -> pd.DatetimeIndex:
+    years = np.array([water_year(cell) or 0 for cell in column.cells])
+    if (wrong := (years < _YEARS[0]) | (years > _YEARS[1])).any():
+        raise column.error(wrong.argmax(), "is no water year such as 1988/89. Correct it.")
+    return pd.DatetimeIndex((years - 1970).astype("M8[Y]").astype("M8[us]"))
 
 
 def _require_alike(column: Column, fields: Fields) -> None:

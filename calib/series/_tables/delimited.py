@@ -12,9 +12,12 @@ import pandas as pd
 from calib._base.errors import InputError
 from calib.series._source.record import Source
 from calib.series._tables.date_patterns import is_date
+from calib.series._tables.selection import selected
 from calib.series._tables.table import TextTable, from_rows, numbered, require_bearable
 
 SPACES = " "  # as a separator: any run of spaces and tabs
+CUT_OFF = "the file is cut off within this row. Get it again, or delete the row."
+_GERMAN_DATE = re.compile(r"\b\d\d?\.\d\d?\.\d\d")
 _BLOCK_BYTES = 2**20
 
 
@@ -34,12 +37,18 @@ def below_header(
 ) -> TextTable:
     """Return the table under the first line that matches `header`, named by it or by `names`."""
     match = re.search(f"^(?:{header}).*\n?", source.text, re.MULTILINE | re.IGNORECASE)
+    if match is None and not re.search(r'^[ "]*\d.*\d{4}|^\d{4}', source.text, re.MULTILINE):
+        raise source.error("the file is cut off before its values. Get it again.")
     if match is None:
-        raise source.error("the header of the values is missing. The file is cut off or edited.")
+        raise source.error(
+            "the header of the values is missing, or is not the one of this format. "
+            "If the file has another layout, give format='table'."
+        )
     line = source.text.count("\n", 0, match.start()) + 2
     table = split_text(source.origin, source.text[match.end() :], separator, line)
     require_complete(table, source.text, separator)
-    return table.named(names or split_line(match[0].rstrip("\n"), separator))
+    table = table.named(names or split_line(match[0].rstrip("\n"), separator))
+    return selected(table, source.options)
 
 
 def header_field(source: Source, label: str) -> str | None:
@@ -67,9 +76,13 @@ def require_complete(table: TextTable, text: str, separator: str) -> None:
         len(split_line(line, separator)) for line in lines[-min(50, len(table.lines)) :]
     )
     if last < min(widths, default=0):
-        raise table.error(
-            "the file is cut off within this row. Get it again, or delete the row.", -1
-        )
+        raise table.error(CUT_OFF, -1)
+
+
+def usual_mark(separator: str, line: str) -> str | None:
+    """Programs that write commas or spaces between fields write no points between thousands."""
+    is_program = separator == "," or (separator == SPACES and not _GERMAN_DATE.search(line))
+    return "." if is_program else None
 
 
 def _split_quickly(origin: str, text: str, separator: str, first_line: int) -> TextTable | None:
@@ -122,8 +135,7 @@ def _split_with_care(origin: str, text: str, separator: str, first_line: int) ->
             lines.append(first_line + reader.line_num)
     except csv.Error:
         raise InputError(
-            f"{origin}, line {lines[-1]}: a quotation mark is not closed. "
-            "The file is cut off, or the mark is a stray one."
+            f"{origin}, line {lines[-1]}: a quotation mark is not closed. Close or delete it."
         ) from None
     return from_rows(origin, rows, lines[:-1])
 

@@ -2,63 +2,108 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
+from calib._base.errors import InputError
+from calib._base.notices import held_back, warn
+from calib.series._source.options import Options, as_list
 from calib.series._source.record import Source
-from calib.series._source.text import refuse_markup
+from calib.series._tables.alignment import data_lines, has_packed_dates
 from calib.series._tables.date_patterns import is_date
-from calib.series._tables.delimited import SPACES, require_complete, split_line, split_text
+from calib.series._tables.delimited import (
+    SPACES,
+    require_complete,
+    split_line,
+    split_text,
+    usual_mark,
+)
+from calib.series._tables.fixed import aligned_table, table_of_widths
 from calib.series._tables.layout import (
     SAMPLE_ROWS,
     Rows,
-    TableStart,
     apply_layout,
     find_layout,
     typical,
-    without_idle_rows,
 )
 from calib.series._tables.numbers import is_number
-from calib.series._tables.spaced import join_dates, join_spaced_columns, spaced_names
+from calib.series._tables.selection import selected
+from calib.series._tables.spaced import UnevenRowsError, join_dates, spaced_table
 from calib.series._tables.table import TextTable, require_bearable
 
 _SEPARATORS = {";": "semicolon", "\t": "tab", "|": "bar", ",": "comma", SPACES: "spaces"}
 _SAMPLE_CHARACTERS = 2**20
+_SPACED_PARTS = re.compile(r"[\w ]*\b\d{4} +\d\d? +\d\d?[\d ]*\t")  # and tabs between the values
 _BREAKS = re.compile(r"[\s,;|]+")
-_GERMAN_DATE = re.compile(r"\b\d\d?\.\d\d?\.\d\d")
 
 
 def text_table(source: Source) -> TextTable:
-    """Return the rows of data with the names of their columns."""
-    refuse_markup(source.head, source.origin)
-    lines = _first_lines(source.text)
-    require_bearable(source.origin, len(lines), max(len(_BREAKS.split(line)) for line in lines))
+    """Return the wanted rows of data with the names of their columns."""
+    options, lines = source.options, _first_lines(source.text)
+    require_bearable(str(source.path), len(lines), max(len(_BREAKS.split(line)) for line in lines))
+    if options.widths is not None:
+        return selected(table_of_widths(source, options.widths), options)
     declared = re.fullmatch(r'"?sep=(\t|[ -/:-@|])"?[,;\t]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
-    separator = source.options.separator or (declared[1] if declared else None)
-    separator = separator or _separator(lines, source.options.date_format)
-    rows = [split_line(line, separator) for line in lines]
-    rows = [join_dates(row) for row in rows] if separator == SPACES else rows
-    layout = find_layout(rows, source.origin, source.options.header_line)
-    table = _body(source, lines, separator, layout)
-    details = {"separator": _SEPARATORS.get(separator, separator)}
-    decimal = _usual_mark(separator, lines[layout.start])
-    return replace(table, decimal=decimal, separator=separator, details=details)
-
-
-def _body(source: Source, lines: list[str], separator: str, layout: TableStart) -> TextTable:
-    body = source.text.split("\n", layout.start)[-1]
-    table = split_text(source.origin, body, separator, layout.start + 1)
+    separator = options.separator or (declared[1] if declared else None)
+    separator = separator or _separator(lines, options.date_format)
     if separator == SPACES:
-        table = join_spaced_columns(without_idle_rows(table, layout))
-        names = spaced_names(layout.names, len(table.cells))
-        units = list(layout.units)[-len(names) :]
-        layout = replace(layout, names=names, units=[""] * (len(names) - len(units)) + units)
+        return selected(_aligned_or_spaced(source, lines), options)
+    return selected(_split(source, lines, separator), options)
+
+
+def _aligned_or_spaced(source: Source, lines: list[str]) -> TextTable:
+    """Split at spaces, unless only the positions in the lines make sense of the table."""
+    if has_packed_dates(lines) and (aligned := aligned_table(source)):
+        return aligned
+    try:
+        with held_back() as notices:
+            table = _split(source, lines, SPACES)
+    except UnevenRowsError:
+        if aligned := aligned_table(source):
+            return aligned
+        raise
+    if _may_gain_by_position(table, lines, source.options):
+        with suppress(InputError), held_back() as others:
+            aligned = aligned_table(source)
+            if aligned and _shows_more(aligned, table):
+                table, notices = aligned, others
+    for notice in notices:
+        warn(notice)
+    return table
+
+
+def _may_gain_by_position(table: TextTable, lines: list[str], options: Options) -> bool:
+    """Whether names with spaces may have hidden the header, or made rows look like text."""
+    chosen = [*as_list(options.column), *as_list(options.time)]
+    first = int(table.lines[0]) - 1
+    if any(map(str.isdigit, chosen)) or not any("  " in line for line in lines[first:]):
+        return False
+    lacks_names = bool(table.title.strip()) and not table.has_header
+    is_used = np.isin(np.arange(1, len(lines) + 1), table.lines)
+    return lacks_names or bool((np.array(data_lines(lines)) & ~is_used).any())
+
+
+def _shows_more(aligned: TextTable, spaced: TextTable) -> bool:
+    has_more_names = aligned.has_header and not spaced.has_header
+    has_more_rows = len(aligned.lines) > len(spaced.lines)
+    return bool(np.isin(spaced.lines, aligned.lines).all()) and (has_more_names or has_more_rows)
+
+
+def _split(source: Source, lines: list[str], separator: str) -> TextTable:
+    layout = find_layout(_fields(lines, separator), str(source.path), source.options.header_line)
+    body = source.text.split("\n", layout.start)[-1]
+    table = split_text(str(source.path), body, separator, layout.start + 1)
     if separator == "," and _has_stray_decimals(table, layout.names):
         layout = replace(layout, names=layout.names[:-1])
-    table = apply_layout(table, layout)
+    table = spaced_table(table, layout) if separator == SPACES else apply_layout(table, layout)
     require_complete(table, body, separator)
-    return table
+    details = {"separator": _SEPARATORS.get(separator, separator), **table.details}
+    decimal = usual_mark(separator, lines[layout.start])
+    return replace(table, decimal=decimal, separator=separator, details=details)
 
 
 def _has_stray_decimals(table: TextTable, names: Sequence[str]) -> bool:
@@ -76,23 +121,29 @@ def _first_lines(text: str) -> list[str]:
 def _separator(lines: Sequence[str], date_format: str | None) -> str:
     """Return the first separator that sets a date apart, or else the best for numbers."""
     likely = [row[0] for row in typical([[line] for line in lines])]
-    splits = {mark: [split_line(line, mark) for line in likely] for mark in _SEPARATORS}
-    splits[SPACES] = [join_dates(row) for row in splits[SPACES]]
-    for mark, rows in splits.items():
-        if 2 * sum(len(row) > 1 and any(map(is_date, row)) for row in rows) >= len(rows):
-            return mark
+    splits = {mark: _fields(likely, mark) for mark in _SEPARATORS}
+    dated = [mark for mark, rows in splits.items() if 2 * _count_dated(rows) >= len(rows)]
+    if dated and 2 * _count_dated(splits[dated[0]]) == len(likely):  # one faulty row of two
+        return max(dated, key=lambda mark: _count_dated(_fields(lines, mark)))
+    if dated:
+        return dated[0]
     counts = {mark: _count_numbers(rows) for mark, rows in splits.items()}
+    if not date_format and 2 * sum(map(bool, map(_SPACED_PARTS.match, likely))) > len(likely):
+        return SPACES
     for mark in ";\t|" + ("," if " " in (date_format or "") else ""):
         if 2 * counts[mark] >= len(likely):
             return mark
     return SPACES if counts[SPACES] > counts[","] else ","
 
 
+def _fields(lines: Sequence[str], separator: str) -> Rows:
+    rows = [split_line(line, separator) for line in lines]
+    return [join_dates(row) for row in rows] if separator == SPACES else rows
+
+
+def _count_dated(rows: Rows) -> int:
+    return sum(len(row) > 1 and any(map(is_date, row)) for row in rows)
+
+
 def _count_numbers(rows: Rows) -> int:
     return sum(is_number(cell) for row in rows if len(row) > 1 for cell in row)
-
-
-def _usual_mark(separator: str, line: str) -> str | None:
-    """Programs that write commas or spaces between fields write no points between thousands."""
-    is_program = separator == "," or (separator == SPACES and not _GERMAN_DATE.search(line))
-    return "." if is_program else None

@@ -7,12 +7,19 @@ import numpy as np
 import pandas as pd
 
 from calib._base.types import Floats
+from calib.series._source.quantities import Measured, measured_by_name
 from calib.series._tables.table import Column
 
 GAP_WORDS = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "<na>", "null", "none", "missing", "nodata"}
     | {"#n/a", "#nv", "lücke", "luecke", "k.a.", "-", "--", "---", "–", "—", "?", "."}
 )
+_ZERO_WORDS = re.compile(
+    r"dry|zfl|(no|zero) (flow|rain)|nil|zero|trocken|[aà] sec|assec"
+    r"|kein (abfluss|durchfluss|niederschlag|regen)",
+    re.IGNORECASE,
+)
+_MARKED_NUMBER = re.compile(r"[<>]=? ?[-+]?[\d.,]+|[-+]?[\d.,]*\d ?[A-Za-z*]+")
 _OTHER_MARK = {".": ",", ",": "."}
 _GROUP_MARKS = " '’\xa0\u202f\u2009"
 _NUMBER = {
@@ -35,6 +42,11 @@ _BLOCK = 2048
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
     return bool(_marks_that_fit(text) or _SCIENTIFIC.fullmatch(text))
+
+
+def means_zero(text: str) -> bool:
+    """Whether a word says that there was no flow or no rain."""
+    return _ZERO_WORDS.fullmatch(text.strip()) is not None
 
 
 def evident_mark(texts: Iterable[str]) -> str | None:
@@ -126,13 +138,19 @@ def _number(column: Column, cell: str, mark: str, gap_words: Collection[str]) ->
     else:
         value = np.inf
     if np.isinf(value):
-        raise column.error((column.cells == cell).argmax(), _fault(text, mark))
+        raise column.error((column.cells == cell).argmax(), _fault(text, mark, column.name))
     return value
 
 
-def _fault(text: str, mark: str) -> str:
+def _fault(text: str, mark: str, heading: str) -> str:
     if _marks_that_fit(text) == [_OTHER_MARK[mark]]:
         return f"does not fit the decimal mark {mark!r}. Correct it, or check decimal=."
     if text.startswith("="):
         return "is a formula without a result. Open and save the file in a spreadsheet."
+    if means_zero(text) and measured_by_name(heading) is not Measured.STATE:
+        return "is not a number. Of flow or rain it means zero, and no gap: write 0 in its place."
+    if _MARKED_NUMBER.fullmatch(text):
+        return "is not a number, but one with a mark. Move the mark to a column of its own."
+    if re.fullmatch(r"[-+]?\d*\.\d+([- ]+\d*\.\d+|\d\.\d+)+", text):
+        return "is not a number. If columns of fixed widths have run together, give widths=."
     return "is not a number. Correct it, or list it in missing= if it marks a gap."

@@ -4,11 +4,37 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from calib._base.errors import InputError
+from calib._base.types import Bools
+from calib.series._tables.asides import TableStart, undated_rows, without_notes, without_text
 from calib.series._tables.date_patterns import is_date
+from calib.series._tables.delimited import CUT_OFF
+from calib.series._tables.layout import with_header
 from calib.series._tables.table import TextTable, joined, numbered
 from calib.series._tables.time_columns import is_time_name
 
 _MOST_WORDS = 6  # "31 January 2020 3:05 PM UTC"
+
+
+class UnevenRowsError(InputError):
+    """The rows differ in their number of words, as they may in a table of fixed widths."""
+
+
+def spaced_table(words: TextTable, layout: TableStart) -> TextTable:
+    """Return the table that the words of each line make up."""
+    words = without_notes(words, layout)
+    first = [cells[0] for cells in words.cells if cells[0]]
+    spans = _spans(first)
+    start, stop = spans[min(layout.anchor, len(spans) - 1)]
+    key = next((n for n in range(start, stop) if first[n][0].isdigit()), start)
+    suspects = _uneven(words) | undated_rows(words.cells[key])
+    table = _join_columns(without_text(words, layout, suspects, join_dates))
+    names = _names(layout.names, len(table.cells))
+    units = list(layout.units)[-len(names) :]
+    units = [""] * (len(names) - len(units)) + units
+    return with_header(table, replace(layout, names=names, units=units))
 
 
 def join_dates(words: Sequence[str]) -> list[str]:
@@ -16,24 +42,33 @@ def join_dates(words: Sequence[str]) -> list[str]:
     return [" ".join(words[start:stop]) for start, stop in _spans(words)]
 
 
-def join_spaced_columns(table: TextTable) -> TextTable:
+def _uneven(table: TextTable) -> Bools:
+    """Mark the rows that have more or fewer words than the first."""
+    count = sum(bool(cells[0]) for cells in table.cells)
+    uneven = np.asarray(table.cells[count - 1] == "")
+    return uneven | (table.cells[count] != "") if count < len(table.cells) else uneven
+
+
+def _join_columns(table: TextTable) -> TextTable:
     """Join the columns that the first row's dates span. All rows must be as wide as that one."""
     words = [cells[0] for cells in table.cells if cells[0]]
-    uneven = table.cells[len(words) - 1] == ""
-    if len(words) < len(table.cells):
-        uneven |= table.cells[len(words)] != ""
-    if uneven.any():
-        raise table.error(
-            f"this row does not have the {len(words)} fields of line {table.lines[0]}. It is cut "
-            "off, or a value is missing: between spaces, a gap needs a mark such as NaN.",
-            uneven.argmax(),
+    if (uneven := _uneven(table)).any():
+        row = uneven.argmax()
+        count = sum(bool(cells[row]) for cells in table.cells)
+        if table.ends_abruptly and row == len(uneven) - 1 and count < len(words):
+            raise table.error(CUT_OFF, row)
+        raise UnevenRowsError(
+            f"{table.origin}, line {table.lines[row]}: this row does not have the {len(words)} "
+            f"fields of line {table.lines[0]}, but {count}. Between spaces, a gap needs a mark "
+            "such as NaN, and a name with spaces needs quotes. If the columns have fixed widths, "
+            "give widths=."
         )
     columns = table.columns()
     cells = [joined(columns[start:stop], " " * _MOST_WORDS).cells for start, stop in _spans(words)]
     return replace(table, names=numbered(len(cells)), cells=cells)
 
 
-def spaced_names(words: Sequence[str], width: int) -> list[str]:
+def _names(words: Sequence[str], width: int) -> list[str]:
     """Return a heading for each column, or numbers if the words do not fit the columns."""
     names: list[str] = []
     for word in filter(None, (word.lstrip("#") for word in words)):

@@ -1,6 +1,6 @@
 """Cells of text that remember the line that they came from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -44,6 +44,16 @@ class Column:
             cells = _spread(self.cells[self.cells != ""])
         return [cell.strip() for cell in cells if not cell.isspace()]
 
+    def mostly(self, fits: Callable[[str], object]) -> bool:
+        """Whether at least half of a sample of the filled cells fit."""
+        sample = self.sample()
+        return bool(sample) and 2 * sum(bool(fits(cell)) for cell in sample) >= len(sample)
+
+    def mapped(self, change: Callable[[str], str]) -> "Column":
+        """Return the column with each cell changed, working out equal cells once."""
+        codes, distinct = pd.factorize(self.cells)
+        return replace(self, cells=np.array([change(cell) for cell in distinct], object)[codes])
+
 
 @dataclass(frozen=True)
 class TextTable:
@@ -58,13 +68,25 @@ class TextTable:
     details: Mapping[str, str] = field(default_factory=dict)
     ends_abruptly: bool = False  # the last row has no line end
     separator: str | None = None  # between fields, where it had to be found out
+    title: str = ""  # the lines above the data
 
     def __getitem__(self, key: int | str) -> Column:
-        position = key if isinstance(key, int) else find(key, self.names, "column", self.origin)
+        position = key if isinstance(key, int) else self.position(key)
         return Column(self.names[position], self.cells[position], self.lines, self.origin)
 
     def __contains__(self, name: str) -> bool:
         return folded(name) in map(folded, self.names)
+
+    @property
+    def has_header(self) -> bool:
+        return list(self.names) != numbered(len(self.names))
+
+    def position(self, name: str) -> int:
+        return find(name, self.names, "column", self.origin)
+
+    def noting(self, name: str, text: str) -> "TextTable":
+        """Return the table with one more detail of how it was read."""
+        return replace(self, details={**self.details, name: text})
 
     def columns(self) -> list[Column]:
         return [self[position] for position in range(len(self.names))]

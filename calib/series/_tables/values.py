@@ -15,6 +15,8 @@ from calib.series._source.record import Record
 from calib.series._source.units import unit_in_name, unit_name
 from calib.series._tables.dates import parse_dates
 from calib.series._tables.numbers import GAP_WORDS, evident_mark, is_number, parse_numbers
+from calib.series._tables.repeats import require_one_series
+from calib.series._tables.selection import accepted
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import with_serials
 
@@ -29,8 +31,10 @@ def record_of(
     """Return the record of two columns. `codes` are the format's own marks for a gap."""
     stamps, style = parse_dates(times, with_serials(times, options))
     numbers, details = read_values(table, values, options, codes)
+    series = pd.Series(numbers, index=stamps, name=values.name, copy=False)
+    require_one_series(table, series, values, options)
     return Record(
-        pd.Series(numbers, index=stamps, name=values.name, copy=False),
+        series,
         table.lines,
         unit_name(table.units.get(values.name)) or unit_in_name(values.name),
         details={**table.details, "time column": times.name, "dates": style, **details},
@@ -43,14 +47,16 @@ def read_values(
     """Return the numbers with NaN for gaps, and what was found out on the way."""
     declared = [code.strip().casefold() for code in (*codes, *as_list(options.missing))]
     words = GAP_WORDS.union(_TRACES, (code for code in declared if not is_number(code)))
-    values = parse_numbers(column, options.decimal, lambda: decimal_of(table, column), words)
-    traces = _with_traces_as_zero(values, column, declared)
+    good, quality = accepted(table, column, options)
+    values = parse_numbers(good, options.decimal, lambda: decimal_of(table, column), words)
+    traces = _with_traces_as_zero(values, good, declared)
     found = blank_out_codes(values, options, codes)
     if np.isnan(values).all():
         raise table.error(f"the column {column.name!r} holds no values.")
     if table.ends_abruptly and column.cells is table.cells[-1]:
         _warn_if_digits_are_lost(column)
     details = {
+        **quality,
         "decimal mark": options.decimal or evident_mark(column.sample()),
         "codes for gaps": ", ".join(f"{code:g}" for code in found),
         "traces of rain": f"{traces}, read as 0" if traces else None,
