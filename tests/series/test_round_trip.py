@@ -82,6 +82,8 @@ def save(rng, path, stamps, values, digits):
     marks = {ord(","): thousands, ord("."): decimal}
     cells = [gap if v != v else f"{v:,.{digits}f}".translate(marks) for v in values]
     table = [[*DATES[dates](t), cell] for t, cell in zip(stamps, cells, strict=True)]
+    if dates == "serial":
+        table = [[serial.replace(".", decimal), cell] for serial, cell in table]
     header = [*rng.choice(HEADINGS[len(table[0]) - 1]), "Flow"]
     table = [
         [rng.choice([str.upper, str.lower, str])(n) for n in header],

@@ -1,5 +1,6 @@
 """Reads a text table whose separator and header are not known beforehand."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -82,13 +83,18 @@ def _may_gain_by_position(table: TextTable, lines: list[str], options: Options) 
     first = int(table.lines[0]) - 1
     if any(map(str.isdigit, chosen)) or not any("  " in line for line in lines[first:]):
         return False
-    lacks_names = bool(table.title.strip()) and not table.has_header
+    header = next((line.strip() for line in lines[:first][::-1] if line.strip()), "")
+    are_words = [cells[0][:1].isalpha() for cells in table.cells]
+    has_split_name = any(map(all, itertools.pairwise(are_words)))
+    if "  " in header and (has_split_name or not table.has_header):
+        return True
     is_used = np.isin(np.arange(1, len(lines) + 1), table.lines)
-    return lacks_names or bool((np.array(data_lines(lines)) & ~is_used).any())
+    return bool((np.array(data_lines(lines)) & ~is_used).any())
 
 
 def _shows_more(aligned: TextTable, spaced: TextTable) -> bool:
-    has_more_names = aligned.has_header and not spaced.has_header
+    has_joined_names = len(aligned.names) < len(spaced.names)
+    has_more_names = aligned.has_header and (has_joined_names or not spaced.has_header)
     has_more_rows = len(aligned.lines) > len(spaced.lines)
     return bool(np.isin(spaced.lines, aligned.lines).all()) and (has_more_names or has_more_rows)
 
