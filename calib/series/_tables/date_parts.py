@@ -32,7 +32,7 @@ _SHORT_NAMES = (("y", "m", "d"), ("an", "mois", "jour"), ("jj", "mm", "tt"))  # 
 _DAY_OF_YEAR = re.compile(
     r"doy|dayof(the)?year|[jy]day|yearday|jd|julian(day)?|jahrestag|tagimjahr|jourjulien"
 )
-_HHMM = re.compile(r"hhmm|hrmn|hourmin(ute)?|time|zeit|uhrzeit|hour|heure|hr|\d+")
+_HHMM = re.compile(r"hhmm|hrmn|hourmin(ute)?|time|zeit|uhrzeit|hour|heure|hr")
 _MARKS = "-- ::"  # between the parts of a stamp
 MIDNIGHT = r"[ T]00:00(:00)?\s*$"
 _FIRST_ROWS = 2000
@@ -84,7 +84,9 @@ def clock_in_digits(table: TextTable, date: Sequence[int]) -> list[int]:
     after = max(date) + 1
     for position, name in enumerate(map(bare, table.names)):
         is_next = position == after and after + 1 < len(table.names)
-        is_named = _HHMM.fullmatch(name) and (is_next or not name.isdigit())
+        is_named = _HHMM.fullmatch(name) or (
+            is_next and name.isdigit() and _has_midnight(table[position])
+        )
         if is_named and position not in date and _is_hhmm(table[position]):
             needed = name == "hhmm" or _repeat(table, [*range(min(date)), *date])
             return [position] if needed else []
@@ -163,9 +165,9 @@ def _within(numbers: Floats, lowest: int, highest: int) -> bool:
 
 
 def _repeat(table: TextTable, positions: Sequence[int]) -> bool:
-    """Whether some of the first rows are alike in these columns."""
+    """Whether the first rows are often alike in these columns, and not just by a slip."""
     rows = list(zip(*(table.cells[n][:_FIRST_ROWS] for n in positions), strict=True))
-    return len(set(rows)) < len(rows)
+    return len(set(rows)) <= 0.75 * len(rows)
 
 
 def _is_named_day_of_year(column: Column) -> bool:
@@ -194,6 +196,11 @@ def _is_hhmm(column: Column) -> bool:
     return bool(
         (is_padded or np.mean(hours > 0) > 0.3) and hours.max() <= 24 and minutes.max() < 60
     )
+
+
+def _has_midnight(column: Column) -> bool:
+    """Times of day pass midnight, which the numbers of stations do not."""
+    return bool(np.isin(_first_numbers(column), (0, 2400)).any())
 
 
 def _are_days(numbers: Sequence[Floats], order: Sequence[int]) -> bool:

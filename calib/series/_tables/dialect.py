@@ -12,6 +12,7 @@ from calib._base.errors import InputError
 from calib._base.notices import held_back, warn
 from calib.series._source.options import Options, as_list
 from calib.series._source.record import Source
+from calib.series._source.text import refuse_markup
 from calib.series._tables.alignment import data_lines, has_packed_dates
 from calib.series._tables.date_patterns import is_date
 from calib.series._tables.delimited import (
@@ -42,8 +43,9 @@ _BREAKS = re.compile(r"[\s,;|]+")
 
 def text_table(source: Source) -> TextTable:
     """Return the wanted rows of data with the names of their columns."""
+    refuse_markup(source.head, source.origin)
     options, lines = source.options, _first_lines(source.text)
-    require_bearable(str(source.path), len(lines), max(len(_BREAKS.split(line)) for line in lines))
+    require_bearable(source.origin, len(lines), max(len(_BREAKS.split(line)) for line in lines))
     if options.widths is not None:
         return selected(table_of_widths(source, options.widths), options)
     declared = re.fullmatch(r'"?sep=(\t|[ -/:-@|])"?[,;\t]*', lines[0], re.IGNORECASE)
@@ -100,9 +102,9 @@ def _shows_more(aligned: TextTable, spaced: TextTable) -> bool:
 
 
 def _split(source: Source, lines: list[str], separator: str) -> TextTable:
-    layout = find_layout(_fields(lines, separator), str(source.path), source.options.header_line)
+    layout = find_layout(_fields(lines, separator), source.origin, source.options.header_line)
     body = source.text.split("\n", layout.start)[-1]
-    table = split_text(str(source.path), body, separator, layout.start + 1)
+    table = split_text(source.origin, body, separator, layout.start + 1)
     if separator == "," and _has_stray_decimals(table, layout.names):
         layout = replace(layout, names=layout.names[:-1])
     table = spaced_table(table, layout) if separator == SPACES else apply_layout(table, layout)

@@ -66,7 +66,7 @@ def aligned_table(source: Source) -> TextTable | None:
 def _table(
     source: Source, lines: Sequence[str], is_data: Sequence[bool], spans: Sequence[Span]
 ) -> TextTable:
-    origin = str(source.path)
+    origin = source.origin
     cuts = [0, *(start for start, _ in spans[1:]), spans[-1][1]]
     widths = np.diff(cuts).tolist()
 

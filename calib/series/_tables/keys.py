@@ -197,6 +197,8 @@ def _unit_column(table: TextTable, name: str) -> Column | None:
         if _UNITS.fullmatch(_name(heading).removeprefix(_name(name)))
         and _are_words(table[n].sample())
     ]
+    if not units:
+        return None
     following = [n for n in units if n and table.names[n - 1] == name]
     numeric = [column for column in table.columns() if any(map(is_number, column.sample()))]
     if len(units) == 1 and (_VALUES.fullmatch(_name(name)) or len(numeric) == 1):
