@@ -75,6 +75,8 @@ def save(rng, path, stamps, values, digits):
     """Write the record, and return the options that settle whatever may be ambiguous."""
     separator = rng.choice([",", ";", "\t", " ", "|"])
     decimal, dates = rng.choice(".,"), rng.choice(list(DATES))
+    if (separator, dates) == (" ", "serial"):  # "45321,5 1,5" could be split at its commas
+        decimal = "."
     thousands = rng.choice(["", "", "'", ".,".replace(decimal, "")])
     gap = rng.choice(["NaN", "-9999", "n/a", "Lücke", "-" if separator == " " else ""])
     if separator == " " and dates == "bare midnight":

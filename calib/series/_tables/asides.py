@@ -21,7 +21,7 @@ _TOTAL = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt\w*|mean|average|mittel\w*|min(imum)?|max(imum)?)\W*", re.I
 )
 _WORD = re.compile(r"\b(?![AP]M\b|UTC\b|GMT\b)[^\W\d_]{2,}\b")
-_MESSAGE = re.compile(r"[^\d\0]*[^\W\d]{2}[:,]? +[^\W\d]{2}[^\d\0]*")
+_MESSAGE = re.compile(r"(?!=)(?=\D*$).*?[^\W\d]{2}[:,]? +[^\W\d]{2}.*")
 _MOST_CHARACTERS_SHOWN = 60
 
 
@@ -197,6 +197,8 @@ def _is_data(cells: Sequence[str], layout: TableStart, has_values: bool, *, is_l
 
 def _is_mistyped(cell: str) -> bool:
     """Whether a cell is more like a date than like a sentence or a labelled date."""
+    if re.match(r"=[^= ]", cell):  # a formula without its result
+        return True
     words = _WORD.findall(cell)
     if len(words) > 1 or sum(map(str.isdigit, cell)) < 4:
         return False

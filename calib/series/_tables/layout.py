@@ -30,7 +30,9 @@ _OTHER_UNITS = re.compile(
 _UNITS_LABEL = re.compile(r"(units?|einheit|unités?|ts):?", re.IGNORECASE)
 _NAMES_LABEL = re.compile(r"(\w+ )?(label|quantity|parameter|variable|channel):?", re.IGNORECASE)
 _STARTS_WITH_DATE = re.compile(r'[ "]*\d+[-/.]\d\d?[-/.]\d')
-_STAMP_LIKE = re.compile(r"^\W*\w*\d|\d[-/.]\d\d?[-/.]\d")
+_STAMP_LIKE = re.compile(
+    r"^\W*\w*\d|\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{8}|\d{4}([ ,;\t]+\d\d?){2}|\d[- ][^\W\d]{3}[- ]\d{4}"
+)
 _RULE = re.compile(r"[-=#`]*")  # a blank line, or one drawn under the header
 
 
