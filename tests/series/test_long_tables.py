@@ -209,3 +209,16 @@ def test_in_a_study(file, tmp_path):
     keys = {"widths": [4, 2, 2, 2, 1, 2], "where": {"4": 1}, "quality": {"5": ["A"]}}
     data = Data({"flow": {"file": "record.csv", **keys}}, tmp_path)
     np.testing.assert_array_equal(data.get("flow"), [15, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("name", "test", "mark"),
+    [
+        ("usgs_iv_over_dst.txt", {"tz_cd": "PST"}, "\tPST\t"),
+        ("station_y_m_d.txt", {"month": 3}, " 2003 03 "),
+        ("watstore.txt", {"peak_cd": "5"}, "5               9.50"),
+    ],
+)
+def test_other_formats_choose_rows_too(name, test, mark):
+    expected = (CASES / name).read_text().count(mark)
+    assert len(calib.read_series(CASES / name, where=test)) == expected

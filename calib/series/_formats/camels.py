@@ -7,6 +7,7 @@ from calib.series._source.record import Record, Source
 from calib.series._source.steps import DAY
 from calib.series._source.units import unit_name
 from calib.series._tables.delimited import SPACES, below_header, header_field, split_text
+from calib.series._tables.selection import selected
 from calib.series._tables.table import TextTable, joined
 from calib.series._tables.values import record_of
 
@@ -32,7 +33,7 @@ def _forcing(source: Source) -> Record:
 
 def _streamflow(source: Source) -> Record:
     table = _complete(split_text(source.origin, source.text, SPACES, 1).named(_FLOW_COLUMNS), 4)
-    table = table.of_station("station", source.options.station)
+    table = selected(table, source.options).of_station("station", source.options.station)
     values = table[source.options.column or "flow"]
     record = record_of(table, joined(table.columns()[1:4], "--"), values, source.options, _GAP)
     series = record.series.mask(table["flag"].cells == "M")

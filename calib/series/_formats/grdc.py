@@ -40,7 +40,7 @@ def _dates(column: Column) -> tuple[Column, bool]:
 
 def _warn_if_short(source: Source, table: TextTable) -> None:
     stated = header_field(source, "# *Data lines:") or ""
-    if stated.isdecimal() and int(stated) != len(table.lines):
+    if stated.isdecimal() and int(stated) != len(table.lines) and not source.options.where:
         warn(
             f"{source.origin}: the header announces {int(stated)} data lines, and there are "
             f"{len(table.lines)}. The file may be cut off or edited.",

@@ -8,6 +8,7 @@ from calib.series._source.options import Kind
 from calib.series._source.record import Record, Source
 from calib.series._source.steps import DAY
 from calib.series._tables.fixed import fixed_table
+from calib.series._tables.selection import selected
 from calib.series._tables.values import record_of
 
 _DATE_WIDTH, _VALUE_WIDTH = 8, 10
@@ -36,6 +37,7 @@ def read(source: Source) -> Record:
     table = replace(
         fixed_table(source.origin, lines, widths, 1).named(["date", *names]), decimal="."
     )
+    table = selected(table, source.options)
     days = [f"{cell[:4]}-{cell[4:6]}-{cell[6:]}".replace(" ", "0") for cell in table[0].cells]
     dates = replace(table[0], cells=np.array(days, dtype=object))
     values = table[source.options.column or "flow"]

@@ -13,6 +13,7 @@ from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.date_patterns import MONTHS
 from calib.series._tables.delimited import below_header, header_field, split_text
+from calib.series._tables.selection import selected
 from calib.series._tables.values import record_of
 
 _PEAK_COLUMNS = {"date": "", "flow": "m3/s", "stage": "m"}
@@ -55,7 +56,7 @@ def _peaks(source: Source) -> Record:
         raise source.error("no [AM Values] or [POT Values] up to an [END]. Is the file cut off?")
     line = source.text.count("\n", 0, section.start("body")) + 1
     table = split_text(source.origin, section["body"], ",", line).named(list(_PEAK_COLUMNS))
-    table = replace(table, decimal=".", units=_PEAK_COLUMNS)
+    table = selected(replace(table, decimal=".", units=_PEAK_COLUMNS), source.options)
     values = table[source.options.column or "flow"]
     record = record_of(table, table[0], values, source.options, ["-9999", "-9.999"])
     rejected = _rejected(source, pd.DatetimeIndex(record.series.index))

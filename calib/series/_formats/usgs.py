@@ -13,6 +13,7 @@ from calib.series._source.options import as_list
 from calib.series._source.record import Record, Source
 from calib.series._source.zones import at_offsets
 from calib.series._tables.delimited import require_complete, split_text
+from calib.series._tables.selection import selected
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import record_of
 
@@ -32,7 +33,7 @@ _OFFSET_HOURS = {
 
 
 def read(source: Source) -> Record:
-    table = _site_table(source)
+    table = selected(_site_table(source), source.options)
     if "peak_dt" in table:
         return read_peaks(source, table)
     values = table[source.options.column or _main_column(table)]

@@ -8,6 +8,7 @@ from calib._base.notices import warn
 from calib.series._formats.usgs_peaks import read_peaks
 from calib.series._source.record import Record, Source
 from calib.series._tables.fixed import fixed_table
+from calib.series._tables.selection import selected
 from calib.series._tables.table import TextTable
 
 _WIDTHS = {
@@ -27,7 +28,8 @@ _FLOW_COLUMNS = range(25, 32)
 def read(source: Source) -> Record:
     lines = [_peak_or_blank(source, n, line) for n, line in enumerate(source.text.split("\n"), 1)]
     table = fixed_table(source.origin, lines, list(_WIDTHS.values()), 1).named(list(_WIDTHS))
-    table = replace(table, decimal=".").of_station("site_no", source.options.station)
+    table = selected(replace(table, decimal="."), source.options)
+    table = table.of_station("site_no", source.options.station)
     dates = [_date(cell) for cell in table["peak_dt"].cells]
     new = {"peak_dt": np.array(dates, dtype=object), "peak_va": _usable_flows(source, table)}
     cells = [new.get(column.name, column.cells) for column in table.columns()]

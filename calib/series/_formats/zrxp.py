@@ -12,6 +12,7 @@ from calib.series._source.names import choose_column, distinct
 from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.delimited import SPACES, require_complete, split_text
+from calib.series._tables.selection import selected
 from calib.series._tables.table import TextTable, numbered
 from calib.series._tables.values import record_of
 
@@ -59,6 +60,7 @@ def read(source: Source) -> Record:
     table = (
         block.table if rows is None else block.table.keep(pd.Index(block.table.lines).isin(rows))
     )
+    table = selected(table, source.options)
     # In a forecast, the timestamp is the time of issue.
     times = table["forecast" if "forecast" in table else "timestamp"]
     values = replace(table["value"], name=names[n])

@@ -13,8 +13,8 @@ from calib._base.notices import warn
 from calib._base.types import Bools
 from calib.series._source.options import Options
 from calib.series._source.record import Record, Source
-from calib.series._source.zones import common_zone, is_same_clock, localize, parse_zone
 from calib.series._source.units import parse_unit
+from calib.series._source.zones import common_zone, is_same_clock, localize, parse_zone
 
 Place: TypeAlias = Callable[[int], str]  # names the file and line of a row
 
