@@ -2,10 +2,13 @@
 
 import math
 import numbers
+import re
 
 import numpy as np
 
 from calib._base.errors import ArgumentError
+
+_PERCENTAGE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*")
 
 
 def is_number(value: object) -> bool:
@@ -36,6 +39,16 @@ def whole_number(value: object, name: str, low: int) -> int:
     if not (is_number(value) and isinstance(value, numbers.Integral)) or int(value) < low:
         raise ArgumentError(f"{name} must be a whole number of {low} or more, not {value!r}.")
     return int(value)
+
+
+def percentage(text: str, name: str) -> float:
+    """Return the share that a text such as "2.5 %" stands for, from 0 to 1."""
+    match = _PERCENTAGE.fullmatch(text)
+    if match is None or float(match[1]) > 100:
+        raise ArgumentError(
+            f'{name} must be a number, or a percentage from 0 to 100 such as "2.5 %", not {text!r}.'
+        )
+    return float(match[1]) / 100
 
 
 def _range(low: float, high: float) -> str:

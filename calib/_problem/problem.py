@@ -58,8 +58,8 @@ class Problem:
             otherwise "separate". A single-objective optimizer gets everything merged.
         aggregator: How terms merge: "distance" from the best values (the default where all
             metrics have one), or "weighted_sum".
-        uncertainty: The half-width of the observations' 95 % band: a share of each value, a
-            series in their unit, or a dict of those by gauge.
+        uncertainty: The half-width of the observations' 95 % band: a share of each value such
+            as 0.05 or "5 %", a series in their unit, or a dict of those by gauge.
         variant: How the metrics reduce residuals by that band: "distribution_free" (the
             default), "normal", "triangular" or "none".
         likelihood: The name of an error model, such as "gaussian". Its parameters join the

@@ -131,7 +131,7 @@ class Metric(MetricBase):
         simulated: ArrayLike,
         observed: ArrayLike,
         *,
-        uncertainty: ArrayLike | None = None,
+        uncertainty: ArrayLike | str | None = None,
         variant: Variant | None = None,
     ) -> float:
         """Score one simulation. Series are aligned by stamp, and gaps in `observed` skipped.

@@ -39,13 +39,15 @@ def _by_gauge(gauges: Sequence[Gauge], uncertainty: Any) -> dict[str, Any]:
         return {}
     if isinstance(uncertainty, pd.DataFrame | Mapping):
         return {str(name): each for name, each in uncertainty.items()}
-    if len(gauges) > 1 and not checks.is_number(uncertainty):
+    if len(gauges) > 1 and not (checks.is_number(uncertainty) or isinstance(uncertainty, str)):
         raise InputError("There are several gauges, so give uncertainty as a dict by gauge.")
     return {gauge.name: uncertainty for gauge in gauges}
 
 
 def _uncertainty(gauge: Gauge, given: Any, variant: Variant) -> Uncertainty:
     what = f"The uncertainty of {gauge.name!r}"
+    if isinstance(given, str):
+        given = checks.percentage(given, what)
     if checks.is_number(given):
         share = checks.number(given, f"{what}, as a share such as 0.1 for 10 %,", 0, 1)
         return Uncertainty(share * gauge.observed.abs(), variant, share)

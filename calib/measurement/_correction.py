@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from calib._base import checks
 from calib._base.errors import InputError, unknown_name
 from calib._base.notices import warn
 from calib._base.types import Floats
@@ -103,13 +104,13 @@ def fit_correction(
     factor: ArrayLike,
     form: FormName = "linear",
     *,
-    level_uncertainty: ArrayLike,
-    factor_uncertainty: ArrayLike,
+    level_uncertainty: ArrayLike | str,
+    factor_uncertainty: ArrayLike | str,
 ) -> Correction:
     """Fit K(h) to reference measurements by weighted orthogonal distance regression.
 
-    The standard uncertainties are one number, or one per point. The parameters' covariance
-    follows from them, and is not scaled by the scatter.
+    The standard uncertainties are one number, one per point, or a percentage of each reading such
+    as "2 %". The parameters' covariance follows from them, and is not scaled by the scatter.
     """
     shape, h, k = _form(form), column(level, "level"), column(factor, "factor")
     count = len(shape.names)
@@ -120,8 +121,8 @@ def fit_correction(
         )
     sizes(h, "level", zero=not shape.of_log_level)
     sizes(k, "factor")
-    u_h = _per_point(sizes(level_uncertainty, "level_uncertainty", zero=True), h)
-    u_k = _per_point(sizes(factor_uncertainty, "factor_uncertainty"), h)
+    u_h = _per_point(level_uncertainty, h, "level_uncertainty", zero=True)
+    u_k = _per_point(factor_uncertainty, k, "factor_uncertainty")
     values, covariance, chi_square = _fit(shape, h, k, u_h, u_k)
     u = np.sqrt(np.diag(covariance))
     parameters = {name: (values[i], u[i]) for i, name in enumerate(shape.names)}
@@ -138,9 +139,14 @@ def _form(name: str) -> _CorrectionForm:
     return _FORMS[name]
 
 
-def _per_point(uncertainty: Floats, level: Floats) -> Floats:
-    if uncertainty.shape not in ((), level.shape):
-        raise InputError(f"Give one uncertainty, or one for each of the {len(level)} points.")
+def _per_point(
+    given: ArrayLike | str, readings: Floats, name: str, *, zero: bool = False
+) -> Floats:
+    if isinstance(given, str) and "%" in given:
+        given = checks.percentage(given, name) * readings
+    uncertainty = sizes(given, name, zero=zero)
+    if uncertainty.shape not in ((), readings.shape):
+        raise InputError(f"Give one uncertainty, or one for each of the {len(readings)} points.")
     return uncertainty
 
 

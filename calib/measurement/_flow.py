@@ -1,12 +1,8 @@
 """Flow from level and velocity, Q = K(h)·v·A(h), with the effect of each source of error."""
 
-from collections.abc import Sequence
-from typing import TypeAlias
-
 import numpy as np
 import pandas as pd
 
-from calib._base import checks
 from calib._base.coverage import COVERAGE_FACTOR, coverage_factor
 from calib._base.errors import InputError
 from calib._base.notices import warn
@@ -14,10 +10,8 @@ from calib._base.timeaxis import on_regular_grid, require_comparable
 from calib._base.types import Floats
 from calib.measurement._correction import Correction
 from calib.measurement._flow_band import FlowBand, Steps
-from calib.measurement._quantities import as_quantity, combine
+from calib.measurement._quantities import Sources, absolute_and_share, as_quantity
 from calib.measurement._sections import Section
-
-Sources: TypeAlias = float | Sequence[float]
 
 _SMALL = 1e-7  # m
 _HIGHEST_LIKELY_LEVEL = 30  # m
@@ -34,16 +28,17 @@ def flow_band(
     velocity_random: Sources = 0.0,
     velocity_systematic: Sources = 0.0,
     geometry: Sources = 0.0,
-    correction: Correction | tuple[float, float] | float = 1.0,
+    correction: Correction | tuple[float, float | str] | float = 1.0,
     k: float = COVERAGE_FACTOR,
 ) -> FlowBand:
     """Return the flow in m³/s with its uncertainty, from `level` in m and `velocity` in m/s.
 
-    Uncertainties are standard ones in m or m/s; a list holds independent sources. Random errors
-    are new at each step, and systematic ones the same throughout.
+    Uncertainties are standard ones in m or m/s, or percentages of the reading such as "2 %". A
+    list holds independent sources. Random errors are new at each step, and systematic ones the
+    same throughout.
 
     Args:
-        geometry: The uncertainty of each length of the section. It is systematic.
+        geometry: The uncertainty of each length of the section, in m. It is systematic.
         correction: K, as a `Correction`, a constant or (constant, uncertainty). It is systematic.
         k: The coverage factor of the band.
     """
@@ -54,14 +49,17 @@ def flow_band(
     factor, area = _factor(correction, section, h), section.area(h)
     _check_levels(correction, section, h, factor)
     by_level, by_velocity = v * _slope(correction, section, h), factor * area
-    random = np.hypot(
-        by_level * _combined(level_random, "level_random"),
-        by_velocity * _combined(velocity_random, "velocity_random"),
+    random = np.linalg.norm(
+        [
+            *_effects(by_level, h, level_random, "level_random"),
+            *_effects(by_velocity, v, velocity_random, "velocity_random"),
+        ],
+        axis=0,
     )
-    of_lengths = _combined(geometry, "geometry") * factor * v / _SMALL
+    of_lengths = _of_lengths(geometry) * factor * v / _SMALL
     systematic = [
-        by_level * _combined(level_systematic, "level_systematic"),
-        by_velocity * _combined(velocity_systematic, "velocity_systematic"),
+        *_effects(by_level, h, level_systematic, "level_systematic"),
+        *_effects(by_velocity, v, velocity_systematic, "velocity_systematic"),
         *((each.area(h) - area) * of_lengths for each in section._enlarged(_SMALL).values()),
         *(correction._errors(_wetted(section, h)).T * v * area),
     ]
@@ -88,9 +86,20 @@ def _as_correction(given: object) -> Correction:
     return Correction("linear", {"a": 0.0, "b": as_quantity(given, "correction")})
 
 
-def _combined(sources: Sources, name: str) -> float:
-    listed = sources if isinstance(sources, list | tuple) else [sources]
-    return combine(*(checks.number(each, f"The uncertainty {name}", 0) for each in listed))
+def _effects(slope: Floats, reading: Floats, sources: Sources, name: str) -> list[Floats]:
+    """Return what a sensor's offset and its error of scale do to the flow.
+
+    They stay apart, since they add up differently in a volume.
+    """
+    absolute, share = absolute_and_share(sources, f"The uncertainty {name}")
+    return [slope * absolute, slope * share * reading]
+
+
+def _of_lengths(geometry: Sources) -> float:
+    absolute, share = absolute_and_share(geometry, "The uncertainty geometry")
+    if share:
+        raise InputError("geometry is no reading, so it takes no percentage. Give it in m: 0.002.")
+    return absolute
 
 
 def _wetted(section: Section, h: Floats) -> Floats:

@@ -72,7 +72,8 @@ def propagate(
     Args:
         f: Returns one number. Monte Carlo is much faster if it also works on arrays.
         inputs: By name: (value, standard uncertainty), an exact number, the result of `type_a`
-            or `type_b`, or a frozen scipy distribution.
+            or `type_b`, or a frozen scipy distribution. The uncertainty may be a percentage of
+            the value such as "2 %", or a list of independent sources.
         method: "gum" for the linear law of propagation, "mc" for adaptive Monte Carlo.
         correlation: Pearson's coefficients: {("a", "b"): -0.97}, a DataFrame labelled by input,
             or a matrix in the inputs' order.

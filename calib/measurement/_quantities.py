@@ -1,8 +1,9 @@
 """Input quantities: a value, its standard uncertainty and its distribution."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +11,8 @@ from calib._base import checks
 from calib._base.coverage import COVERAGE_FACTOR
 from calib._base.errors import InputError, unknown_name
 from calib.measurement._arrays import column
+
+Sources: TypeAlias = float | str | Sequence[float | str]
 
 _TOP_OF_SHAPE = {"rectangular": 1.0, "triangular": 0.0}
 
@@ -37,7 +40,7 @@ def type_a(repeats: ArrayLike, *, of_mean: bool = False) -> Quantity:
 
 def type_b(
     value: float,
-    half_width: float,
+    half_width: float | str,
     shape: Literal["rectangular", "triangular", "trapezoidal", "normal"] = "rectangular",
     *,
     beta: float | None = None,
@@ -46,12 +49,16 @@ def type_b(
     """Return a quantity that is known to lie within `value` ± `half_width`.
 
     Args:
+        half_width: A number, or a percentage of the value such as "2 %".
         beta: For "trapezoidal", the width of the top over that of the base.
         k: For "normal", the half-width in standard deviations. The default is 1.96.
     """
     from scipy import stats
 
-    value, half = checks.number(value, "value"), checks.number(half_width, "half_width", 0)
+    value = checks.number(value, "value")
+    if isinstance(half_width, str):
+        half_width = abs(value) * checks.percentage(half_width, "half_width")
+    half = checks.number(half_width, "half_width", 0)
     if str(shape) == "uniform":  # the nearest spelling, "normal", would be the wrong advice
         raise InputError("A uniform distribution is shape='rectangular'.")
     if shape not in (shapes := (*_TOP_OF_SHAPE, "trapezoidal", "normal")):
@@ -71,6 +78,14 @@ def combine(*uncertainties: float) -> float:
     return math.hypot(*(checks.number(each, "An uncertainty", 0) for each in uncertainties))
 
 
+def absolute_and_share(sources: Sources, name: str) -> tuple[float, float]:
+    """Combine independent sources: those in the reading's unit, and the percentages of it."""
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    absolute = [checks.number(each, name, 0) for each in listed if not isinstance(each, str)]
+    shares = [checks.percentage(each, name) for each in listed if isinstance(each, str)]
+    return combine(*absolute), combine(*shares)
+
+
 def as_quantity(given: Any, name: str) -> Quantity:
     """Read a pair, an exact number, a frozen scipy distribution or an earlier result."""
     if checks.is_number(given):
@@ -86,8 +101,6 @@ def as_quantity(given: Any, name: str) -> Quantity:
             f"Cannot read {name} = {given!r}. Give (value, standard uncertainty), an exact "
             "number, the result of type_a or type_b, or a frozen scipy distribution."
         )
-    return Quantity(
-        checks.number(parts[0], f"The value of {name!r}"),
-        checks.number(parts[1], f"The uncertainty of {name!r}", 0),
-        parts[2],
-    )
+    value = checks.number(parts[0], f"The value of {name!r}")
+    absolute, share = absolute_and_share(parts[1], f"The uncertainty of {name!r}")
+    return Quantity(value, math.hypot(absolute, share * value), parts[2])

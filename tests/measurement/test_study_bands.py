@@ -21,7 +21,7 @@ BAND = m.flow_band(
     m.Circular(0.8),
     level_random=0.005,
     level_systematic=[0.0025, 0.001],
-    velocity_random=0.027,
+    velocity_random=[0.027, "2 %"],
     geometry=0.002,
     correction=m.Correction(
         "linear", {"a": (1.38, 0.15), "b": (0.73, 0.02)}, correlation={("a", "b"): -0.97}

@@ -60,6 +60,8 @@ class Measurements:
         table, data = self._tables[name], self._data
         if "share" in table:
             return table["share"]
+        if "%" in table.get("band", "") and not data.is_named(table["band"]):
+            return table["band"]
         own = data.unit_of(name, unit)
         if name in self._computed:
             band = self._computed[name]
