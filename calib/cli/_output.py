@@ -4,7 +4,9 @@ import dataclasses
 import json
 import math
 import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from datetime import date, timedelta
@@ -13,9 +15,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from calib.report._pages.blocks import Block, Table
+    from calib.report._pages.blocks import Block, Cell, Table
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+
+_WIDTH_WITHOUT_TERMINAL = 100
+_NARROWEST = 30
 
 
 def print_json(document: object) -> None:
@@ -60,17 +65,26 @@ def print_blocks(blocks: Iterable["Block"]) -> None:
             case Section(title, inner):
                 print(_printable(title), "=" * len(_printable(title)), sep="\n")
                 print_blocks(inner)
-            case Paragraph(text) | Listing(text) if text:
+            case Paragraph(text) if text:
+                print_paragraph(text)
+                print()
+            case Listing(text) if text:
                 print(_printable(text, keep="\n"), end="\n\n")
             case Omission(part, reason):
                 opening = f"Not shown: {part}." if part else "Not shown."
-                print(_printable(f"{opening} {reason}"), end="\n\n")
+                print_paragraph(f"{opening} {reason}")
+                print()
             case Fields(values) if values:
-                print_fields(values)
+                _print_report_fields(values)
                 print()
             case Table():
                 _print_report_table(block)
                 print()
+
+
+def print_paragraph(text: str) -> None:
+    """Print prose, wrapped to the terminal's width."""
+    print(*_wrapped(text), sep="\n")
 
 
 def print_problem(label: str, message: object) -> None:
@@ -92,22 +106,58 @@ def prints_on_stderr() -> Iterator[None]:
         os.close(original)
 
 
+def _wrapped(text: str, indent: int = 0) -> list[str]:
+    """Return lines that break at spaces only, and leave room for an indent."""
+    from calib.report._pages.text import without_folders
+
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_WITHOUT_TERMINAL
+    wrapper = textwrap.TextWrapper(
+        max(width - indent, _NARROWEST), break_long_words=False, break_on_hyphens=False
+    )
+    lines = []
+    for line in text.split("\n"):
+        has_path = without_folders(line) != line  # which may hold spaces
+        lines += [line] if has_path or not line.strip() else wrapper.wrap(line)
+    return [_printable(line) for line in lines]
+
+
+def _print_report_fields(values: Mapping[str, str]) -> None:
+    indent = max(map(len, values)) + 2
+    for name, text in values.items():
+        lines = _wrapped(str(text), indent)
+        print(_printable(name).ljust(indent) + f"\n{' ' * indent}".join(lines))
+
+
 def _print_report_table(table: "Table") -> None:
-    """A cell's note follows it, and so does a star where the page would mark it by colour alone."""
-    columns = []
+    """Print the columns that hold anything, and under them what a star means."""
+    from calib.report._pages.text import NOTHING
+
+    columns, has_star = [], False
     for place, name in enumerate(table.header):
         cells = [row[place] for row in table.rows]
+        if cells and all(cell.text in ("", NOTHING) and not cell.note for cell in cells):
+            continue
         texts = [_printable(cell.text) for cell in cells]
         column = _padded(name, texts, any(cell.is_number for cell in cells))
-        notes = [_printable(cell.note or ("*" if cell.is_flagged else "")) for cell in cells]
+        notes = [
+            _printable("*" if _is_starred(cell) else cell.plain_note or cell.note) for cell in cells
+        ]
         if any(notes):
             width = max(map(len, notes))
             beside = zip(column, ["", "", *notes], strict=True)
             column = [f"{line} {note:<{width}}" for line, note in beside]
         columns.append(column)
+        has_star |= any(map(_is_starred, cells))
     if table.caption:
-        print(_printable(table.caption))
+        print_paragraph(table.caption)
     _print_columns(columns)
+    if has_star:
+        print_paragraph(f"* {table.flag or 'This value stands out.'}")
+
+
+def _is_starred(cell: "Cell") -> bool:
+    """Whether the page would mark it by its look alone."""
+    return cell.is_flagged and bool(cell.text) and not cell.note
 
 
 def _padded(name: str, texts: Sequence[str], is_numeric: bool) -> list[str]:

@@ -99,13 +99,17 @@ class Fit:
     @property
     def convention(self) -> str:
         """What `params` mean, in words."""
+        return "; ".join(filter(None, [self._family.distribution.convention, *self._scale_notes]))
+
+    @property
+    def _scale_notes(self) -> list[str]:
+        """How the values were changed before the distribution was fitted."""
         family = self._family
         parts = [
-            family.distribution.convention,
             family.distribution.logarithmic and "the parameters are those of ln x",
             family.is_negated and "the parameters are those of the negated values",
         ]
-        return "; ".join(part for part in parts if part)
+        return [part for part in parts if part]
 
     @cached_property
     def loglik(self) -> float:

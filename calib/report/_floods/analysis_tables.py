@@ -40,7 +40,9 @@ def distributions(found: Analysis, table: pd.DataFrame) -> Blocks:
         "at 5 %, and lies within 6 of the least BIC."
     )
     header = ["distribution", "HQ100", "AIC", "BIC", "p KS", "p CvM", "p AD", "candidate"]
-    yield from tables(caption, header, ([name, *_compared(row)] for name, row in table.iterrows()))
+    rows = ([name, *_compared(row)] for name, row in table.iterrows())
+    flag = f"This test rejects the distribution at {percent(SIGNIFICANCE)}."
+    yield from tables(caption, header, rows, flag=flag)
     if remarks := {str(name): text for name, text in table["message"].items() if text}:
         yield Fields(remarks)
 

@@ -92,7 +92,8 @@ def quality(found: MethodComparison) -> Blocks:
     )
     if is_apart:
         caption += " The ends of a disagreement are marked."
-    yield from tables(caption, header, rows, most=len(header))
+    flag = "The lowest and the highest of methods that disagree."
+    yield from tables(caption, header, rows, most=len(header), flag=flag)
 
 
 def all_periods(found: MethodComparison) -> Blocks:
@@ -146,7 +147,10 @@ def _level(estimate: Estimate, period: Any) -> Cell:
     if period not in estimate.levels.index:
         return Cell(NOTHING, True)
     level, low, high = estimate.levels.loc[period].to_numpy().tolist()
-    return Cell(number(level), True, "" if math.isnan(low + high) else f"{low:.3g}–{high:.3g}")
+    if math.isnan(low + high):
+        return Cell(number(level), True)
+    in_words = f"({_rounded(low)} to {_rounded(high)})"
+    return Cell(number(level), True, f"{low:.3g}–{high:.3g}", plain_note=in_words)
 
 
 def _ratio(ratio: float, found: SideBySide) -> Cell:

@@ -37,10 +37,13 @@ def digest(found: Analysis) -> Blocks:
     yield from indices(found)
     if found.models:
         yield Paragraph(f"Low and high are the ends of {100 * found.settings.level:g} % intervals.")
+    fits = [model.fit for model in found.models.values() if model.fit]
+    conventions = dict.fromkeys(fit._family.distribution.convention for fit in fits)
+    if shared := "; ".join(filter(None, conventions)):
+        yield Paragraph(f"Convention: {shared}.")
     for name, model in found.models.items():
-        yield Section(
-            heading(name, model), [Fields(facts(model, UNITS[name])), *model_levels(found, name)]
-        )
+        fields = Fields(facts(model, UNITS[name], with_convention=False))
+        yield Section(heading(name, model), [fields, *model_levels(found, name)])
 
 
 def heading(name: str, model: Model) -> str:
@@ -66,7 +69,8 @@ def model_levels(found: Analysis, name: str) -> Blocks:
         yield from _levels(found, name, model.rival_levels, caption)
 
 
-def facts(model: Model, unit: str) -> dict[str, str]:
+def facts(model: Model, unit: str, *, with_convention: bool = True) -> dict[str, str]:
+    """Without the distribution's convention, what is special to this fit follows its values."""
     sample = model._curve.sample
     count = len(sample.values) + sample.dry
     fields = {"Sample": f"{count} years"}
@@ -84,7 +88,10 @@ def facts(model: Model, unit: str) -> dict[str, str]:
         has_trend = model.variant in _TRENDS
         time = f"; time counts years from {model.year}" if has_trend else ""
         fields["Fit"] = f"{fit.distribution} by {METHODS[fit.method]}: {values}"
-        fields["Convention"] = f"{fit.convention}{time}"
+        if with_convention:
+            fields["Convention"] = f"{fit.convention}{time}"
+        else:
+            fields["Fit"] += "".join(f"; {each}" for each in fit._scale_notes) + time
     fields["Ratings"] = ", ".join(f"{part} {word}" for part, word in model.ratings.items())
     return {name: text for name, text in fields.items() if text}
 

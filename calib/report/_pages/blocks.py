@@ -45,19 +45,26 @@ class Fields:
 
 @dataclass(frozen=True)
 class Cell:
-    """`note` follows the text in small type. A flagged cell stands out, also without colour."""
+    """`note` follows the text in small type. A flagged cell stands out, also without colour.
+
+    `plain_note` takes the place of a note that only its small type sets apart from the text.
+    """
 
     text: str
     is_number: bool = False
     note: str = ""
     is_flagged: bool = False
+    plain_note: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
+    """`flag` says what a flagged cell means, for the terminal, which marks it with a star."""
+
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    flag: str = ""
 
     @property
     def columns(self) -> list[tuple[str, bool, bool]]:
@@ -103,6 +110,7 @@ def tables(
     *,
     keys: int = 1,
     most: int = _MOST_COLUMNS,
+    flag: str = "",
 ) -> Blocks:
     """Yield a table, or several if it is too wide. Each repeats the first `keys` columns."""
     cells = [[_as_cell(value) for value in row] for row in rows]
@@ -112,6 +120,7 @@ def tables(
             caption if first == keys else "Continued.",
             [*header[:keys], *header[part]],
             [row[:keys] + row[part] for row in cells],
+            flag,
         )
 
 
