@@ -19,7 +19,7 @@ from calib._scoring.comparison import Comparison, Observations, Sums
 from calib._scoring.likelihood import Likelihood
 from calib._scoring.metric import MetricPart
 from calib._scoring.pareto import crowding_distances, non_dominated, pareto_ranks
-from calib._scoring.ratings import rating
+from calib._scoring.ratings import rating, score_from
 from calib._search.protocol import Capabilities, Optimizer, OptimizerExtras, Steps, Task
 
 __all__ = [
@@ -58,6 +58,7 @@ __all__ = [
     "rating",
     "replacing",
     "run_program",
+    "score_from",
     "unknown_name",
     "warn",
     "within",

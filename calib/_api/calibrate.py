@@ -4,6 +4,7 @@ import functools
 import os
 from collections.abc import Sequence
 
+from calib._api.given import fitted_to
 from calib._api.session import SearchCall, open_session
 from calib._api.start import Start
 from calib._base.errors import InputError
@@ -38,6 +39,9 @@ def calibrate(
 
     Ctrl-C ends the search and returns the runs so far, with a warning.
 
+    If no parameter is free, the given values are simulated and scored. `optimizer`, `budget`,
+    `seed` and `start` then have no effect, and a store keeps earlier values in `earlier/`.
+
     Args:
         optimizer: A name, or a configured object from `calib.optimizers`.
         budget: The most model runs that the search may spend: 5,100 by default, or the store's.
@@ -64,6 +68,7 @@ def run_problem(
             "calibrate takes a calib.Problem(model, observed, ...). For a function that returns "
             "its objective itself, use calib.minimize."
         )
+    request = fitted_to(problem._space, request)
     if is_sampler(request.optimizer):
         problem = problem._for_sampling()
     with open_session(request, problem._space) as session:

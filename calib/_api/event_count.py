@@ -10,6 +10,7 @@ from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.notices import Notice, collected_warnings, warn
 from calib._base.progress import progress_bar
+from calib._parameters.space import require_free
 from calib._problem.problem import Problem
 from calib._search import plan
 from calib._workers.executors import Workers
@@ -42,6 +43,7 @@ def compare_event_counts(
         budget: The runs of each calibration.
     """
     require_table(table)
+    require_free(problem._space.free, "a calibration")
     usable = table[why_unusable(table) == ""]
     if counts is None:
         counts = range(1, min(_MOST_EVENTS, 2 * len(usable) // 3) + 1)

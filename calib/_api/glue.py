@@ -15,6 +15,7 @@ from calib._base import registry
 from calib._base.errors import InputError
 from calib._base.notices import Notice, warn
 from calib._base.windows import Events
+from calib._parameters.space import require_free
 from calib._problem.problem import Problem
 from calib._results.band import Band
 from calib._results.band_kinds import band_runs
@@ -96,6 +97,7 @@ def glue(
             same store, another threshold needs no new sample, and a higher budget adds to it.
     """
     if isinstance(source, Problem):
+        require_free(source._space.free, "GLUE")
         rule = settle_rule(source._objectives, metric, threshold)
         result = run_problem(
             source, SearchCall(GlueSample(), budget, seed, workers, store, None, progress)
@@ -107,6 +109,7 @@ def glue(
         raise InputError("A result has its runs already. Give only threshold and metric.")
     else:
         archive = copy.copy(source._archive)
+        require_free(archive.problem.free, "GLUE")
         archive.glue = settle_rule(archive.objectives, metric, threshold)
         result = Result(
             archive, dataclasses.replace(source._front, archive=archive), source._problem

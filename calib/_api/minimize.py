@@ -16,7 +16,7 @@ from calib._base.types import Floats
 from calib._base.windows import WHOLE_RECORD
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import ParameterLike
-from calib._parameters.space import Space
+from calib._parameters.space import Space, require_free
 from calib._problem.problem import refuse_name_collisions
 from calib._results.findings import check_replay
 from calib._results.result import Result
@@ -51,6 +51,7 @@ def minimize(
     if not callable(function):
         raise InputError(f"minimize takes a function of one dict, not {function!r}.")
     space = Space({}, parameters, constraints)
+    require_free(space.free, "a search or sampler")
     refuse_name_collisions(space, _objectives(1))
     evaluator = FunctionEvaluator(function, Arguments(space.model_names, space.integer_names))
     request = SearchCall(optimizer, budget, seed, workers, store, start, progress)

@@ -49,7 +49,10 @@ class Session:
     def __init__(self, request: SearchCall, space: Space, store: Writer | NoStore) -> None:
         self._request, self._space, self._store = request, space, store
         self.workers = checked_workers(request.workers)
-        self.stored = stored = store.read()
+        stored = store.read()
+        # A run of given values has nothing to continue, and makes way for whatever follows it.
+        self._former = stored if stored is not None and stored.kind.is_given else None
+        self.stored = stored = None if self._former else stored
         seed, budget = request.seed, request.budget
         if stored is not None:
             seed = stored.plan.seed if seed is None else seed
@@ -121,6 +124,8 @@ class Session:
         search = start_search(optimizer, self._space, plan, archive.objectives)
         if self.stored is not None:
             resume.require_same_model(archive, self._space, executor)
+        if self._former and not resume.is_same_run(self._former, archive, self._space, executor):
+            self._store.set_aside(self._former)
         previous = dataclasses.replace(state)
         state.budget, state.stop, state.warnings = self._budget, UNFINISHED, []
         self._store.begin(archive, is_new=self.stored is None)

@@ -5,7 +5,7 @@ from typing import Literal, Self, TypeAlias, get_args
 from calib._base.errors import unknown_name
 
 StopKind: TypeAlias = Literal[
-    "converged", "limit", "stuck", "budget", "interrupted", "failed", "unfinished"
+    "converged", "limit", "stuck", "budget", "interrupted", "failed", "unfinished", "given"
 ]
 
 
@@ -15,6 +15,7 @@ class Stop(str):
     Attributes:
         kind: An optimizer returns "converged", "limit" (one of its own options ended it) or
             "stuck". The controller adds "budget", "interrupted", "failed" and "unfinished".
+            "given" says that no parameter was free, so that there was no search.
         detail: The reason in words.
     """
 

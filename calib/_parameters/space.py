@@ -1,6 +1,5 @@
 """All parameters of a problem: from the free values to what the model is given."""
 
-import dataclasses
 import functools
 import graphlib
 from collections.abc import Mapping, Sequence
@@ -11,9 +10,9 @@ import numpy as np
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
 from calib._base.types import Bools, Floats
-from calib._parameters.constraints import Constraint, compile_constraint, describe_constraint
+from calib._parameters.constraints import Constraint, compile_constraint
 from calib._parameters.parameter import Parameter, ParameterLike, merge_parameters
-from calib._parameters.prior import describe_prior, distribution_of, log_density
+from calib._parameters.prior import distribution_of, log_density
 from calib._parameters.scale import Scale, map_range
 
 
@@ -41,8 +40,6 @@ class Space:
         self._group_of = self._find_groups(given)
         self._order = self._order_parents_first()
         self.free = [n for n, p in self.parameters.items() if p.is_free and n not in self._group_of]
-        if not self.free:
-            raise InputError("No parameter is free. Give a range: parameters={'k': (1, 50)}.")
         self.scale = Scale([self.parameters[name] for name in self.free])
         self.reported = [
             name
@@ -69,14 +66,14 @@ class Space:
         return bool(self._tests)
 
     def reported_values(self, free: Floats) -> Floats:
-        return free if self._is_plain else _stack(self._resolve(free), self.reported)
+        return free if self._is_plain else _stack(self._resolve(free), self.reported, len(free))
 
     def model_values(self, free: Floats) -> Floats:
         """Return the columns of `model_names`, and then those of the error model."""
         return (
             free
             if self._is_plain
-            else _stack(self._applied(free), [*self.model_names, *self._errors])
+            else _stack(self._applied(free), [*self.model_names, *self._errors], len(free))
         )
 
     def model_ranges(self) -> dict[str, tuple[float, float]]:
@@ -127,19 +124,6 @@ class Space:
                     f"not {values[name]:g}. Leave it out."
                 )
         return free
-
-    def describe(self) -> dict[str, Any]:
-        """Return what defines the space, as plain data."""
-        parameters = {name: dataclasses.asdict(each) for name, each in self.parameters.items()}
-        for fields in parameters.values():
-            del fields["limits"]
-            fields["prior"] = describe_prior(fields["prior"])
-        return {
-            "parameters": {name: parameters[name] for name in self.reported},
-            "given": [name for name in self.reported if name in self._given],
-            "free": self.free,
-            "constraints": [describe_constraint(each) for each in self._constraints],
-        }
 
     def _find_groups(self, given: Mapping[str, ParameterLike]) -> dict[str, str]:
         """Return, for each member of a group, the parameter that drives it."""
@@ -229,6 +213,15 @@ class Space:
                 checks.number(float(value), f"Parameter {name!r}", *own.limits)
 
 
+def require_free(free: Sequence[str], task: str) -> None:
+    """Refuse a task, such as "GLUE", that has to vary parameters if there are none to vary."""
+    if not free:
+        raise InputError(
+            f"No parameter is free, so {task} has nothing to vary. Give one a range: "
+            "parameters={'k': (1, 50)}, or in a study file k = [1, 50] under [parameters]."
+        )
+
+
 def _merge(
     declared: Mapping[str, Parameter],
     errors: Mapping[str, Parameter],
@@ -255,5 +248,5 @@ def _base(name: str, parameter: Parameter | None) -> float:
     return parameter.default
 
 
-def _stack(columns: Mapping[str, Floats], names: Sequence[str]) -> Floats:
-    return np.stack([columns[name] for name in names], axis=1)
+def _stack(columns: Mapping[str, Floats], names: Sequence[str], rows: int) -> Floats:
+    return np.stack([columns[name] for name in names], axis=1) if names else np.empty((rows, 0))

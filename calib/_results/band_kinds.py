@@ -8,6 +8,8 @@ from calib._results.posterior_bands import POSTERIOR, PREDICTIVE
 
 
 def _why_no_pareto(front: Front) -> str | None:
+    if front.archive.kind.is_given:
+        return "A band needs many parameter sets, and no parameter is free."
     if front.archive.kind.is_laid_out:
         return "A Pareto band needs a search, and these runs are a sample."
     if len(front.objectives.names) > 1:

@@ -79,6 +79,7 @@ class Chains:
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
+        _ = self.states  # refuses a result without chains, also if it has no free parameter
         rows = {name: _diagnose(self.draws(name)) for name in self.archive.problem.free}
         return pd.DataFrame(rows).T.rename_axis("parameter")
 

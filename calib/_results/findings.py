@@ -15,6 +15,8 @@ _MOST_CORRELATION = 0.5
 
 def findings(result: Result) -> list[Notice]:
     archive = result._archive
+    if archive.kind.is_given:
+        return []
     found = [_failures(archive), _dominant_event(result), _correlated_errors(result)]
     if has_chains(archive):
         found += result._chains.warnings()

@@ -1,36 +1,75 @@
 """The Pareto set of all runs, and the compromise on it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from calib._base import checks
-from calib._base.errors import ModelError
+from calib._base.errors import InputError, ModelError, unknown_name
+from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._results.chains import Chains
 from calib._scoring.objectives import Objectives
 from calib._scoring.pareto import distances_to_ideal, non_dominated, spread_evenly
+from calib._scoring.ratings import RATED, score_from
 from calib._store.runs import Archive
 
+Criterion: TypeAlias = Literal["distance", "score"]
+
 _BAND_MEMBERS = 100
+_NEAR_MEMBERS = 6
+
+
+@dataclass(frozen=True)
+class Choice:
+    """How the compromise is picked from the Pareto set. See `Result.compromise`."""
+
+    by: Criterion
+    member: int | None
+    norm: float
+    scaled: bool
 
 
 def settle_compromise(
     objectives: Objectives,
+    own_metrics: Collection[str],
     *,
+    by: Criterion = "distance",
+    member: int | None = None,
     norm: float = 2,
     weights: Mapping[Any, float] | None = None,
     exclude: Iterable[Any] = (),
     scaled: bool = True,
-) -> tuple[Objectives, float, bool]:
+) -> tuple[Objectives, Choice]:
     """Check the arguments of `Result.compromise`, and apply weights and exclusions."""
     if norm != math.inf:
         checks.number(norm, "norm", 1)
-    return objectives.revised(weights or {}, exclude), norm, scaled
+    if by not in get_args(Criterion):
+        raise unknown_name("way to choose the compromise:", by, get_args(Criterion))
+    if member is not None:
+        member = checks.whole_number(member, "member, the number of a run,", 0)
+        if by == "score":
+            raise InputError("Choose the compromise by score or name a member, not both.")
+    if by == "score" and not _score_columns(objectives, own_metrics):
+        raise InputError(
+            "To choose by score, the search must have recorded the metrics nse, vol and dymax, or "
+            f"score. It has {', '.join(objectives.labels[2])}. Calibrate with those into a new "
+            "store, or choose a member by its number, whose report and validate() give its score."
+        )
+    return objectives.revised(weights or {}, exclude), Choice(by, member, norm, scaled)
+
+
+def _score_columns(objectives: Objectives, own_metrics: Collection[str]) -> list[int]:
+    """Return the place of the score among the metrics, or those of its three parts, or none."""
+    places = {name: i for i, name in enumerate(objectives.labels[2]) if name not in own_metrics}
+    for names in (("score",), RATED):
+        if all(name in places for name in names):
+            return [places[name] for name in names]
+    return []
 
 
 @dataclass(frozen=True)
@@ -39,13 +78,13 @@ class Front:
 
     archive: Archive
     objectives: Objectives
-    norm: float
-    scaled: bool
+    choice: Choice
 
     @classmethod
     def of(cls, archive: Archive, **options: Any) -> "Front":
         """Return the front for the arguments of `Result.compromise`."""
-        return cls(archive, *settle_compromise(archive.objectives, **options))
+        own_metrics = archive.problem.own_metrics
+        return cls(archive, *settle_compromise(archive.objectives, own_metrics, **options))
 
     @cached_property
     def chains(self) -> Chains:
@@ -60,18 +99,17 @@ class Front:
             raise ModelError("No run has succeeded so far, so there is no best one. See history.")
         if self.objectives is stored:
             return numbers, runs.objectives[numbers]
-        events = [stored.events.index(event) for event in self.objectives.events]
-        terms = runs.terms[numbers].reshape(-1, *stored.shape)[:, :, events]
-        return numbers, self.objectives(terms.reshape(len(numbers), -1))
+        return numbers, self.objectives(self._terms(numbers).reshape(len(numbers), -1))
 
     @cached_property
     def members(self) -> tuple[Ints, Floats]:
         """The non-dominated among them. A parameter set that was run twice counts once."""
         numbers, objectives = self.candidates
         rows = np.flatnonzero(non_dominated(objectives))
-        values = np.ascontiguousarray(self.archive.runs.values[numbers[rows]])
-        as_bytes = values.view(f"V{values.itemsize * values.shape[1]}").ravel()
-        rows = rows[np.sort(np.unique(as_bytes, return_index=True)[1])]
+        if len(rows) > 1:
+            values = np.ascontiguousarray(self.archive.runs.values[numbers[rows]])
+            as_bytes = values.view(f"V{values.itemsize * values.shape[1]}").ravel()
+            rows = rows[np.sort(np.unique(as_bytes, return_index=True)[1])]
         return numbers[rows], objectives[rows]
 
     @cached_property
@@ -79,14 +117,76 @@ class Front:
         """Each member's distance from the ideal point."""
         objectives = np.minimum(self.members[1], math.sqrt(np.finfo(float).max))
         weights = self.objectives.compromise_weights
-        return distances_to_ideal(objectives, self.norm, weights, scaled=self.scaled)
+        return distances_to_ideal(objectives, self.choice.norm, weights, scaled=self.choice.scaled)
+
+    @cached_property
+    def scores(self) -> Floats | None:
+        """Each member's mean score over gauges and events, with their weights, if terms give it."""
+        columns = _score_columns(self.objectives, self.archive.problem.own_metrics)
+        if not columns:
+            return None
+        parts = np.moveaxis(self._terms(self.members[0])[..., columns], -1, 0)
+        scores = np.asarray(parts[0] if len(parts) == 1 else score_from(*parts))
+        by_gauge, by_event = (
+            [self.objectives.weights.get(label, 1.0) for label in labels]
+            for labels in self.objectives.labels[:2]
+        )
+        weights = np.outer(by_gauge, by_event).ravel()
+        return np.asarray(np.average(scores.reshape(len(scores), -1), axis=1, weights=weights))
+
+    @property
+    def is_given(self) -> bool:
+        """Whether its only run is that of given values."""
+        return self.archive.kind.is_given
+
+    @property
+    def has_compromise(self) -> bool:
+        """Whether the best run is a choice between objectives."""
+        return len(self.objectives.names) > 1 and not self.is_given
+
+    @property
+    def is_named(self) -> bool:
+        """Whether the best run is the member that was asked for by its number."""
+        return self.choice.member is not None and self.choice.member in self.members[0]
 
     @property
     def best(self) -> int:
-        return int(self.members[0][self.distances.argmin()])
+        if self.choice.member is not None and self.is_named:
+            return self.choice.member
+        scores = self.scores if self.choice.by == "score" else None
+        return int(self.members[0][(self.distances if scores is None else scores).argmin()])
+
+    def require_member(self) -> None:
+        """Refuse a choice by number that names no member."""
+        if reason := self._why_no_member():
+            raise InputError(reason)
+
+    def warnings(self) -> list[Notice]:
+        """A store whose study names no member must still open, to show which members there are."""
+        if self.archive.runs.succeeded.size and (reason := self._why_no_member()):
+            text = f"{reason} The member nearest the ideal point, run {self.best}, stands in."
+            return [Notice(text, code="no_such_member", member=self.choice.member)]
+        return []
 
     def band_members(self, count: int | None = None) -> list[int]:
         """Return evenly spread members: by default 100, or a tenth of a small search's runs."""
         count = count or min(_BAND_MEMBERS, max(10, len(self.candidates[0]) // 10))
         numbers, objectives = self.members
         return [int(number) for number in numbers[spread_evenly(objectives, count)]]
+
+    def _terms(self, numbers: Ints) -> Floats:
+        """Return (run, gauge, event, metric), without the events that are left out."""
+        stored = self.archive.objectives
+        events = [stored.events.index(event) for event in self.objectives.events]
+        return self.archive.runs.terms[numbers].reshape(-1, *stored.shape)[:, :, events]
+
+    def _why_no_member(self) -> str | None:
+        wanted = self.choice.member
+        if wanted is None or self.is_named:
+            return None
+        by_nearness = sorted(self.members[0].tolist(), key=lambda number: abs(number - wanted))
+        near = ", ".join(map(str, sorted(by_nearness[:_NEAR_MEMBERS])))
+        opening = f"Run {wanted} is no member of the Pareto set"
+        if len(by_nearness) == 1:
+            return f"{opening}, which holds only run {near}."
+        return f"{opening}. Of its {len(by_nearness)} members, the nearest in number are {near}."

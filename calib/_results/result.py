@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from calib._base.errors import CalibError
 from calib._base.notices import Notice, distinct, warn
 from calib._base.stops import StopKind
 from calib._base.windows import Events
@@ -18,7 +19,7 @@ from calib._results import tables
 from calib._results.band import Band
 from calib._results.band_kinds import kind_named
 from calib._results.chains import Chains, has_chains
-from calib._results.front import Front
+from calib._results.front import Criterion, Front
 from calib._results.simulations import DEFAULT, Simulations
 from calib._store.runs import Archive
 
@@ -46,7 +47,7 @@ class Result:
 
     @property
     def best(self) -> "pd.Series[float]":
-        """The best parameter values: with several objectives, the compromise."""
+        """The best parameter values: the compromise of several objectives, or the given ones."""
         values = self._archive.runs.values[self._best_run]
         return pd.Series(values, index=self._archive.parameter_names, name="best", copy=True)
 
@@ -117,12 +118,12 @@ class Result:
 
     @property
     def stop_kind(self) -> StopKind:
-        """That word: converged, limit, stuck, budget, interrupted, failed or unfinished."""
+        """That word: converged, limit, stuck, budget, interrupted, failed, unfinished or given."""
         return self._archive.state.stop.kind
 
     @property
     def optimizer(self) -> str:
-        """The name of the optimizer that ran, also where "auto" chose it."""
+        """The name of the optimizer that ran, also where "auto" chose it, or "none"."""
         return self._archive.plan.optimizer
 
     @property
@@ -143,7 +144,7 @@ class Result:
     @property
     def warnings(self) -> list[Notice]:
         """The warnings that the data and the search drew."""
-        found = [*self._archive.cautions, *self._archive.state.warnings]
+        found = [*self._archive.cautions, *self._archive.state.warnings, *self._front.warnings()]
         if has_chains(self._archive):  # also while it runs, and after Ctrl-C
             found += self._chains.warnings()
         return distinct(found)
@@ -185,6 +186,8 @@ class Result:
     def compromise(
         self,
         *,
+        by: Criterion = "distance",
+        member: int | None = None,
         norm: float = 2,
         weights: Mapping[Any, float] | None = None,
         exclude: Iterable[Any] = (),
@@ -193,12 +196,24 @@ class Result:
         """Return the same runs with another `best`. No model runs.
 
         Args:
+            by: Take the member of the Pareto set with the least "distance" from the ideal point,
+                or with the least mean "score" over the calibration's gauges and events.
+            member: Take this member instead: its run number, as in the index of `pareto`.
             norm: The p of the distance from the ideal point: 1 or more, or infinity.
             weights: By metric, gauge or event, laid over the problem's own.
             exclude: Events to leave out, by their start.
             scaled: Whether each objective is first scaled to 0..1 over the Pareto set.
         """
-        front = Front.of(self._archive, norm=norm, weights=weights, exclude=exclude, scaled=scaled)
+        front = Front.of(
+            self._archive,
+            by=by,
+            member=member,
+            norm=norm,
+            weights=weights,
+            exclude=exclude,
+            scaled=scaled,
+        )
+        front.require_member()
         return Result(self._archive, front, self._problem)
 
     def band(
@@ -250,6 +265,11 @@ class Result:
         """Return all runs, the observations and the best simulation as one Dataset."""
         from calib._results.export import to_dataset
 
+        if self._problem is not None:  # the series of another compromise is not stored
+            try:
+                self._simulations.of(self._best_run)
+            except CalibError as error:
+                warn(f"The export has no simulated series. {error}", code="no_simulated_series")
         return to_dataset(self._front, self.stop_reason)
 
     def to_netcdf(self, path: str | os.PathLike[str]) -> None:
@@ -261,6 +281,8 @@ class Result:
     def __repr__(self) -> str:
         runs = self._archive.runs
         head = f"Result of {self.optimizer}, {len(runs.finished)} runs ({self.stop_reason})"
+        if self._archive.kind.is_given:
+            head = "Result of the given values, without a search"
         return f"{head}\n{self.best.to_string()}" if runs.succeeded.size else head
 
     def __getstate__(self) -> dict[str, Any]:
@@ -278,6 +300,7 @@ class Result:
         """Return the parameter sets from the best down: the Pareto set, then the others."""
         numbers, objectives = self._front.candidates
         order = [
+            np.array([self._best_run]),
             self._front.members[0][np.argsort(self._front.distances, kind="stable")],
             numbers[np.argsort(objectives.sum(axis=1), kind="stable")],
         ]

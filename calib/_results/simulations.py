@@ -151,7 +151,8 @@ class Simulations:
             if not outcome.failures:
                 self._archive.simulations[str(runs[place.start])] = outcome.terms[0]
 
-        self._runner().run(np.vstack([self._values([run]) for run in runs]), keep, "series")
+        values = np.vstack([self._values([run]) for run in runs])
+        self._runner().run(values, keep, "series")
         return outcomes
 
     def _gather(self, runs: Sequence[int], rows: Ints) -> Ensemble:
@@ -173,6 +174,8 @@ class Simulations:
         return self._executor or InProcess(self.problem()._evaluator)
 
     def _values(self, runs: Sequence[Run]) -> Floats:
+        if DEFAULT in runs and self._archive.kind.is_given:
+            raise InputError("No parameter is free, so the given values have no defaults to beat.")
         space = self.problem()._space
         if DEFAULT not in runs:
             return space.model_values(self._archive.free_values([int(run) for run in runs]))

@@ -60,6 +60,16 @@ class ResultView:
         return bool(self.succeeded.size)
 
     @property
+    def best_word(self) -> str:
+        """What people call the parameters of the best run."""
+        return "given" if self.kind.is_given else "best"
+
+    @property
+    def is_stored_choice(self) -> bool:
+        """Whether the best run is the one that the study file, or else the default, picks."""
+        return self.front.best == Result(self._archive)._best_run
+
+    @property
     def has_chains(self) -> bool:
         return has_chains(self._archive)
 

@@ -1,8 +1,12 @@
-"""Ratings of a fit in words."""
+"""Ratings of a fit: in words, and as the score from 1 to 5."""
 
 import math
+from typing import overload
+
+import numpy as np
 
 from calib._base.errors import InputError, unknown_name
+from calib._base.types import Floats
 
 ACCEPTABLE = 3.0  # a score below this
 WORDS = ("very good", "good", "satisfactory", "questionable", "unusable")
@@ -30,3 +34,16 @@ def rating(metric: str, value: float) -> str:
         raise InputError(f"Cannot rate {metric}: the value is NaN.")
     passed = _LIMITS_PASSED[metric](value)
     return WORDS[[*passed, True].index(True)]
+
+
+@overload
+def score_from(nse: float, vol: float, dymax: float) -> float: ...
+@overload
+def score_from(nse: Floats, vol: Floats, dymax: Floats) -> Floats: ...
+def score_from(nse: float | Floats, vol: float | Floats, dymax: float | Floats) -> float | Floats:
+    """Return the mean of 1 + 4(1 − nse), 1 + 8|vol| and 1 + 8|dymax|, each capped at 5.
+
+    1 is perfect, and below 3 is acceptable.
+    """
+    parts = (1 + 4 * (1 - nse), 1 + 8 * np.abs(vol), 1 + 8 * np.abs(dymax))
+    return sum(np.minimum(part, 5.0) for part in parts) / 3

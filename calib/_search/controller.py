@@ -47,7 +47,7 @@ def start_search(optimizer: Optimizer, space: Space, plan: Plan, objectives: Obj
         plan.budget,
         np.random.Generator(np.random.PCG64(plan.seed)),
         zero_is_perfect=objectives.zero_is_perfect,
-        start=np.array(plan.start, dtype=float).reshape(-1, len(space.free)),
+        start=np.array(plan.start, dtype=float).reshape(len(plan.start), len(space.free)),
         feasible=feasible if space.is_constrained else None,
         parameters=_free_parameters(space),
         in_cube=not optimizer.capabilities.parameter_values,

@@ -64,6 +64,15 @@ def require_same_model(stored: Archive, space: Space, executor: Executor) -> Non
     raise StoreError(f"The model or a metric has changed: stored run {number} {found}. {_WAY_OUT}")
 
 
+def is_same_run(stored: Archive, wanted: Archive, space: Space, executor: Executor) -> bool:
+    """Whether a call would only repeat a stored run of given values, and its validation."""
+    if _identity(stored, ()) != _identity(wanted, ()) or stored.study != wanted.study:
+        return False
+    outcome = run_once(executor, space.model_values(stored.free_values([0]))[0])
+    wanted.state.extra_runs += 1
+    return is_same_result(outcome.terms[0], stored.runs.terms[0])
+
+
 def _brief(terms: Floats) -> str:
     return ", ".join(f"{term:.10g}" for term in terms[:3]) + (", …" if len(terms) > 3 else "")
 

@@ -1,7 +1,8 @@
 """What is known of a search besides its runs: its problem, origin, kind, plan and state."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
 from typing import Any, Literal, TypeAlias
 
 from calib._base.notices import Notice
@@ -10,7 +11,7 @@ from calib._base.toml import read_tables
 from calib._parameters.parameter import Parameter
 from calib._scoring.comparison import Variant
 
-Purpose: TypeAlias = Literal["search", "posterior", "glue", "sensitivity"]
+Purpose: TypeAlias = Literal["search", "posterior", "glue", "sensitivity", "given"]
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,12 @@ class RunKind:
     @property
     def is_laid_out(self) -> bool:
         """Whether the runs were fixed in advance, so that their best means little."""
-        return self.purpose in ("glue", "sensitivity")
+        return self.purpose in ("glue", "sensitivity", "given")
+
+    @property
+    def is_given(self) -> bool:
+        """Whether there is just the one run of a problem without a free parameter."""
+        return self.purpose == "given"
 
 
 @dataclass(frozen=True)
@@ -148,6 +154,15 @@ class StudyRecord:
     events: dict[str, list[Any]] | None
     selection: dict[str, Any]
     beside: list[str] = field(default_factory=list)
+
+    def seen_from(self, folder: str) -> "StudyRecord":
+        """Return the record for a store that lies in this folder of the present one."""
+        up = PurePosixPath(*[".."] * len(PurePosixPath(folder).parts))
+        path, *beside = (
+            each if Path(each).is_absolute() else str(up / each)
+            for each in (self.path, *self.beside)
+        )
+        return replace(self, path=path, beside=beside)
 
     def table(self, name: str) -> dict[str, Any]:
         """Return one of the file's tables, which were checked when the run began."""

@@ -19,6 +19,7 @@ from calib._base.errors import StoreError
 from calib._base.types import Floats
 from calib._store.catchments import pack_catchments
 from calib._store.database import FILE, SCHEMA, TABLES, explained, has_schema, writer_lock
+from calib._store.earlier import keep_copy
 from calib._store.encoding import pack, pack_ranges, pack_rows, pack_series, unpack
 from calib._store.reader import read_from
 from calib._store.runs import Archive
@@ -33,6 +34,7 @@ class NoStore:
     def read(self) -> Archive | None:
         return None
 
+    def set_aside(self, stored: Archive) -> None: ...
     def begin(self, archive: Archive, *, is_new: bool) -> None: ...
     def add_runs(self, numbers: list[int]) -> None: ...
     def add_notes(self, first: int) -> None: ...
@@ -60,6 +62,10 @@ class Writer:
         """Return the run to continue. One in which nothing succeeded is begun afresh."""
         archive = read_from(self._database, self._folder)
         return archive if archive is not None and archive.runs.succeeded.size else None
+
+    def set_aside(self, stored: Archive) -> None:
+        """Keep a copy of what `read` returned, before a new run begins in its place."""
+        keep_copy(self._database, self._folder, stored.study)
 
     def begin(self, archive: Archive, *, is_new: bool) -> None:
         self._archive, database = archive, self._database

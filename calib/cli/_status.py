@@ -40,15 +40,35 @@ def status(
 def report(
     run: Run,
     output: Annotated[Path | None, Option(help="[RUN/report.html]")] = None,
+    by: Annotated[str | None, Option(help="Choose the compromise by distance or score.")] = None,
+    member: Annotated[int | None, Option(help="Take this run of the Pareto set instead.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write the HTML report of a run, also while it is running."""
     with prints_on_stderr():
-        path = calib.load(run).report(output or run / "report.html")
+        result = calib.load(run)
+        if by is not None or member is not None:
+            result = _chosen(result, "distance" if by is None else by, member)
+        path = result.report(output or run / "report.html")
     if as_json:
         print_json({"report": path})
     else:
         print(f"Report: {path}")
+
+
+def _chosen(result: "calib.Result", by: str, member: int | None) -> "calib.Result":
+    """Return another compromise, with the weights and exclusions that the study has."""
+    from calib._results.view import ResultView
+
+    study = ResultView(result).study
+    options: dict[str, Any] = (study.compromise if study else {}) | {"by": by, "member": member}
+    chosen = result.compromise(**options)
+    if ResultView(chosen).has_series:
+        try:
+            _ = chosen.simulated
+        except calib.CalibError as error:
+            print_problem("Warning", f"The report has no scores and hydrographs. {error}")
+    return chosen
 
 
 def _look(run: Path) -> tuple["calib.Result", dict[str, Any]]:

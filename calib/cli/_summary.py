@@ -8,7 +8,8 @@ from calib._base.errors import InputError
 from calib._results.behavioural import Behavioural
 from calib._results.result import Result
 from calib._results.view import ResultView
-from calib.cli._output import print_blocks
+from calib._store.earlier import earlier_runs
+from calib.cli._output import print_blocks, print_paragraph
 from calib.report._calibration import best, scores
 from calib.report._calibration.assessment import Assessment
 from calib.report._pages.blocks import Blocks, Fields, section
@@ -29,6 +30,7 @@ def progress(result: Result) -> dict[str, Any]:
         "stop_reason": result.stop_reason,
         "stop_kind": result.stop_kind,
         "pareto_size": len(view.front.members[0]) if has_best else 0,
+        "best_run": view.front.best if has_best else None,
         "best": result.best.to_dict() if has_best else None,
         "units": {name: each.unit for name, each in view.problem.parameters.items()},
         "metrics": result.metrics.reset_index().to_dict("records") if has_best else None,
@@ -66,19 +68,24 @@ def print_progress(result: Result, state: str) -> None:
     print_blocks(_state(result, state))
     if ResultView(result).has_best:
         print_blocks(best.blocks(result))
-        print_blocks(scores.rated(result.metrics, "The metrics that the search recorded."))
+        print_blocks(scores.recorded(result))
 
 
 def print_summary(result: Result, found: Assessment, truth: Mapping[str, float] | None) -> None:
     print_blocks([*_state(result, result.stop_reason), *best.blocks(result, truth)])
     print_blocks(_findings(result, found))
-    print(found.verdict)
+    print_paragraph(found.verdict)
     if (file := _parameter_file(result)) is not None:
         print(f"\nParameters: {file}")
+    if earlier := earlier_runs(result.store) if result.store else []:
+        print(f"\nLatest earlier run of given values: {earlier[-1]}")
 
 
 def _state(result: Result, state: str) -> Blocks:
     view = ResultView(result)
+    if view.kind.is_given:
+        yield Fields({"State": state})
+        return
     failed = f", {len(view.failures)} failed" if view.failures else ""
     fields = {
         "Optimizer": f"{result.optimizer}, seed {result.seed}",
@@ -95,10 +102,10 @@ def _findings(result: Result, found: Assessment) -> Blocks:
     from calib.report._calibration import bands, posterior, sensitivity, uncertainty
 
     if "calibration" not in found.scores:
-        yield from scores.rated(result.metrics, "The metrics that the search recorded.")
+        yield from scores.recorded(result)
     for role in found.scores:
         yield from scores.of_role(result, found, role)
-    yield from scores.means(found)
+    yield from scores.means(result, found)
     if found.every_band:
         yield from bands.coverage(found)
     if ResultView(result).has_chains:

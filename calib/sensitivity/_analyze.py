@@ -14,7 +14,7 @@ from calib._base.errors import InputError, unknown_name
 from calib._base.notices import collected_warnings, warn
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import ParameterLike
-from calib._parameters.space import Space
+from calib._parameters.space import Space, require_free
 from calib._problem.problem import Problem
 from calib._search.protocol import Task
 from calib._workers.executors import Workers
@@ -69,6 +69,7 @@ def load(store: str | os.PathLike[str]) -> Sensitivity:
 
 def size_of(design: Design, space: Space) -> int:
     """Return the design's number of parameter sets, if it suits these parameters."""
+    require_free(space.free, "a sensitivity analysis")
     if isinstance(design, Lattice) and design.around is not None:
         for name in dict(design.around):
             if name not in space.parameters:

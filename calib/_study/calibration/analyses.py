@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import json
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from calib._api.calibrate import run_problem
 from calib._api.glue import GlueSample, keep_rule
@@ -11,6 +11,7 @@ from calib._api.session import SearchCall
 from calib._base import checks
 from calib._base.errors import InputError, within
 from calib._base.notices import collected_warnings
+from calib._parameters.space import require_free
 from calib._problem.problem import Problem
 from calib._results.behavioural import settle_rule
 from calib._results.result import Result
@@ -33,6 +34,7 @@ class Analyses:
         self._runs: dict[str, tuple[OptimizerLike, int | None]] = {}  # by folder in the store
         if glue := study.glue:
             with within("[glue]"):
+                require_free(problem._space.free, "GLUE")
                 self._rule = settle_rule(problem._objectives, glue.metric, glue.threshold)
                 if glue.budget is not None:
                     checks.whole_number(glue.budget, "budget", 1)
@@ -63,7 +65,7 @@ class Analyses:
                 design, budget, result.seed, request.workers, store, None, request.progress
             )
             with collected_warnings([], mute=True):  # the assessment words them
-                found = run_problem(self._problem, own, _seen_from(folder, study))
+                found = run_problem(self._problem, own, _kept_in(folder, study))
                 if found.stop_kind == "interrupted":
                     raise KeyboardInterrupt
                 if isinstance(design, GlueSample):
@@ -76,7 +78,7 @@ def _folder_of(design: Design) -> str:
     return f"sensitivity/{design.name}-{hashlib.sha256(options).hexdigest()[:6]}"
 
 
-def _seen_from(folder: str, study: StudyRecord) -> StudyRecord:
-    up = PurePosixPath(*[".."] * len(PurePosixPath(folder).parts))
-    path = study.path if Path(study.path).is_absolute() else str(up / study.path)
-    return dataclasses.replace(study, path=path, beside=[])
+def _kept_in(folder: str, study: StudyRecord) -> StudyRecord:
+    """Return the study of an analysis. Its runs are not those that a member's number means."""
+    compromise = {key: value for key, value in study.compromise.items() if key != "member"}
+    return dataclasses.replace(study.seen_from(folder), compromise=compromise, beside=[])

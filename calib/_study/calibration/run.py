@@ -16,6 +16,7 @@ from calib._problem.problem import Problem
 from calib._results.front import settle_compromise
 from calib._results.long_term import as_sewer_system
 from calib._results.result import Result
+from calib._results.view import ResultView
 from calib._scoring.objectives import Mode
 from calib._scoring.scoring import Scoring, as_metrics
 from calib._search import plan
@@ -79,6 +80,9 @@ def run_study(
         others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
         kept.beside = [*analyses.folders, *others]
     result = run_problem(problem, request, kept, cautions)
+    if result.stop_kind != "interrupted":
+        with within(f"{file}: [compromise] member"):  # only the finished search can tell
+            ResultView(result).front.require_member()
     analyses.run(result, request, kept)
     return result
 
@@ -159,9 +163,9 @@ def _to_keep(
     study: StudyFile, problem: Problem, split: Split | None, path: str, text: str
 ) -> StudyRecord:
     """Return what the store keeps of the study, once its later steps are known to be possible."""
-    compromise = study.compromise.given("norm", "weights", "exclude", "scaled")
+    compromise = study.compromise.given_but()
     with within("[compromise]"):
-        settle_compromise(problem._objectives, **compromise)
+        settle_compromise(problem._objectives, problem._own_metrics, **compromise)
     if split is None:
         return StudyRecord(path, text, compromise, [], None, {})
     validation = split.having("validation")

@@ -54,6 +54,8 @@ class OptimizerKeys(Keys):
 
 
 class CompromiseKeys(Keys):
+    by: str = "distance"
+    member: int | None = None
     norm: float = 2
     weights: dict[str, float] = Field(default_factory=dict)
     exclude: list[str] = Field(default_factory=list)

@@ -33,7 +33,9 @@ def front_of(result: Result) -> Front:
 
 
 def best_name(front: Front) -> str:
-    return "compromise" if len(front.objectives.names) > 1 else "best"
+    if front.is_given:
+        return "given values"
+    return "compromise" if front.has_compromise else "best"
 
 
 def objective_label(front: Front, name: str) -> str:

@@ -154,7 +154,8 @@ def assess(
     _assess_glue(result, found)
     for other in results_beside(result, beside, found.warnings):
         _assess_beside(other, found)
-    found.warnings += [*_on_bounds(result), *_outliers(found), *_worse_in_validation(found)]
+    found.warnings += [*_on_bounds(result), *_outliers(found)]
+    found.warnings += [] if view.kind.is_given else _worse_in_validation(found)
     return found
 
 
@@ -231,7 +232,7 @@ def _assess_beside(other: Result, found: Assessment) -> None:
             messages.append(Notice(str(error), code="no_sensitivity"))
     else:
         messages += other.warnings
-        if other.stop_kind not in ("budget", "converged", "limit"):
+        if other.stop_kind not in ("budget", "converged", "limit", "given"):
             text = f"It is not complete ({other.stop_reason})."
             messages.append(Notice(text, code="search_incomplete", stop=other.stop_kind))
         if view.has_series and view.has_best:

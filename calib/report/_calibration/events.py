@@ -49,7 +49,8 @@ def blocks(result: Result, found: Assessment) -> Blocks:
             "The run holds no rain and runoff attributes of these events, so there is no runoff "
             "regression and no main factors. A study file keeps them when it selects events."
         )
-    yield section("The run with default parameters", _default_run, result, found)
+    if not view.kind.is_given:
+        yield section("The run with default parameters", _default_run, result, found)
 
 
 def _rows(result: Result, found: Assessment, table: pd.DataFrame | None) -> list[dict[Any, Any]]:

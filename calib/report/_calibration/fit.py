@@ -9,7 +9,7 @@ from calib._results.view import ResultView
 from calib._scoring.ratings import RATED
 from calib.plots._calibration.fit import peaks_and_volumes_by_role
 from calib.plots._calibration.source import best_name
-from calib.report._calibration import best, hydrographs
+from calib.report._calibration import best, compromise, hydrographs
 from calib.report._calibration import scores as _scores
 from calib.report._calibration.assessment import Assessment
 from calib.report._pages.blocks import Blocks, Paragraph, figure_cell, picture, section, tables
@@ -19,8 +19,7 @@ def blocks(result: Result, found: Assessment) -> Blocks:
     view = ResultView(result)
     yield from best.blocks(result)
     if not view.has_series:
-        values = result.metrics.iloc[0].items()
-        yield from tables("The objectives at these parameters.", ["objective", "value"], values)
+        yield from _scores.recorded(result)
     elif found.own_measure is not None:
         yield from hydrographs.blocks(result, found, "calibration")
     else:
@@ -28,10 +27,14 @@ def blocks(result: Result, found: Assessment) -> Blocks:
         yield section("Validation", _validation, result, found)
         if sum(len(scores) for scores in found.scores.values()) > 2 * len(_gauges(result)):
             yield section("Peaks and volumes", _peaks_and_volumes, result, found)
+    if view.kind.is_given:
+        return
     if len(view.objectives.events) > 1:
         yield section("Each event's own best fit", _own_best_of_events, result)
     elif len(view.front.objectives.names) > 1:
         yield section("Each objective's own best", _own_best_of_objectives, result)
+    if view.front.has_compromise:
+        yield section("Members of the Pareto set", compromise.members, result)
 
 
 def _gauges(result: Result) -> list[str]:
@@ -40,7 +43,7 @@ def _gauges(result: Result) -> list[str]:
 
 def _calibration(result: Result, found: Assessment) -> Blocks:
     if "calibration" not in found.scores:
-        yield from _scores.rated(result.metrics, "The metrics that the search recorded.")
+        yield from _scores.recorded(result)
     yield from _scores.of_role(result, found, "calibration")
     yield from hydrographs.blocks(result, found, "calibration")
 

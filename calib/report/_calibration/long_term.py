@@ -63,12 +63,12 @@ def calibrated_sections(result: Result) -> list[Section]:
         warn(message)
     return [
         section("Network", network.blocks, settings, spills),
-        section("Long-term results", _at_best, spills),
+        section("Long-term results", _at_best, spills, view.best_word),
     ]
 
 
-def _at_best(spills: Spills) -> Blocks:
-    yield Paragraph("The best parameters, run through the whole rain record with its warm-up.")
+def _at_best(spills: Spills, which: str) -> Blocks:
+    yield Paragraph(f"The {which} parameters, run through the whole rain record with its warm-up.")
     yield from overview(spills)
     yield from blocks(spills)
 

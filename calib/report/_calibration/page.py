@@ -53,6 +53,7 @@ def write_report(
     found = (
         assess(result, validation, beside) if ResultView(result).has_best else _without_best(result)
     )
+    was_searched = not ResultView(result).kind.is_given
     has_events = found.own_measure is None
     with collected_warnings(found.warnings, mute=True):
         sections = [
@@ -66,9 +67,13 @@ def write_report(
                 if ResultView(result).has_chains
                 else []
             ),
-            section("Uncertainty", uncertainty.blocks, result, found),
+            *(
+                [section("Uncertainty", uncertainty.blocks, result, found)]
+                if was_searched or found.every_band
+                else []
+            ),
             *(section("Sensitivity", sensitivity.blocks, each) for each in found.sensitivity),
-            section("The search", search.blocks, result),
+            *([section("The search", search.blocks, result)] if was_searched else []),
             section("Repeating the run", repeat.blocks, result),
         ]
     page = Page(
@@ -77,7 +82,7 @@ def write_report(
         _verdict(result, found),
         found.is_acceptable,
         found.warnings,
-        [*scores.means(found), scores.explanation()] if found.scores else [],
+        [*scores.means(result, found), scores.explanation()] if found.scores else [],
         sections,
     )
     return write_page(page, path)
@@ -94,7 +99,7 @@ def _without_best(result: Result) -> Assessment:
 def _title(result: Result) -> str:
     view = ResultView(result)
     study = view.study
-    kind = "Calibration"
+    kind = "Simulation" if view.kind.is_given else "Calibration"
     if not view.has_series:
         kind = "Sampling" if view.has_chains else "Minimisation"
     return f"{kind} report" + (f": {PurePosixPath(study.path).name}" if study else "")
@@ -102,11 +107,13 @@ def _title(result: Result) -> str:
 
 def _subtitle(result: Result) -> str:
     view = ResultView(result)
+    written = f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}."
+    if view.kind.is_given:
+        return f"One run of the given values, without a search. {written}"
     return (
         f"{counted(len(view.problem.free), 'free parameter')}, "
         f"{counted(len(view.objectives.names), 'objective')}, "
-        f"{counted(view.run_count, 'run')} of {result.optimizer}. "
-        f"Written on {datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}."
+        f"{counted(view.run_count, 'run')} of {result.optimizer}. {written}"
     )
 
 

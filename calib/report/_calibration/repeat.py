@@ -28,6 +28,14 @@ def blocks(result: Result) -> Blocks:
 def _search_fields(result: Result) -> dict[str, str]:
     view = ResultView(result)
     plan = view.plan
+    values = assignments(result.best.to_dict()) if view.has_best else ""  # type: ignore[arg-type]
+    outcome = {
+        f"{view.best_word.capitalize()}, with all digits": values,
+        "Run with": view.origin.software,
+        "Report written with": software() if software() != view.origin.software else "",
+    }
+    if view.kind.is_given:
+        return outcome
     chosen = "" if plan.requested in (None, plan.optimizer) else f", chosen by {plan.requested}"
     planned = "" if plan.budget == view.budget else f", first planned as {plan.budget}"
     return {
@@ -36,11 +44,7 @@ def _search_fields(result: Result) -> dict[str, str]:
         "Seed": str(plan.seed),
         "Budget": f"{view.budget}{planned}",
         "Warm start": f"from {counted(len(plan.start), 'parameter set')}" if plan.start else "",
-        "Best, with all digits": assignments(result.best.to_dict())  # type: ignore[arg-type]
-        if view.has_best
-        else "",
-        "Run with": view.origin.software,
-        "Report written with": software() if software() != view.origin.software else "",
+        **outcome,
     }
 
 
@@ -49,11 +53,13 @@ def _study(result: Result, study: StudyRecord) -> Blocks:
     name, plan, text = PurePosixPath(study.path).name, view.plan, study.text
     yield Paragraph(f"Save the text below as {name}, with the data where it names them, and run:")
     budgets = dict.fromkeys([plan.budget, view.budget])
-    command = f"calib run {name} --seed {plan.seed}"
+    command = f"calib run {name}" + ("" if view.kind.is_given else f" --seed {plan.seed}")
     if view.kind.is_laid_out:  # their size is in the file
         yield Listing(command)
     else:
         yield Listing("\n".join(f"{command} --budget {budget}" for budget in budgets))
+    if view.has_best and not view.is_stored_choice:
+        yield Paragraph("This report departs from the study's compromise. See Settings.")
     if (shown := without_folders(text)) != text:
         yield Paragraph("Absolute paths are cut down to “…/” and the file's name.")
     yield Listing(shown)

@@ -28,15 +28,29 @@ def explanation() -> Paragraph:
     )
 
 
-def means(found: Assessment) -> Blocks:
-    defaults = Assessment(scores=found.default_scores, uneven=found.uneven).mean_scores
+def means(result: Result, found: Assessment) -> Blocks:
+    view = ResultView(result)
+    columns = {f"{view.best_word} parameters": found.mean_scores}
+    if not view.kind.is_given:
+        defaults = Assessment(scores=found.default_scores, uneven=found.uneven)
+        columns["default parameters"] = defaults.mean_scores
     rows = [
-        [role, figure_cell(mean), figure_cell(defaults.get(role, float("nan")))]
-        for role, mean in found.mean_scores.items()
+        [role, *(figure_cell(each.get(role, np.nan)) for each in columns.values())]
+        for role in found.mean_scores
     ]
     if rows:
-        header = ["events", "best parameters", "default parameters"]
-        yield from tables("Mean scores, from 1 (perfect) to 5.", header, rows)
+        yield from tables("Mean scores, from 1 (perfect) to 5.", ["events", *columns], rows)
+
+
+def recorded(result: Result) -> Blocks:
+    """Yield what the best run itself gave, which needs no series."""
+    view = ResultView(result)
+    if view.has_series:
+        source = "run" if view.kind.is_given else "search"
+        yield from rated(result.metrics, f"The metrics that the {source} recorded.")
+    else:
+        values = result.metrics.iloc[0].items()
+        yield from tables("The objectives at these parameters.", ["objective", "value"], values)
 
 
 def of_role(result: Result, found: Assessment, role: str, *, defaults: bool = False) -> Blocks:
@@ -51,9 +65,10 @@ def of_role(result: Result, found: Assessment, role: str, *, defaults: bool = Fa
     if role == "validation" and not defaults and found.uneven and any(found.uneven):
         flags = np.resize(found.uneven, len(table))  # once for each gauge
         parts = {" with even rain": table[~flags], " with uneven rain": table[flags]}
+    which = "default" if defaults else ResultView(result).best_word
     for kind, part in parts.items():
         if len(part):
-            caption = f"{role.capitalize()}{kind}, {'default' if defaults else 'best'} parameters"
+            caption = f"{role.capitalize()}{kind}, {which} parameters"
             yield from rated(part, f"{caption}: mean score {part['score'].mean():.2f}.")
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from calib._parameters.parameter import Parameter
-from calib._results.front import Front
 from calib._results.result import Result
 from calib._results.view import ResultView
 from calib._scoring.objectives import Objectives
+from calib.report._calibration.compromise import how_chosen
 from calib.report._calibration.network import PARTS
 from calib.report._pages.blocks import Blocks, Fields, tables
 from calib.report._pages.text import assignments, counted
@@ -26,13 +26,20 @@ def blocks(result: Result) -> Blocks:
         "Model": view.origin.model,
         "Model settings": assignments(_readable(settings)),
         "Metrics": ", ".join(front.objectives.labels[2]) if view.has_series else "",
-        "Objectives": _objectives(view.objectives),
+        "Objectives": "" if view.kind.is_given else _objectives(view.objectives),
         "Weights": "" if problem.likelihood else assignments(view.objectives.weights),
         "Constraints": "; ".join(problem.constraints),
-        "Compromise": _compromise(front) if len(front.objectives.names) > 1 else "",
+        "Compromise": f"It is {how_chosen(front)}."
+        if front.has_compromise and view.has_best
+        else "",
         **_revisions(view.objectives, front.objectives),
     }
     yield Fields({name: value for name, value in fields.items() if value})
+    if view.kind.is_given:
+        if rows := [[name, _treatment(each)] for name, each in problem.parameters.items()]:
+            caption = "How the parameters act. Their values stand under Results."
+            yield from tables(caption, ["parameter", "treatment"], rows)
+        return
     yield from tables(
         "The parameters and their bounds.",
         ["parameter", "unit", "low", "high", "default", "treatment"],
@@ -71,14 +78,6 @@ def _objectives(objectives: Objectives) -> str:
         return f"{text}."
     merger = _MERGERS.get(str(objectives.aggregator), objectives.aggregator)
     return f"{text}. {'Each' if apart else 'It'} merges {' and '.join(merged)} by {merger}."
-
-
-def _compromise(front: Front) -> str:
-    scaling = "each objective scaled to 0..1" if front.scaled else "the objectives unscaled"
-    return (
-        "The member of the Pareto set nearest the ideal point, "
-        f"by the norm p = {front.norm:g} with {scaling}."
-    )
 
 
 def _revisions(searched: Objectives, judged: Objectives) -> dict[str, str]:

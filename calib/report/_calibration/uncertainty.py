@@ -42,6 +42,8 @@ def blocks(result: Result, found: Assessment) -> Blocks:
         yield section("Bands", bands.blocks, result, found)
     for behavioural in found.glue:
         yield section("GLUE", glue, behavioural)
+    if ResultView(result).kind.is_given:  # the bands are those of the runs beside it
+        return
     if ResultView(result).has_chains:  # its best runs are far closer together than its draws
         yield Paragraph("The parameters' spread and correlation stand under Posterior.")
         return
