@@ -334,7 +334,7 @@ def test_the_manuals_study_and_calls_run(run):
     text = "\n".join(each for each in re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[::2])
     before = set(Path().iterdir())
     finished = run(text, "--no-report")
-    assert "Chosen by the hydrologist, in m³/s: HQ100 = 40 to 50." in finished.out
+    assert "Chosen by the hydrologist, in m³/s: HQ100 = 40 to 50." in " ".join(finished.out.split())
     assert set(Path().iterdir()) - before == {Path("s.toml")}
     names = {}
     exec(re.search(r"```python\n(.*?)```", MANUAL, re.DOTALL)[1], names)
