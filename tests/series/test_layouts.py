@@ -223,3 +223,18 @@ def test_months_are_no_water_years(rows):
         "2001-03-01",
     ]
     assert list(rows("date,q\n2001-02,2\n")) == ["2001-02-01"]
+
+
+def test_blocks_under_the_titles_of_two_stations_are_not_joined(read):
+    with pytest.raises(calib.InputError, match="line 6: another table begins here"):
+        read(f"Station A\n{TABLE}Station B\n{TABLE.replace('2024', '2025')}")
+
+
+def test_a_doubtful_date_below_a_blank_line_is_no_footer(read):
+    with pytest.raises(calib.InputError, match=r"line 6: .*not a date"):
+        read(f"{TABLE}\nJeudi 1 février 2024,4\n")
+
+
+def test_the_row_above_the_units_names_the_columns(read):
+    text = "Date,A,B\n,flow,level\n,m3/s,m\n2024-01-30,1.5,2\n"
+    assert read(text, column="flow", to="L/s").tolist() == [1500]

@@ -36,6 +36,7 @@ def advised_rows(message):
     [
         ("PARAM,date,value\n", "1", "2"),
         ("Parameter/Paramètre,Date,Value/Valeur\n", "47", "46"),
+        ("PARAM,date,value\n", "1.0", "2.0"),
         ("ID,date,q\n", "09ZZ001", "09ZZ002"),
         ("location,date,q\n", "Alder", "Elm"),
         ("name,date,value\n", "Alder", "Elm"),
@@ -222,3 +223,14 @@ def test_in_a_study(file, tmp_path):
 def test_other_formats_choose_rows_too(name, test, mark):
     expected = (CASES / name).read_text().count(mark)
     assert len(calib.read_series(CASES / name, where=test)) == expected
+
+
+@pytest.mark.parametrize("name", ["quantity", "variable", "gauge"])
+def test_the_only_column_of_numbers_is_no_key(read, name):
+    lines = [f"{day},{10000 + n // 3}\n" for n, day in enumerate(DAYS)]
+    assert read(f"date,{name}\n" + "".join(lines)).sum() == 60003
+
+
+def test_a_gap_in_the_column_of_units_is_no_unit(read):
+    text = "date,value,unit\n2024-01-30,1500,l/s\n2024-01-31,NA,NA\n"
+    np.testing.assert_array_equal(read(text, to="m3/s"), [1.5, np.nan])

@@ -20,6 +20,9 @@ _TO_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _TOTAL = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt\w*|mean|average|mittel\w*|min(imum)?|max(imum)?)\W*", re.I
 )
+_STATION_TITLE = re.compile(
+    r"(?i:(station|site|gauge|pegel|messstelle)( ?(name|id|no|nr|number))?)(\.?:.*|\.? [A-Z\d].*)"
+)
 _WORD = re.compile(r"\b(?![AP]M\b|UTC\b|GMT\b)[^\W\d_]{2,}\b")
 _MESSAGE = re.compile(r"(?!=)(?=\D*$).*?[^\W\d]{2}[:,]? +[^\W\d]{2}.*")
 _MOST_CHARACTERS_SHOWN = 60
@@ -92,13 +95,15 @@ def without_text(
             continue
         is_footer = row > last and (is_footer or table.lines[row] > table.lines[row - 1] + 1)
         has_values = _has_values(cells, layout, is_loose=regroup is not None)
-        if _is_data(cells, layout, has_values and not is_footer, is_loose=regroup is not None):
+        # In a footer, a number under a label is no value, unless the label could be a date.
+        is_labelled = is_footer and sum(map(str.isdigit, _anchor(cells, layout))) < 4
+        if _is_data(cells, layout, has_values and not is_labelled, is_loose=regroup is not None):
             is_footer = False
             continue
         if row < last and _is_other_header(cells, layout):
             raise table.error(
-                f"another table begins here, under {_shown(cells)!r}. Its names or units differ "
-                "from those above. Split the file.",
+                f"another table begins here, under {_shown(cells)!r}. Its station, names or units "
+                "differ from those above. Split the file.",
                 row,
             )
         keep[row], is_footer = False, row > last
@@ -111,7 +116,8 @@ def without_messages(table: TextTable, values: Column, options: Options) -> Text
     """Drop dated rows that hold a sentence, such as a logger's message, in place of a value."""
     if options.absent == "zero" or options.counts_tips:  # a lost row would count as dry
         return table
-    if " " not in "".join(values.cells.tolist()):
+    text = "\0".join(values.cells.tolist())
+    if " " not in text or not re.search(r" [^\W\d]{2}", text):
         return table
     codes, cells = pd.factorize(values.cells)
     gaps = GAP_WORDS.union(word.strip().casefold() for word in as_list(options.missing))
@@ -209,6 +215,8 @@ def _is_mistyped(cell: str) -> bool:
 
 def _is_other_header(cells: Sequence[str], layout: TableStart) -> bool:
     anchor = _anchor(cells, layout)
+    if _STATION_TITLE.fullmatch(" ".join(filter(None, cells))):
+        return True
     if sum(map(bool, cells)) < 2 and anchor:
         return False
     if layout.units and anchor == _anchor(layout.units, layout):

@@ -13,6 +13,7 @@ from calib.series._tables.numbers import GAP_WORDS, is_number
 from calib.series._tables.repeats import is_flag_name
 from calib.series._tables.selection import distinct_cells, rows_with, where_option
 from calib.series._tables.table import Column, TextTable
+from calib.series._tables.values import holds_numbers
 
 _SUFFIX = "(id|no|nr|num|number|nummer|name|code|cd)"
 _STATIONS = re.compile(
@@ -47,13 +48,20 @@ def one_series(
     """Return the rows of one station and one quantity, and the columns that tell those."""
     wanted = [] if options.column is None else [table.position(str(options.column))]
     others = [n for n in range(len(table.names)) if n not in (*times, *wanted)]
+    numeric = (n for n in others if holds_numbers(table[n].sample()))
+    if (
+        not wanted
+        and not options.counts_tips
+        and len(only := list(itertools.islice(numeric, 2))) == 1
+    ):
+        others.remove(only[0])  # the values, whatever they are called
     settled = [table.position(name) for name in options.where or {}]
     stations = [n for n in others if _tells_stations(table, n, min(times))]
     if stations and options.station is not None:
         table = _of_station(table, stations, options.station)
     quantities = [n for n in others if n not in stations and _tells_quantities(table, n)]
     for position in stations:
-        cells = _filled(table[position])
+        cells = distinct_cells(table[position])
         if len(cells) > 1 and position not in settled:
             name = table.names[position]
             raise table.error(
@@ -89,7 +97,7 @@ def _name(heading: str) -> str:
 
 
 def _filled(column: Column) -> list[str]:
-    return [cell for cell in distinct_cells(column) if cell]
+    return [cell for cell in distinct_cells(column) if cell.casefold() not in GAP_WORDS]
 
 
 def _tells_stations(table: TextTable, position: int, first_time: int) -> bool:
@@ -133,7 +141,9 @@ def _tells_quantities(table: TextTable, position: int) -> bool:
     column, name = table[position], _name(table.names[position])
     if _QUANTITIES.fullmatch(name):
         cells = column.sample()
-        return bool(cells) and (_are_words(cells) or all(map(str.isdigit, cells)))
+        are_codes = all(re.fullmatch(r"\d+([.,]0)?", cell) for cell in cells)
+        are_few = 0 < 2 * len(set(cells)) <= max(4, len(cells))
+        return _are_words(cells) or (are_codes and are_few)
     is_long = not table.has_header or any(_VALUES.fullmatch(_name(each)) for each in table.names)
     if not is_long or is_flag_name(column.name) or not _are_words(column.sample()):
         return False

@@ -92,16 +92,12 @@ def _header(above: Rows, anchor: int) -> tuple[Sequence[str], Sequence[str]]:
     if not above:
         return (), ()
     block = above[-_MOST_HEADER_ROWS:]
-    has_names_and_units = (
-        len(block) > 1 and _are_units(block[-1], anchor) and sum(map(bool, block[-2])) > 1
-    )
-    if has_names_and_units and _cell(block[-2], anchor):
+    if len(block) > 1 and _are_units(block[-1], anchor) and sum(map(bool, block[-2])) > 1:
         return block[-2], block[-1]
-    if not is_time_name(_cell(block[-1], anchor)):
-        found = _header_with_more_rows(block, anchor) or _labelled_header(block, anchor)
-        if found:
-            return found
-    return (block[-2], block[-1]) if has_names_and_units else (block[-1], ())
+    if is_time_name(_cell(block[-1], anchor)):
+        return block[-1], ()
+    found = _header_with_more_rows(block, anchor) or _labelled_header(block, anchor)
+    return found or (block[-1], ())
 
 
 def _header_with_more_rows(block: Rows, anchor: int) -> tuple[Sequence[str], Sequence[str]] | None:
@@ -119,7 +115,10 @@ def _labelled_header(block: Rows, anchor: int) -> tuple[Sequence[str], Sequence[
     """Rows whose first cells say what they hold, such as "Label", "Units" and "Resolution"."""
     names = [row for row in block if _NAMES_LABEL.fullmatch(_cell(row, anchor))]
     units = [row for row in block if _UNITS_LABEL.fullmatch(_cell(row, anchor))]
-    is_header = _are_names(block[-1], anchor) and block[-1] not in (*names, *units)
+    has_settings = 2 * sum(map(is_number, block[-1])) >= len(block[-1]) - 1
+    is_header = (
+        not has_settings and _are_names(block[-1], anchor) and block[-1] not in (*names, *units)
+    )
     if not (names and units) or is_header or len(names[-1]) != len(block[-1]):
         return None
     if len(set(names[-1])) < len(names[-1]):  # one quantity at several sites
