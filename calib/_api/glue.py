@@ -14,7 +14,7 @@ from calib._api.session import SearchCall
 from calib._base import registry
 from calib._base.errors import InputError
 from calib._base.notices import Notice, warn
-from calib._base.windows import Events
+from calib._base.windows import ScoredEvents
 from calib._parameters.space import require_free
 from calib._problem.problem import Problem
 from calib._results.band import Band
@@ -50,7 +50,7 @@ class Glue:
 
     def band(
         self,
-        events: Events | None = None,
+        events: ScoredEvents | None = None,
         *,
         gauge: str | None = None,
         level: float = 0.9,
@@ -66,7 +66,7 @@ class Glue:
         """Return each free parameter's weighted mean, variation and quantiles."""
         return self._behavioural.spread()
 
-    def report(self, path: str | os.PathLike[str], validation: Events | None = None) -> Path:
+    def report(self, path: str | os.PathLike[str], validation: ScoredEvents | None = None) -> Path:
         """Write the report of the sample, with the GLUE band, and return its path."""
         return self.result.report(path, validation)
 

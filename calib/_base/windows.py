@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +14,7 @@ from calib._base.errors import InputError
 from calib._base.timeaxis import on_clock, require_same_zone, step_of
 
 Events: TypeAlias = pd.DataFrame | Iterable[Sequence[Any]]
+ScoredEvents: TypeAlias = Events | Mapping[str, Events]  # for all gauges, or for each its own
 Span: TypeAlias = tuple[Any, Any]
 Warmup: TypeAlias = int | str | timedelta | date
 
@@ -72,6 +73,29 @@ def restore_spans(pairs: Iterable[Sequence[str]], axis: "pd.Index[Any]") -> list
     return [(restore_moment(start, axis), restore_moment(end, axis)) for start, end in pairs]
 
 
+def restore_events(
+    rows: Iterable[Sequence[str]], axis: "pd.Index[Any]"
+) -> list[Span] | dict[str, list[Span]]:
+    """Return stored events. A text after the start and the end is the gauge that has the event."""
+    shared: list[Span] = []
+    own: dict[str, list[Span]] = {}
+    for start, end, *gauge in rows:
+        spans = own.setdefault(gauge[0], []) if gauge else shared
+        spans += restore_spans([(start, end)], axis)
+    return own or shared
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """Return the spans in rising order, with those that overlap as one."""
+    found: list[Span] = []
+    for start, end in sorted(spans):
+        if found and start <= found[-1][1]:
+            found[-1] = (found[-1][0], max(found[-1][1], end))
+        else:
+            found.append((start, end))
+    return found
+
+
 def _after(start: pd.Timestamp, duration: pd.Timedelta) -> pd.Timestamp:
     """Add a duration. Whole days follow the clock, as daily records do across daylight saving."""
     if duration == pd.Timedelta(days=duration.days):
@@ -97,6 +121,8 @@ def as_duration(warmup: Any) -> pd.Timedelta:
 
 
 def _pairs(events: Events) -> list[Sequence[Any]]:
+    if isinstance(events, Mapping):
+        raise InputError("These events hold for all gauges. Give one table or list, and no dict.")
     if isinstance(events, pd.DataFrame):
         if not {"start", "end"} <= set(events.columns):
             raise InputError(f"events needs the columns start and end, not {list(events.columns)}.")

@@ -151,7 +151,7 @@ class BatchEvaluator(ModelEvaluator):
 
     def _one_by_one(self, values: Floats) -> Outcome:
         """Find which sets of a batch raised, so that the others keep their results."""
-        terms = np.empty((len(values), np.prod(self._scoring.shape)))
+        terms = np.empty((len(values), len(self._scoring.term_sizes())))
         failures, residuals = {}, {}
         for row in range(len(values)):
             outcome = self.terms(values[row : row + 1])

@@ -10,7 +10,7 @@ from calib._base import registry
 from calib._base.errors import InputError
 from calib._base.notices import Notice, collected_warnings, distinct
 from calib._base.timeaxis import require_comparable, require_same_zone
-from calib._base.windows import Events, Warmup, as_windows, end_of_warmup
+from calib._base.windows import Events, ScoredEvents, Warmup, as_windows, end_of_warmup, joined
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
@@ -48,7 +48,8 @@ class Problem:
             and a number fixes one.
         metrics: Names or `Metric` objects.
         events: A table with `start` and `end`, or pairs of them. Both ends are included.
-            By default the whole record is one event.
+            By default the whole record is one event. A dict of those by gauge gives each
+            gauge its own events.
         warmup: The start of the record that is simulated but not scored: a number of steps,
             a duration such as "365 days", or the first scored date.
         weights: By the name of a metric or gauge, or the start of an event. The default is 1.
@@ -75,7 +76,7 @@ class Problem:
         *,
         parameters: Mapping[str, ParameterLike] | None = None,
         metrics: str | Metric | Sequence[str | Metric] = ("nse",),
-        events: Events | None = None,
+        events: ScoredEvents | None = None,
         warmup: Warmup | None = None,
         weights: Mapping[Any, float] | None = None,
         constraints: Sequence[Constraint] = (),
@@ -132,12 +133,19 @@ class Problem:
             found = as_metrics([errors.metric(), *found])
             error_names = list(errors.parameters_of(record.gauges[0]))
         self._scoring = Scoring(record, events, found, error_names)
+        for gauge, windows in zip(record.gauges, self._scoring.windows_by_gauge, strict=True):
+            if not windows:
+                raise InputError(
+                    f"The gauge {gauge.name!r} has no events. Give it some, or leave it out of "
+                    "observed."
+                )
         self._objectives = Objectives(
             *self._scoring.labels[:2],
             [Goal(metric.name, metric.direction, metric.best) for metric in self._scoring.metrics],
             objectives,
             {} if weights is None else weights,
             aggregator,
+            self._scoring.owners,
         )
         registry.lookup("aggregator", str(self._objectives.aggregator))
         refuse_name_collisions(self._space, self._objectives)
@@ -198,9 +206,8 @@ class Problem:
                 f"A sampler cannot tell what errors the metric {own[0]!r} stands for. Give the "
                 "problem a likelihood=, or as its only metric a log likelihood to maximize."
             )
-        events = [window[1:] for window in self._scoring.windows]
         return self._changed(
-            events=events if self._scoring.has_events else None,
+            events=self._scoring.events,
             weights=self._objectives.weights,
             likelihood="gaussian",
         )
@@ -230,7 +237,7 @@ def _setup(space: Space, scoring: Scoring) -> Setup:
         parameters={name: space.parameters[name] for name in space.model_names},
         ranges=space.model_ranges(),
         gauges=tuple(gauge.name for gauge in scoring.record.gauges),
-        windows=tuple(sorted((window.start, window.end) for window in scoring.windows)),
+        windows=tuple(joined((window.start, window.end) for window in scoring.windows)),
     )
 
 

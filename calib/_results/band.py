@@ -14,7 +14,7 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.types import Floats, Ints
-from calib._base.windows import Events
+from calib._base.windows import ScoredEvents
 from calib._results.front import Front
 from calib._results.simulations import Simulations
 
@@ -81,7 +81,7 @@ class BandKind:
         self,
         front: Front,
         simulations: Simulations,
-        events: Events | None,
+        events: ScoredEvents | None,
         gauge: str | None,
         level: float,
         members: int | None,
@@ -93,6 +93,8 @@ class BandKind:
         place = record.place_of(gauge)
         count = None if members is None else checks.whole_number(members, "members", 2)
         rows = np.sort(simulations.scoring(events).rows[place])
+        if not len(rows):
+            raise InputError(f"The gauge {gauge!r} has none of these events. Give it some.")
         offset = sum(len(each.observed) for each in record.gauges[:place])
         runs, weights = self.members(front, count)
         simulated, is_whole = simulations.ensemble(runs, offset + rows)

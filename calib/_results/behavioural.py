@@ -14,7 +14,7 @@ from calib._base.types import Floats, Ints
 from calib._results import tables
 from calib._results.band import BandKind, Members
 from calib._results.front import Front
-from calib._scoring.objectives import EVENT, GAUGE, Goal, Objectives
+from calib._scoring.objectives import Goal, Objectives
 from calib._store.records import GlueRule
 from calib._store.runs import Archive
 
@@ -131,7 +131,7 @@ class Behavioural:
         terms = runs.terms[runs.succeeded, place :: len(objectives.goals)]
         if goal.direction == "target":  # errors of either sign must not cancel
             terms = np.abs(terms - (goal.best or 0))
-        weights = objectives._weights_along((GAUGE, EVENT))
+        weights = objectives.pair_weights
         return np.asarray(terms @ weights / weights.sum())
 
 

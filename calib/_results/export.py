@@ -23,6 +23,9 @@ def to_dataset(front: Front, stop_reason: str) -> xr.Dataset:
     runs, numbers = archive.runs, archive.runs.finished
     history = tables.history_table(archive)
     terms = runs.terms[numbers].reshape(-1, *objectives.shape)
+    if objectives.owners:  # an event has no terms at the other gauges
+        is_own = np.array(objectives.gauges)[:, None] == np.array(objectives.owners)
+        terms = np.where(is_own[..., None], terms, np.nan)
     units = [each.unit for each in archive.problem.parameters.values()]
     labels = dict(zip(("gauge", "event", "metric"), objectives.labels, strict=True))
     labels |= {"parameter": archive.parameter_names, "objective": objectives.names}

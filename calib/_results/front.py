@@ -127,11 +127,7 @@ class Front:
             return None
         parts = np.moveaxis(self._terms(self.members[0])[..., columns], -1, 0)
         scores = np.asarray(parts[0] if len(parts) == 1 else score_from(*parts))
-        by_gauge, by_event = (
-            [self.objectives.weights.get(label, 1.0) for label in labels]
-            for labels in self.objectives.labels[:2]
-        )
-        weights = np.outer(by_gauge, by_event).ravel()
+        weights = self.objectives.pair_weights
         return np.asarray(np.average(scores.reshape(len(scores), -1), axis=1, weights=weights))
 
     @property

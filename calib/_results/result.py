@@ -12,7 +12,7 @@ import pandas as pd
 from calib._base.errors import CalibError
 from calib._base.notices import Notice, distinct, warn
 from calib._base.stops import StopKind
-from calib._base.windows import Events
+from calib._base.windows import ScoredEvents
 from calib._parameters.parameter import Parameter
 from calib._problem.problem import Problem
 from calib._results import tables
@@ -21,6 +21,7 @@ from calib._results.band_kinds import kind_named
 from calib._results.chains import Chains, has_chains
 from calib._results.front import Criterion, Front
 from calib._results.simulations import DEFAULT, Simulations
+from calib._scoring.scoring import as_one_table
 from calib._store.runs import Archive
 
 if TYPE_CHECKING:
@@ -60,7 +61,9 @@ class Result:
     def metrics(self) -> pd.DataFrame:
         """The metrics at `best`, with a row per event, or per gauge and event."""
         terms = self._archive.runs.terms[self._best_run]
-        return tables.metrics_table(terms, *self._archive.objectives.labels)
+        objectives = self._archive.objectives
+        gauges, _, metrics = objectives.labels
+        return tables.metrics_table(terms, objectives.pairs, gauges, metrics)
 
     @property
     def pareto(self) -> pd.DataFrame:
@@ -170,18 +173,20 @@ class Result:
         return self._simulations.problem().simulate(best | given)
 
     def validate(
-        self, events: Events | None = None, *, by_rain: bool = False, defaults: bool = False
+        self, events: ScoredEvents | None = None, *, by_rain: bool = False, defaults: bool = False
     ) -> pd.DataFrame:
         """Return `metrics` for other events, with a "score" column from 1 (perfect) to 5.
 
         Args:
-            events: By default those of the calibration.
+            events: By default those of the calibration. A dict gives gauges their own.
             by_rain: Set even and uneven rain apart, as the outer level of the index.
                 `events` must then be a table with the column `uneven_rain`.
             defaults: Score the model's default parameters instead of `best`.
         """
         table = self._simulations.validate(DEFAULT if defaults else self._best_run, events)
-        return tables.split_by_rain(table, events) if by_rain else table
+        if not by_rain:
+            return table
+        return tables.split_by_rain(table, as_one_table(events, self._simulations.record))
 
     def compromise(
         self,
@@ -218,7 +223,7 @@ class Result:
 
     def band(
         self,
-        events: Events | None = None,
+        events: ScoredEvents | None = None,
         *,
         kind: str | None = None,
         gauge: str | None = None,
@@ -248,7 +253,7 @@ class Result:
     def report(
         self,
         path: str | os.PathLike[str],
-        validation: Events | None = None,
+        validation: ScoredEvents | None = None,
         *,
         beside: Sequence[object] = (),
     ) -> Path:

@@ -11,7 +11,7 @@ from calib._base import registry
 from calib._base.errors import CalibError, InputError, ModelError
 from calib._base.notices import warn
 from calib._base.types import Bools, Floats, Ints
-from calib._base.windows import Events, Span, restore_spans
+from calib._base.windows import ScoredEvents, Span, restore_events
 from calib._problem.problem import Problem
 from calib._results import tables
 from calib._scoring.metric import Metric
@@ -42,16 +42,16 @@ class Simulations:
         return self._archive.record
 
     @property
-    def calibration_events(self) -> list[Span] | None:
+    def calibration_events(self) -> list[Span] | dict[str, list[Span]] | None:
         """None if the whole record was scored."""
         axis, stored = self.record.axis, self._archive.problem.events
-        return None if stored is None else restore_spans(stored.values(), axis)
+        return None if stored is None else restore_events(stored.values(), axis)
 
     @property
-    def validation_events(self) -> list[Span]:
+    def validation_events(self) -> list[Span] | dict[str, list[Span]]:
         """Those that the study file left for validation, or else the problem's holdout."""
         study, record = self._archive.study, self.record
-        return restore_spans(study.validation, record.axis) if study else list(record.holdout)
+        return restore_events(study.validation, record.axis) if study else list(record.holdout)
 
     def problem(self) -> Problem:
         if self._problem is None:
@@ -62,7 +62,7 @@ class Simulations:
             )
         return self._problem()
 
-    def scoring(self, events: Events | None, metrics: Sequence[Metric] = ()) -> Scoring:
+    def scoring(self, events: ScoredEvents | None, metrics: Sequence[Metric] = ()) -> Scoring:
         """Return the scoring of these events, or by default of the calibration's."""
         return Scoring(self.record, self.calibration_events if events is None else events, metrics)
 
@@ -131,7 +131,7 @@ class Simulations:
         members = self._gather(runs, rows).members
         self._archive.ensemble = Ensemble(rows, {run: members[run] for run in runs})
 
-    def validate(self, run: Run, events: Events | None) -> pd.DataFrame:
+    def validate(self, run: Run, events: ScoredEvents | None) -> pd.DataFrame:
         scoring = self.scoring(events, self._metrics())
         if events is not None and run != DEFAULT:
             self._warn_of_overlap(scoring)
@@ -140,7 +140,8 @@ class Simulations:
         if not np.isfinite(terms).all():
             reason = scoring.explain(scoring.pick(series), terms)
             raise ModelError(f"These events cannot be scored. {reason}")
-        return tables.metrics_table(terms, *scoring.labels)
+        gauges, _, metrics = scoring.labels
+        return tables.metrics_table(terms, scoring.pairs, gauges, metrics)
 
     def _simulate(self, runs: Sequence[Run]) -> dict[int, Outcome]:
         outcomes = {}
@@ -201,7 +202,7 @@ class Simulations:
         return [found.get(name) or registry.lookup("metric", name) for name in wanted]
 
     def _warn_of_overlap(self, scoring: Scoring) -> None:
-        own = self.calibration_events or [(self.record.first, self.record.last)]
+        own = [window[1:] for window in self.scoring(None).windows]
         seen = [
             w
             for w in scoring.windows

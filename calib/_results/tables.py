@@ -30,11 +30,12 @@ def history_table(archive: Archive) -> pd.DataFrame:
 
 
 def terms_table(archive: Archive) -> pd.DataFrame:
-    numbers, labels = archive.runs.finished, archive.objectives.labels
+    numbers, objectives = archive.runs.finished, archive.objectives
+    labels = [(*pair, goal.name) for pair in objectives.pairs for goal in objectives.goals]
     return pd.DataFrame(
         archive.runs.terms[numbers],
         index=pd.Index(numbers, name="run"),
-        columns=pd.MultiIndex.from_product(labels, names=["gauge", "event", "metric"]),
+        columns=pd.MultiIndex.from_tuples(labels, names=["gauge", "event", "metric"]),
     )
 
 
@@ -48,9 +49,9 @@ def notes_table(archive: Archive) -> pd.DataFrame:
 
 
 def metrics_table(
-    terms: Floats, gauges: Sequence[str], events: Sequence[str], metrics: Sequence[str]
+    terms: Floats, pairs: Sequence[tuple[str, str]], gauges: Sequence[str], metrics: Sequence[str]
 ) -> pd.DataFrame:
-    index = pd.MultiIndex.from_product([gauges, events], names=["gauge", "event"])
+    index = pd.MultiIndex.from_tuples(pairs, names=["gauge", "event"])
     table = pd.DataFrame(terms.reshape(len(index), -1), index, list(metrics), copy=True)
     return table.droplevel("gauge") if len(gauges) == 1 else table
 

@@ -50,7 +50,7 @@ class Gauge:
         self._labels = self._given[self._given_rows]
 
     def observations(self, rows_by_event: Sequence[Ints]) -> Observations:
-        rows, index = np.concatenate(rows_by_event), self.observed.index
+        rows, index = np.concatenate([np.arange(0), *rows_by_event]), self.observed.index
         times, step = rows.astype(float), None
         if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
             step = step_of(index)

@@ -48,6 +48,9 @@ class Objectives:
 
     A term's weight is the product of its gauge's, event's and metric's. What is merged is
     weighted inside the objective; what stays apart is weighted in the compromise.
+
+    Where each gauge has its own events, `owners` names the gauge of each event. The terms then
+    have no axis of gauges: its length is 1, and an event carries its gauge's weight.
     """
 
     gauges: Sequence[str]
@@ -56,6 +59,7 @@ class Objectives:
     mode: str = "auto"
     weights: Mapping[str, float] = field(default_factory=dict)
     aggregator: str | None = None
+    owners: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if self.mode == "auto":
@@ -66,7 +70,9 @@ class Objectives:
             raise InputError("weights maps names of metrics, gauges or events to numbers.")
         weights = {self.name_of(key): _weight(key, value) for key, value in self.weights.items()}
         object.__setattr__(self, "weights", weights)
-        if not self._weights_along((GAUGE, EVENT, METRIC)).any():
+        if not (
+            self._weights_along((GAUGE, EVENT, METRIC)).any() and self.compromise_weights.any()
+        ):
             raise InputError("With these weights every term counts 0. Give some a weight above 0.")
         unbounded = [goal.name for goal in self.goals if goal.best is None]
         if self.aggregator is None:
@@ -83,11 +89,18 @@ class Objectives:
 
     @cached_property
     def shape(self) -> tuple[int, int, int]:
-        return len(self.gauges), len(self.events), len(self.goals)
+        return 1 if self.owners else len(self.gauges), len(self.events), len(self.goals)
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        """The gauge and the event of each row of terms. A row has a term per metric."""
+        return pairs_of(self.gauges, self.events, self.owners)
 
     @cached_property
     def apart(self) -> tuple[int, ...]:
         """The axes along which there is more than one objective."""
+        if self._groups_by_owner:
+            return (GAUGE,)
         return tuple(axis for axis in _APART[self.mode] if self.shape[axis] > 1)
 
     @cached_property
@@ -111,7 +124,15 @@ class Objectives:
         return checks.positive(power, f"The power of the aggregator {self.aggregator!r}")
 
     @property
+    def pair_weights(self) -> Floats:
+        """The weight of each of `pairs`."""
+        weights = self.weights
+        return np.array([weights.get(g, 1.0) * weights.get(e, 1.0) for g, e in self.pairs])
+
+    @property
     def compromise_weights(self) -> Floats:
+        if self._groups_by_owner:
+            return np.array([self.weights.get(gauge, 1.0) for gauge in self.gauges])
         return self._weights_along(self.apart)
 
     def name_of(self, key: Any) -> str:
@@ -136,6 +157,8 @@ class Objectives:
         """Return (run, objective) from (run, term)."""
         merged = self._merged
         losses = self.losses(terms)
+        if self._groups_by_owner:
+            return self._by_owner(losses.reshape(len(terms), 1, -1))
         if not merged:
             return losses.reshape(len(terms), len(self.names))
         order = np.moveaxis(losses, [1 + axis for axis in merged], range(-len(merged), 0))
@@ -168,16 +191,34 @@ class Objectives:
             raise InputError("exclude names events by their start, and must leave at least one.")
         merged = {**self.weights, **{self.name_of(key): value for key, value in weights.items()}}
         merged = {name: weight for name, weight in merged.items() if name not in dropped}
-        return (
-            dataclasses.replace(self, events=kept, weights=merged) if weights or dropped else self
-        )
+        owners = self.owners and [gauge for gauge, event in self.pairs if event in kept]
+        if self._groups_by_owner and set(owners or ()) != set(self.gauges):
+            raise InputError("With an objective per gauge, exclude must leave each an event.")
+        if not weights and not dropped:
+            return self
+        return dataclasses.replace(self, events=kept, weights=merged, owners=owners)
 
     def describe(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        fields = dataclasses.asdict(self)
+        if self.owners is None:
+            del fields["owners"]
+        return fields
 
     @classmethod
     def from_description(cls, fields: Mapping[str, Any]) -> "Objectives":
         return cls(**{**fields, "goals": [Goal(*goal) for goal in fields["goals"]]})
+
+    @property
+    def _groups_by_owner(self) -> bool:
+        return bool(self.owners) and self.mode == "per_gauge"
+
+    def _by_owner(self, losses: Floats) -> Floats:
+        """Merge each gauge's terms apart, since the gauges differ in their number of events."""
+        merge = registry.lookup("aggregator", str(self.aggregator))
+        weights = self._weights_along((EVENT, METRIC))
+        owners = np.repeat(np.array(self.owners), len(self.goals))
+        owned = [np.flatnonzero(owners == gauge) for gauge in self.gauges]
+        return np.hstack([merge(losses.take(own, axis=2), weights[own]) for own in owned])
 
     @cached_property
     def _merged(self) -> tuple[int, ...]:
@@ -195,8 +236,19 @@ class Objectives:
         weights = np.ones(1)
         for axis in axes:
             along = [self.weights.get(label, 1.0) for label in self.labels[axis]]
+            if self.owners and axis == GAUGE:
+                continue
+            if self.owners and axis == EVENT and not self._groups_by_owner:
+                along = np.multiply(along, [self.weights.get(g, 1.0) for g in self.owners]).tolist()
             weights = np.outer(weights, along).ravel()
         return weights
+
+
+def pairs_of(
+    gauges: Sequence[str], events: Sequence[str], owners: Sequence[str] | None
+) -> list[tuple[str, str]]:
+    """Return every gauge with every event, or else every event with the gauge that has it."""
+    return list(zip(owners, events, strict=True) if owners else itertools.product(gauges, events))
 
 
 def _weight(key: object, value: object) -> float:

@@ -1,6 +1,6 @@
 """From simulations to terms: a value for every gauge, event and metric."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from calib._base import registry
-from calib._base.errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name, within
 from calib._base.types import Floats, Ints
-from calib._base.windows import WHOLE_RECORD, Events, Span, Window, as_windows
+from calib._base.windows import WHOLE_RECORD, ScoredEvents, Span, Window, as_windows
 from calib._scoring.comparison import Comparison, Observations
 from calib._scoring.gauges import Gauge
 from calib._scoring.metric import Metric, why_undefined
+from calib._scoring.objectives import pairs_of
 
 
 @dataclass(frozen=True)
@@ -56,33 +57,55 @@ class GaugeRecord:
 
 
 class Scoring:
-    """Selects the scored steps, refuses what cannot be scored, and computes the terms."""
+    """Selects the scored steps, refuses what cannot be scored, and computes the terms.
+
+    Attributes:
+        windows_by_gauge: The events that each gauge is scored on.
+        windows: All events. Where each gauge has its own, they follow gauge by gauge.
+        owners: In that case, the gauge of each event.
+    """
 
     def __init__(
         self,
         record: GaugeRecord,
-        events: Events | None,
+        events: ScoredEvents | None,
         metrics: Sequence[Metric],
         error_names: Sequence[str] = (),
     ) -> None:
         self._error_names = error_names
         self.record, self.metrics = record, metrics
         self.has_events = events is not None
-        if events is None:
-            self.windows = [Window(WHOLE_RECORD, record.first, record.last)]
+        self.owners: list[str] | None = None
+        if isinstance(events, Mapping):
+            self.windows_by_gauge = _own_windows(events, record)
+            self.windows = [window for own in self.windows_by_gauge for window in own]
+            if len(record.gauges) > 1:
+                named = zip(record.gauges, self.windows_by_gauge, strict=True)
+                self.owners = [gauge.name for gauge, own in named for _ in own]
         else:
-            self.windows = as_windows(events, record.axis)
-            for window in self.windows:
-                _check_event(window, record)
-        rows = [self._rows_by_event(gauge) for gauge in record.gauges]
-        self.rows = [np.concatenate(each) for each in rows]
+            whole = [Window(WHOLE_RECORD, record.first, record.last)]
+            self.windows = whole if events is None else as_windows(events, record.axis)
+            self.windows_by_gauge = [self.windows] * len(record.gauges)
+        for window in self.windows if self.has_events else ():
+            _check_event(window, record)
+        rows = list(map(self._rows_by_event, record.gauges, self.windows_by_gauge))
+        self.rows = [np.concatenate([np.arange(0), *each]) for each in rows]
         self.observations = [g.observations(r) for g, r in zip(record.gauges, rows, strict=True)]
-        for gauge, observations in zip(record.gauges, self.observations, strict=True):
-            self._check_defined(gauge, observations)
+        for each in zip(record.gauges, self.windows_by_gauge, self.observations, strict=True):
+            self._check_defined(*each)
 
     @property
-    def shape(self) -> tuple[int, int, int]:
-        return len(self.record.gauges), len(self.windows), len(self.metrics)
+    def pairs(self) -> list[tuple[str, str]]:
+        """The gauge and the event of each row of terms. A row has a term per metric."""
+        return pairs_of(*self.labels[:2], self.owners)
+
+    @property
+    def events(self) -> list[Span] | dict[str, list[Span]] | None:
+        """The events as plain spans, for another scoring of the same."""
+        if self.owners is None:
+            return [window[1:] for window in self.windows] if self.has_events else None
+        named = zip(self.record.gauges, self.windows_by_gauge, strict=True)
+        return {gauge.name: [window[1:] for window in own] for gauge, own in named if own}
 
     @property
     def labels(self) -> tuple[list[str], list[str], list[str]]:
@@ -94,15 +117,18 @@ class Scoring:
 
         `errors` has a row per set, with the error model's parameters gauge by gauge.
         """
-        terms = np.empty((simulated[0].shape[1], *self.shape))
+        edges = np.cumsum([0, *map(len, self.windows_by_gauge)])
+        terms = np.empty((simulated[0].shape[1], edges[-1], len(self.metrics)))
         with np.errstate(all="ignore"):
             for g, observations in enumerate(self.observations):
-                comparison = Comparison(simulated[g], observations)
+                if not self.windows_by_gauge[g]:
+                    continue
+                comparison, rows = Comparison(simulated[g], observations), slice(*edges[g : g + 2])
                 if errors is not None and self._error_names:
                     own = np.hsplit(errors, len(self.observations))[g]
                     comparison.errors = dict(zip(self._error_names, own.T.copy(), strict=True))
                 for m, metric in enumerate(self.metrics):
-                    terms[:, g, :, m] = metric.formula(comparison.transformed(metric.transform)).T
+                    terms[:, rows, m] = metric.formula(comparison.transformed(metric.transform)).T
                 # Some metrics, such as the peak's error, would not notice a NaN.
                 terms[~np.isfinite(comparison.sums.error.sum(axis=0))] = np.nan
         return terms.reshape(len(terms), -1)
@@ -146,38 +172,76 @@ class Scoring:
                 kind = "NaN" if np.isnan(values[bad[0]]) else "infinite"
                 stamp = gauge.observed.index[rows[bad[0]]]
                 return f"The simulation of {gauge.name!r} is {kind} at {stamp}."
-        g, e, m = np.argwhere(~np.isfinite(terms.reshape(self.shape)))[0]
-        place = self._place(self.record.gauges[g], self.windows[e])
+        row, m = np.argwhere(~np.isfinite(terms.reshape(-1, len(self.metrics))))[0]
+        place = self._place(*self.pairs[row])
         return f"{self.metrics[m].name} is not finite for the simulation {place}."
 
-    def _rows_by_event(self, gauge: Gauge) -> list[Ints]:
+    def _rows_by_event(self, gauge: Gauge, windows: list[Window]) -> list[Ints]:
         index, record = gauge.observed.index, self.record
         usable = gauge.observed.notna().to_numpy() & ~index.isin(record.gaps)
         for start, end in () if self.has_events else record.holdout:
             usable[index.searchsorted(start) : index.searchsorted(end, side="right")] = False
         found = []
-        for window in self.windows:
+        for window in windows:
             start = index.searchsorted(max(window.start, record.first))
             stop = index.searchsorted(window.end, side="right")
             found.append(start + np.flatnonzero(usable[start:stop]))
             if not found[-1].size:
                 raise InputError(
-                    f"There are no observations {self._place(gauge, window)} after the warm-up "
-                    f"({window.start} to {window.end}). Check the events and the warm-up."
+                    f"There are no observations {self._place(gauge.name, window.label)} after the "
+                    f"warm-up ({window.start} to {window.end}). Check the events and the warm-up."
+                    + self._advice_for_gauges
                 )
         return found
 
-    def _check_defined(self, gauge: Gauge, observations: Observations) -> None:
-        for event, window in enumerate(self.windows):
+    def _check_defined(
+        self, gauge: Gauge, windows: list[Window], observations: Observations
+    ) -> None:
+        for event, window in enumerate(windows):
             for metric in self.metrics:
                 if reason := why_undefined(metric, observations, event):
                     raise InputError(
-                        f"The observations {self._place(gauge, window)} {reason}, so "
+                        f"The observations {self._place(gauge.name, window.label)} {reason}, so "
                         f"{metric.name} is undefined. Leave them out, or use a metric such as rmse."
+                        + self._advice_for_gauges
                     )
 
-    def _place(self, gauge: Gauge, window: Window) -> str:
-        return f"of {gauge.name!r}" + (f" in the event {window.label}" if self.has_events else "")
+    def _place(self, gauge: str, event: str) -> str:
+        return f"of {gauge!r}" + (f" in the event {event}" if self.has_events else "")
+
+    @property
+    def _advice_for_gauges(self) -> str:
+        if not self.has_events or self.owners or len(self.record.gauges) == 1:
+            return ""
+        return (
+            " Each gauge may have its own events: give them as a dict by gauge, or in a study "
+            "per_gauge = true under [events]."
+        )
+
+
+def as_one_table(events: object, record: GaugeRecord) -> object:
+    """Return the tables of each gauge's own events end to end, in the order of the terms."""
+    if not isinstance(events, Mapping):
+        return events
+    given = {str(name): own for name, own in events.items()}
+    tables = [given[gauge.name] for gauge in record.gauges if len(given.get(gauge.name, ()))]
+    return pd.concat(tables) if all(isinstance(t, pd.DataFrame) for t in tables) else None
+
+
+def _own_windows(events: Mapping[str, Any], record: GaugeRecord) -> list[list[Window]]:
+    """Return each gauge's events. Among several gauges, their names begin with the gauge's."""
+    found: list[list[Window]] = [[] for _ in record.gauges]
+    for name, own in events.items():
+        place = record.place_of(str(name))
+        if isinstance(own, pd.DataFrame | list | tuple) and not len(own):
+            continue
+        with within(f"The events of {name!r}"):
+            windows = as_windows(own, record.axis)
+        prefix = f"{name} " if len(record.gauges) > 1 else ""
+        found[place] = [window._replace(label=prefix + window.label) for window in windows]
+    if not any(found):
+        raise InputError("No gauge has an event. Leave events out to score the whole record.")
+    return found
 
 
 def as_metrics(metrics: str | Metric | Sequence[str | Metric]) -> list[Metric]:

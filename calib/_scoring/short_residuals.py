@@ -25,21 +25,23 @@ class ShortSquares:
     def __init__(self, scoring: Scoring, objectives: Objectives, dimensions: int) -> None:
         self._observations, self._objectives = scoring.observations, objectives
         self._parts = [(m, part) for m in scoring.metrics for part in _parts_of(m)]
-        gauges, events, _ = scoring.shape
-        series = gauges * events * sum(part.residuals is not None for _, part in self._parts)
+        counts = [len(windows) for windows in scoring.windows_by_gauge]
+        series = sum(counts) * sum(part.residuals is not None for _, part in self._parts)
         width = max(max(_LEAST_COUNT, _PER_PARAMETER * dimensions) // max(series, 1), _LEAST_WIDTH)
         self._width = min(width, int(scoring.term_sizes().max()))
         self._signs = _signs(max(len(each.values) for each in self._observations))
 
         def by_group(by_part: Sequence[float]) -> Floats:
-            return np.tile(np.repeat(by_part, events), gauges)
+            return np.concatenate([np.repeat(by_part, count) for count in counts])
 
         self._sizes = by_group([self._width if p.residuals else 1 for _, p in self._parts]).astype(
             int
         )
         self._powers = by_group([p.power if p.residuals else 0.5 for _, p in self._parts])
-        terms = np.arange(np.prod(scoring.shape)).reshape(scoring.shape).transpose(0, 2, 1)
-        self._terms = terms[:, [scoring.metrics.index(m) for m, _ in self._parts]].ravel()
+        terms = np.arange(sum(counts) * len(scoring.metrics)).reshape(sum(counts), -1)
+        columns = [scoring.metrics.index(m) for m, _ in self._parts]
+        by_gauge = np.split(terms[:, columns], np.cumsum(counts)[:-1])
+        self._terms = np.concatenate([own.T.ravel() for own in by_gauge])
         self._starts, self.count = np.cumsum(self._sizes) - self._sizes, int(self._sizes.sum())
 
     def residuals(self, simulated: Sequence[Floats]) -> Floats:

@@ -37,6 +37,8 @@ def describe_problem(problem: Problem) -> ProblemRecord:
     model, scoring = extras_of(problem._prepared), problem._scoring
     gauges = scoring.record.gauges
     events = {window.label: [str(window.start), str(window.end)] for window in scoring.windows}
+    for gauge, event in scoring.pairs if scoring.owners else ():
+        events[event].append(gauge)
     record = dataclasses.replace(
         describe_space(problem._space),
         model=ModelRecord(

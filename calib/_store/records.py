@@ -42,6 +42,7 @@ class ProblemRecord:
         given, free: The names that the user spelt out, and those that are searched.
         observed: A fingerprint of each gauge's series.
         events: The start and end of each as text, or None if the whole record is scored.
+            The gauge follows them where each has its own events.
         own_metrics: The names of the metrics that are not registered.
         holdout: The start and end of each window that is left out of the whole record.
     """
@@ -141,9 +142,10 @@ class StudyRecord:
     Attributes:
         path, text: The file, relative to the store, and its content at the last call.
         compromise: The arguments of `Result.compromise` that pick the best run.
-        validation: The start and end of each validation event, as text.
+        validation: The start and end of each validation event, and its gauge if it has one.
         events: The columns of the table of all events, if they were described.
-        selection: The method and the attributes by which events were selected.
+        selection: The method and the attributes by which events were selected. Where each gauge
+            has its own events, "gauges" holds that by gauge, and `events` has a column "gauge".
         beside: The folders of other runs that the report shows, relative to the store.
     """
 

@@ -68,7 +68,7 @@ class Sensitivity:
 
         Columns that end in _low and _high are the ends of a 95 % interval.
         """
-        gauges, events, _ = self._view.objectives.shape
+        gauges, events, _ = map(len, self._view.objectives.labels)
         single: list[Hashable] = [
             k for k, n in {"gauge": gauges, "event": events}.items() if n == 1
         ]
@@ -139,8 +139,9 @@ class Sensitivity:
         found = self._design._indices(self._free, self._rows, values, outputs[:, varies])
         table = np.full((outputs.shape[1], len(names), len(found)), np.nan)
         table[varies] = np.stack(list(found.values()), axis=-1)
-        index = pd.MultiIndex.from_product(
-            [*view.objectives.labels, names], names=["gauge", "event", "metric", "parameter"]
+        index = pd.MultiIndex.from_tuples(
+            [(*term, name) for term in self.result.terms.columns for name in names],
+            names=["gauge", "event", "metric", "parameter"],
         )
         return pd.DataFrame(table.reshape(len(index), -1), index, list(found))
 

@@ -1,6 +1,6 @@
 """The events of a study file: which there are, and which serve calibration and validation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,9 @@ import pandas as pd
 
 from calib import events
 from calib._base import registry
-from calib._base.errors import InputError, unknown_name
-from calib._base.notices import warn
-from calib._base.windows import as_windows, end_of_warmup
+from calib._base.errors import InputError, unknown_name, within
+from calib._base.notices import about, held_back, warn
+from calib._base.windows import Span, as_windows, end_of_warmup, joined
 from calib._problem.extras import study_extras_of
 from calib._study.calibration.schema import RainEventsKeys, StudyFile
 from calib._study.file.calls import Label, check_keys
@@ -27,7 +27,10 @@ _SELECTION = ("count", "attributes", "seed", "by_hand")
 
 @dataclass(frozen=True)
 class Split:
-    """All events, with a `role` of "calibration", "validation", or why one is left out."""
+    """All events, with a `role` of "calibration", "validation", or why one is left out.
+
+    Where each gauge has its own, the table has a column "gauge", and the selection "gauges".
+    """
 
     table: pd.DataFrame
     selection: dict[str, Any] = field(default_factory=dict)
@@ -35,14 +38,35 @@ class Split:
     def having(self, role: str) -> pd.DataFrame:
         return self.table[self.table["role"] == role]
 
+    @property
+    def is_per_gauge(self) -> bool:
+        return "gauges" in self.selection
+
+    def scored(self, role: str) -> pd.DataFrame | dict[str, pd.DataFrame]:
+        """Return the events of a role as a problem takes them."""
+        rows = self.having(role)
+        return (
+            {str(name): own for name, own in rows.groupby("gauge")} if self.is_per_gauge else rows
+        )
+
+    @property
+    def holdout(self) -> list[Span]:
+        """The times of validation. A storm that one gauge validates on is kept from all."""
+        rows = self.having("validation")
+        return joined(zip(rows["start"], rows["end"], strict=True))
+
 
 class Site:
     """The rain and flow that events are found in. By default, those of the model."""
 
-    def __init__(self, study: StudyFile, data: Data, folder: Path) -> None:
+    def __init__(
+        self, study: StudyFile, data: Data, folder: Path, gauge: str | None = None
+    ) -> None:
+        self._study, self._gauge = study, gauge
         self._section, self._data, self._folder = study.events or RainEventsKeys(), data, folder
         observed = study.objectives.observed
         outputs = {observed: observed} if isinstance(observed, str) else observed
+        self._outputs = outputs
         name = study.model.get("name")
         factory = registry.registered("model").get(name) if isinstance(name, str) else None
         rain, gauges = study_extras_of(factory).storm_series(study.model, outputs)
@@ -57,12 +81,49 @@ class Site:
 
     def split(self) -> Split:
         section = self._section
+        if section.per_gauge or section.gauges:
+            return self._split_per_gauge()
         table = self._table()
         if section.given("select", *_SELECTION) or self._is_detected:
             split = self._select(table)
         else:
             split = Split(table.assign(role=_roles_in(table)))
         return split if section.validation is None else self._with_validation(split)
+
+    def _split_per_gauge(self) -> Split:
+        for name in self._section.gauges.keys() - self._outputs.keys():
+            raise unknown_name("gauge", name, self._outputs)
+        splits: dict[str, Split] = {}
+        follows = {}
+        for gauge in self._outputs:
+            site = self._site_of(gauge)
+            with within(f"gauge {gauge!r}"), held_back() as notices:
+                split = site.split()
+            for notice in notices:
+                warn(about(f"At {gauge}", notice))
+            section = site._section
+            follows[gauge] = bool(split.selection) and not section.given("validation")
+            # A gauge with a choice of its own keeps it.
+            own = self._section.gauges.get(gauge)
+            if follows[gauge] and not (own and own.given("select", *_SELECTION)):
+                split = _following(split, list(splits.values()))
+            splits[gauge] = split
+        table = pd.concat([split.table.assign(gauge=gauge) for gauge, split in splits.items()])
+        table.insert(0, "gauge", table.pop("gauge"))
+        is_seen = _overlaps(table, table[table["role"] == "calibration"])
+        is_seen &= (table["role"] == "validation") & table["gauge"].map(follows)
+        table["role"] = table["role"].mask(is_seen, "left out: calibrated on at another gauge")
+        return Split(table, {"gauges": {gauge: each.selection for gauge, each in splits.items()}})
+
+    def _site_of(self, gauge: str) -> "Site":
+        """Return one gauge's site, with the keys of its own table over those of [events]."""
+        own = self._section.gauges[gauge].given_but() if gauge in self._section.gauges else {}
+        unshared = ["per_gauge", "gauges", "flow"]
+        if own.keys() & {"file", "windows"}:
+            unshared += ["file", "windows", "select", *_DETECTION, *_SELECTION]
+        keys = {"flow": self._outputs[gauge], **self._section.given_but(*unshared), **own}
+        study = self._study.model_copy(update={"events": RainEventsKeys(**keys)})
+        return Site(study, self._data, self._folder, gauge)
 
     @property
     def _is_detected(self) -> bool:
@@ -95,9 +156,14 @@ class Site:
         if section.file is None:
             return self._described(section.windows)
         path, options = locate(self._folder, section.file), section.file_options
-        if self._rain_names is None:
+        if self._rain_names is None or self._gauge is not None:
             check_keys(read_windows, options, skip=1, forms={"sheet": Label})
-            return self._described(read_windows(path, **options))
+            rows = read_windows(path, **options)
+            if self._gauge is not None and "gauge" in rows:
+                rows = rows[rows["gauge"].astype(str) == self._gauge]
+                if rows.empty:
+                    raise InputError(f"{path} has no row for it in the column gauge. Add one.")
+            return self._described(rows)
         check_keys(events.read, options, skip=3, forms={"sheet": Label})
         return events.read(path, *self._series(), **{**self._site(), **options})
 
@@ -152,6 +218,28 @@ class Site:
         named.index += split.table.index.max() + 1
         rest = split.table.replace({"role": {"validation": "left out: not selected"}})
         return Split(pd.concat([rest, named]), split.selection)
+
+
+def _following(split: Split, others: list[Split]) -> Split:
+    """Give a storm the role that it has at an earlier gauge, so that validation stays unseen."""
+    table = split.table
+    roles, is_usable = table["role"], table["role"].isin(["calibration", "validation"])
+    for role in ("validation", "calibration"):
+        for other in others:
+            roles = roles.mask(is_usable & _overlaps(table, other.having(role)), role)
+    if not (roles == "calibration").any():
+        return split
+    order = table.index[roles == "calibration"].tolist()
+    if set(order) == set(split.selection["order"]):
+        return split
+    selection = split.selection | {"method": "as at the other gauges", "order": order}
+    return replace(split, table=table.assign(role=roles), selection=selection)
+
+
+def _overlaps(table: pd.DataFrame, others: pd.DataFrame) -> "pd.Series[bool]":
+    spans = zip(table["start"], table["end"], strict=True)
+    found = [((others["start"] <= end) & (start <= others["end"])).any() for start, end in spans]
+    return pd.Series(found, table.index, dtype=bool)
 
 
 def _role_column(table: pd.DataFrame) -> str | None:

@@ -121,14 +121,14 @@ def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
     with within("[events]"):
         split = None if study.events is None else site.split()
     by_event = split is not None and section.period == "events"
-    holdout = split.having("validation") if split and not by_event else None
+    holdout = split.holdout if split and not by_event else None
     problem = Problem(
         model,
         observed,
         parameters=build_parameters(study.parameters),
         metrics=section.metrics or (_EVENT_METRICS if by_event else "nse"),
-        events=split.having("calibration") if split and by_event else None,
-        holdout=holdout if holdout is not None and len(holdout) else None,
+        events=split.scored("calibration") if split and by_event else None,
+        holdout=holdout or None,
         objectives=cast(Mode, section.mode),
         uncertainty=measurements.of(names, units),
         **section.given("warmup", "weights", "constraints", "aggregator", "variant", "likelihood"),
@@ -168,13 +168,14 @@ def _to_keep(
         settle_compromise(problem._objectives, problem._own_metrics, **compromise)
     if split is None:
         return StudyRecord(path, text, compromise, [], None, {})
-    validation = split.having("validation")
+    validation = split.scored("validation")
     if len(validation):
         with within("[events] validation"):
             Scoring(problem._scoring.record, validation, as_metrics("score"))
     table = split.table.rename_axis("event").reset_index()
     table[["start", "end"]] = table[["start", "end"]].map(str)
-    spans = table.loc[table["role"] == "validation", ["start", "end"]].to_numpy().tolist()
+    columns = ["start", "end", "gauge"] if split.is_per_gauge else ["start", "end"]
+    spans = table.loc[table["role"] == "validation", columns].to_numpy().tolist()
     return StudyRecord(
         path, text, compromise, spans, as_plain(table.to_dict("list")), split.selection
     )

@@ -8,7 +8,7 @@ from pydantic import Field
 from calib._study.file.keys import Keys, Table, parse_tables
 
 
-class RainEventsKeys(Keys):
+class GaugeEventsKeys(Keys):
     file: str | None = None
     file_options: Table = Field(default_factory=dict)
     windows: list[list[Any]] | None = None
@@ -29,6 +29,11 @@ class RainEventsKeys(Keys):
     attributes: list[str] | None = None
     seed: int | None = None
     by_hand: list[Any] | None = None
+
+
+class RainEventsKeys(GaugeEventsKeys):
+    per_gauge: bool = False
+    gauges: dict[str, GaugeEventsKeys] = Field(default_factory=dict)
 
 
 class ObjectivesKeys(Keys):

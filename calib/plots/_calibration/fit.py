@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from calib._base.errors import InputError
 from calib._base.timeaxis import step_of
 from calib._base.types import Floats
-from calib._base.windows import Events
+from calib._base.windows import ScoredEvents
 from calib._results.band import Band
 from calib._results.result import Result
 from calib._results.view import ResultView
@@ -29,7 +29,7 @@ _MOST_QUANTILES = 1000
 
 
 def peaks_and_volumes(
-    result: Result, events: Events | None = None, *, gauge: str | None = None
+    result: Result, events: ScoredEvents | None = None, *, gauge: str | None = None
 ) -> Figure:
     """Plot each event's simulated against its observed peak and volume, over the scored steps.
 
@@ -42,7 +42,7 @@ def peaks_and_volumes(
 
 
 def peaks_and_volumes_by_role(
-    result: Result, roles: Mapping[str, Events | None], gauge: str | None
+    result: Result, roles: Mapping[str, ScoredEvents | None], gauge: str | None
 ) -> Figure:
     view = ResultView(result)
     place, unit = view.series.record.place_of(gauge), view.unit(gauge)
@@ -51,6 +51,8 @@ def peaks_and_volumes_by_role(
     if unit == FLOW_UNIT and isinstance(axis, pd.DatetimeIndex) and len(axis) > 1:
         total, factor = "volume (m³)", step_of(axis).total_seconds()
     pairs = {role: _by_event(result, events, place) for role, events in roles.items()}
+    if not (pairs := {role: each for role, each in pairs.items() if each}):
+        raise InputError(f"The gauge {gauge!r} has none of these events. Give it some.")
     peaks = {role: [pair.max(axis=1) for pair in each] for role, each in pairs.items()}
     sums = {role: [pair.sum(axis=1) * factor for pair in each] for role, each in pairs.items()}
     figure, (left, right) = panels(2, height=3.9)
@@ -83,7 +85,7 @@ def qq_by_role(bands: Mapping[str, Band]) -> Figure:
     return figure
 
 
-def _by_event(result: Result, events: Events | None, place: int) -> list[Floats]:
+def _by_event(result: Result, events: ScoredEvents | None, place: int) -> list[Floats]:
     """Return for each event an array of two rows: observed and simulated."""
     view = ResultView(result)
     simulations = view.series
@@ -94,7 +96,8 @@ def _by_event(result: Result, events: Events | None, place: int) -> list[Floats]
         stamp = observed.index[~np.isfinite(simulated)][0]
         raise InputError(f"The simulation has no value at {stamp}. Leave that event out.")
     pair, index = np.array([observed, simulated]), observed.index
-    return [pair[:, (index >= start) & (index <= end)] for _, start, end in scoring.windows]
+    windows = scoring.windows_by_gauge[place]
+    return [pair[:, (index >= start) & (index <= end)] for _, start, end in windows]
 
 
 def _draw_agreement(axes: Axes, points: Mapping[str, list[Floats]], quantity: str) -> None:

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib._base.errors import CalibError
+from calib._base.errors import CalibError, InputError
 from calib._base.timeaxis import describe_step, step_of
-from calib._base.windows import WHOLE_RECORD, Events, Window
+from calib._base.windows import WHOLE_RECORD, ScoredEvents, Window
 from calib._results.band import Band
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT, Run
@@ -26,7 +26,7 @@ _Part = TypeVar("_Part")
 
 def hydrographs(
     result: Result,
-    events: Events | None = None,
+    events: ScoredEvents | None = None,
     *,
     gauge: str | None = None,
     band: bool | None = None,
@@ -41,11 +41,14 @@ def hydrographs(
             By default each is drawn if it can be had.
     """
     with reading(result):
-        windows = ResultView(result).series.scoring(events).windows
-        spans = None if events is None else [window[1:] for window in windows]
+        scoring = ResultView(result).series.scoring(events)
+        place = scoring.record.place_of(gauge)
+        if not (windows := scoring.windows_by_gauge[place]):
+            raise InputError(f"The gauge {gauge!r} has none of these events. Give it some.")
+        spans = None if events is None else scoring.events
         curves = Curves(
             result,
-            ResultView(result).series.record.place_of(gauge),
+            place,
             _optional(band, lambda: result.band(spans, gauge=gauge)),
             _optional(defaults, lambda: ResultView(result).series.of(DEFAULT)) is not None,
         )

@@ -139,10 +139,13 @@ def _output(
     """Return a label, and the chosen output for every row of the design."""
     gauges, events, metrics = ResultView(analysis.result).objectives.labels
     name = chosen_names("metric", metric, metrics)[0]
-    chosen = itertools.product(
+    asked = itertools.product(
         chosen_names("gauge", gauge, gauges), chosen_names("event", event, events), [name]
     )
-    terms = analysis.result.terms.loc[analysis._runs, list(chosen)]
+    every = analysis.result.terms
+    if not (chosen := [term for term in asked if term in every]):
+        raise InputError(f"The event {event} is not one of the gauge {gauge!r}. Leave out gauge.")
+    terms = every.loc[analysis._runs, chosen]
     heights = np.full(analysis.planned, np.nan)
     heights[analysis._rows] = terms.mean(axis=1)
     return literal(name if terms.shape[1] == 1 else f"mean {name}"), heights

@@ -1,7 +1,7 @@
 """The verdict on a result: its scores, its band, and what deserves a second look."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from calib._base.errors import CalibError
 from calib._base.notices import Notice, about, collected_warnings
-from calib._base.windows import Events, restore_spans
+from calib._base.windows import ScoredEvents, restore_spans
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
 from calib._parameters.wide_bounds import are_wide, bounds_of
@@ -20,6 +20,7 @@ from calib._results.result import Result
 from calib._results.simulations import DEFAULT
 from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE
+from calib._scoring.scoring import as_one_table
 from calib.report._calibration.beside import results_beside
 from calib.sensitivity import Sensitivity
 
@@ -48,7 +49,7 @@ class Assessment:
         own_measure: The name and value by which a model is judged that gives no hydrograph.
     """
 
-    events: dict[str, Events | None] = field(default_factory=dict)
+    events: dict[str, ScoredEvents | None] = field(default_factory=dict)
     scores: dict[str, pd.DataFrame] = field(default_factory=dict)
     default_scores: dict[str, pd.DataFrame] = field(default_factory=dict)
     uneven: list[bool] | None = None
@@ -129,7 +130,7 @@ def event_table(result: Result) -> pd.DataFrame | None:
 
 
 def assess(
-    result: Result, validation: Events | None = None, beside: Sequence[object] = ()
+    result: Result, validation: ScoredEvents | None = None, beside: Sequence[object] = ()
 ) -> Assessment:
     """Score a result on its own events, and on `validation` or else its study's other events."""
     view = ResultView(result)
@@ -149,7 +150,8 @@ def assess(
             for role, events in found.events.items():
                 _assess_role(result, found, role, None if role == "calibration" else events)
             _assess_bands(result, found)
-        flags = getattr(found.events.get("validation"), "uneven_rain", None)
+        validated = as_one_table(found.events.get("validation"), view.series.record)
+        flags = getattr(validated, "uneven_rain", None)
         found.uneven = None if flags is None else [bool(flag) for flag in flags]
     _assess_glue(result, found)
     for other in results_beside(result, beside, found.warnings):
@@ -164,22 +166,24 @@ def incomplete(result: Result) -> Notice:
     return Notice(text, code="search_incomplete", stop=result.stop_kind)
 
 
-def _roles(result: Result, validation: Events | None) -> dict[str, Events | None]:
+def _roles(result: Result, validation: ScoredEvents | None) -> dict[str, ScoredEvents | None]:
     view = ResultView(result)
-    roles: dict[str, Events | None] = {"calibration": view.series.calibration_events}
+    roles: dict[str, ScoredEvents | None] = {"calibration": view.series.calibration_events}
     if validation is not None:
         roles["validation"] = (
-            validation if isinstance(validation, pd.DataFrame) else list(validation)
+            validation if isinstance(validation, pd.DataFrame | Mapping) else list(validation)
         )
         view.series.scoring(roles["validation"])  # the user's bad events are an error
     elif (table := event_table(result)) is not None and (table["role"] == "validation").any():
-        roles["validation"] = table[table["role"] == "validation"]
+        roles["validation"] = rows = table[table["role"] == "validation"]
+        if view.study and "gauges" in view.study.selection:
+            roles["validation"] = {str(gauge): own for gauge, own in rows.groupby("gauge")}
     elif holdout := view.series.record.holdout:
         roles["validation"] = list(holdout)
     return roles
 
 
-def _assess_role(result: Result, found: Assessment, role: str, events: Events | None) -> None:
+def _assess_role(result: Result, found: Assessment, role: str, events: ScoredEvents | None) -> None:
     def attempt(parts: dict[str, _Part], name: str, compute: Callable[[], _Part]) -> None:
         try:
             parts[role] = compute()
@@ -197,11 +201,12 @@ def _assess_bands(result: Result, found: Assessment) -> None:
         found.missing_bands["band"] = "The band is simulated when the search has ended."
         return
     kinds = view.band_kinds()
-    gauges, taken = view.objectives.gauges, set(found.bands_by_label)
+    taken = set(found.bands_by_label)
     for kind, (role, events) in itertools.product(kinds, found.events.items()):
         spans = None if role == "calibration" else events
         label = f"{kind.label} ({len(taken) + 1})" if kind.label in taken else kind.label
         try:
+            gauges = dict.fromkeys(gauge for gauge, _ in view.series.scoring(spans).pairs)
             bands = {gauge: result.band(spans, kind=kind.name, gauge=gauge) for gauge in gauges}
         except CalibError as error:
             part = f"{role} {label} band" if len(kinds) > 1 or taken else f"{role} band"

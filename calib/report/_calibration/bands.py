@@ -60,7 +60,7 @@ def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
     has_several = len(found.bands_by_label) > 1
     for role, bands in by_role.items():
         if has_several:
-            period = _around_peak(result, found, role, bands[0].table["observed"])
+            period = _around_peak(result, found, role, gauge, bands[0].table["observed"])
             figure = bands_during(bands, period)
             figure.supylabel(with_unit(gauge, ResultView(result).unit(gauge)), fontsize="medium")
             yield picture(
@@ -82,9 +82,10 @@ def _figures(result: Result, found: Assessment, gauge: str) -> Blocks:
 
 
 def _around_peak(
-    result: Result, found: Assessment, role: str, observed: "pd.Series[float]"
+    result: Result, found: Assessment, role: str, gauge: str, observed: "pd.Series[float]"
 ) -> slice:
-    windows = ResultView(result).series.scoring(found.events[role]).windows
+    scoring = ResultView(result).series.scoring(found.events[role])
+    windows = scoring.windows_by_gauge[scoring.record.place_of(gauge)]
     peak = observed.index[int(observed.argmax())]
     window = next(each for each in windows if each.start <= peak <= each.end)
     event = observed.loc[window.start : window.end]

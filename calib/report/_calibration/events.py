@@ -10,6 +10,7 @@ from calib._base.errors import InputError
 from calib._results.result import Result
 from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE
+from calib._scoring.scoring import as_one_table
 from calib.plots._calibration.events import ATTRIBUTE_LABELS
 from calib.report._calibration import scores as _scores
 from calib.report._calibration.assessment import Assessment, event_table
@@ -40,10 +41,12 @@ def blocks(result: Result, found: Assessment) -> Blocks:
         yield from _listing(rows)
     study = view.study
     if study is not None and described is not None and "rain_depth" in described:
-        if study.selection:
-            yield section("Selection", _selection, described, study.selection)
-        yield section("Runoff regression", _regression, described)
-        yield section("Main factors", _factors, described)
+        if "gauges" not in study.selection:
+            yield from _statistics(described, study.selection, "")
+        for gauge, selection in study.selection.get("gauges", {}).items():
+            yield from _statistics(
+                described[described["gauge"] == gauge], selection, f" at {gauge}"
+            )
     elif rows:
         yield Paragraph(
             "The run holds no rain and runoff attributes of these events, so there is no runoff "
@@ -53,10 +56,19 @@ def blocks(result: Result, found: Assessment) -> Blocks:
         yield section("The run with default parameters", _default_run, result, found)
 
 
+def _statistics(table: pd.DataFrame, selection: Mapping[str, Any], where: str) -> Blocks:
+    if selection:
+        yield section(f"Selection{where}", _selection, table, selection)
+    yield section(f"Runoff regression{where}", _regression, table)
+    yield section(f"Main factors{where}", _factors, table)
+
+
 def _rows(result: Result, found: Assessment, table: pd.DataFrame | None) -> list[dict[Any, Any]]:
     """Return the events in order of time, with the roles that they have in this report."""
     view = ResultView(result)
-    rows = {(r["start"], r["end"]): r for r in ([] if table is None else table.to_dict("records"))}
+    is_owned = view.study is not None and "gauges" in view.study.selection
+    listed = [] if table is None else table.to_dict("records")
+    rows = {(r["start"], r["end"], r["gauge"] if is_owned else ""): r for r in listed}
     for row in rows.values():
         if row["role"] == "validation" and "validation" in found.events:
             row["role"] = "left out: not selected"
@@ -64,14 +76,16 @@ def _rows(result: Result, found: Assessment, table: pd.DataFrame | None) -> list
     for role, given in roles.items():
         if given is None:
             continue
-        windows = view.series.scoring(given).windows
-        own = given.to_dict("records") if isinstance(given, pd.DataFrame) else [{}] * len(windows)
-        for (_, start, end), attributes in zip(windows, own, strict=True):
-            row = rows.get((start, end), {})
+        scoring, joint = view.series.scoring(given), as_one_table(given, view.series.record)
+        count = len(scoring.windows)
+        own = joint.to_dict("records") if isinstance(joint, pd.DataFrame) else [{}] * count
+        gauges = scoring.owners or [""] * count
+        for (_, start, end), gauge, attributes in zip(scoring.windows, gauges, own, strict=True):
+            row = rows.get((start, end, gauge), {})
             is_both = role == "validation" and row.get("role") == "calibration"
             name = "calibration and validation" if is_both else role
-            rows[start, end] = row | attributes | {"start": start, "end": end, "role": name}
-    return [rows[span] for span in sorted(rows)]
+            rows[start, end, gauge] = row | attributes | {"start": start, "end": end, "role": name}
+    return [rows[key] | {"gauge": key[2]} for key in sorted(rows)]
 
 
 def _listing(rows: list[dict[Any, Any]]) -> Blocks:
@@ -84,6 +98,9 @@ def _listing(rows: list[dict[Any, Any]]) -> Blocks:
         for row in rows
     ]
     caption = f"{counted(len(rows), 'event')}: {shares}."
+    if any(row["gauge"] for row in rows):
+        header.insert(0, "gauge")
+        cells = [[row["gauge"] or "all", *line] for row, line in zip(rows, cells, strict=True)]
     if any(flags := [_flags(row) for row in rows]):
         header.append("flags")
         cells = [[*row, Cell(f, is_flagged=True)] for row, f in zip(cells, flags, strict=True)]
@@ -106,7 +123,7 @@ def _flags(row: Mapping[str, Any]) -> str:
 
 def _selection(table: pd.DataFrame, selection: Mapping[str, Any]) -> Blocks:
     method, chosen = selection["method"], table.loc[selection["order"]]
-    how = method if method == "by hand" else f"by the method “{method}”"
+    how = method if method in ("by hand", "as at the other gauges") else f"by the method “{method}”"
     figure = plots.selection(table, chosen, attributes=selection["attributes"])
     yield picture(figure, f"{len(chosen)} of {len(table)} events were chosen {how}.")
 

@@ -82,7 +82,7 @@ def _own_best_of_events(result: Result) -> Blocks:
     with np.errstate(over="ignore"):
         own = numbers[apart(view.terms(numbers)).argmin(axis=0)]
     gauges, events, metrics = apart.labels
-    terms = view.terms([*own, view.front.best]).reshape(-1, *apart.shape)
+    terms = view.terms([*own, view.front.best]).reshape(len(own) + 1, -1, len(metrics))
     keys = ["gauge", "event"] if len(gauges) > 1 else ["event"]
     yield Paragraph(
         f"For each event, the run that fits it best, with all metrics merged, stands beside the "
@@ -93,11 +93,10 @@ def _own_best_of_events(result: Result) -> Blocks:
         [*[gauge, event][-len(keys) :]]
         + [
             figure_cell(value, 3) if metric in RATED else value
-            for metric, pair in zip(metrics, terms[[e, -1], g, e].T, strict=True)
+            for metric, pair in zip(metrics, terms[[events.index(event), -1], row].T, strict=True)
             for value in pair
         ]
-        for g, gauge in enumerate(gauges)
-        for e, event in enumerate(events)
+        for row, (gauge, event) in enumerate(apart.pairs)
     )
     header = [*keys, *(f"{metric}, {run}" for metric in metrics for run in ("own", name))]
     yield from tables("The metrics.", header, rows, keys=len(keys), most=len(keys) + 6)

@@ -39,19 +39,21 @@ def in_groups(items: Sequence[_Item], size: int) -> list[Sequence[_Item]]:
 
 def _figures(result: Result, found: Assessment, role: str) -> Blocks:
     view = ResultView(result)
-    gauges, every = drawn_gauges(result), view.series.scoring(found.events[role]).windows
-    windows = _sample(every, found, role, math.ceil(_MOST_PANELS / len(gauges)))
-    has_defaults = view.has_default_series
+    gauges, scoring = drawn_gauges(result), view.series.scoring(found.events[role])
+    every, drawn, has_defaults = set[Window](), set[Window](), view.has_default_series
     for place, gauge in enumerate(gauges):
+        own = scoring.windows_by_gauge[place]
+        windows = _sample(own, found, role, math.ceil(_MOST_PANELS / len(gauges)))
+        every, drawn = every.union(own), drawn.union(windows)
         curves = Curves(result, place, found.bands.get(role, {}).get(gauge), has_defaults)
         for count, group in enumerate(in_groups(windows, _PANELS_PER_FIGURE)):
             what = "values" if gauge == "observed" else gauge  # the name of an unnamed series
             caption = f"Observed and simulated {what} in {role}{', continued' if count else ''}."
             yield picture(curves.figure(group), caption)
-    if len(windows) < len(every):
+    if len(drawn) < len(every):
         how = "from the best score to the worst" if role in found.scores else "over the events"
         reason = f"Those drawn are spread {how}. calib.plots.hydrographs draws any."
-        yield omission(f"{len(every) - len(windows)} of {len(every)} hydrographs", reason)
+        yield omission(f"{len(every) - len(drawn)} of {len(every)} hydrographs", reason)
     yield from undrawn_gauges(result)
 
 
@@ -59,6 +61,7 @@ def _sample(windows: list[Window], found: Assessment, role: str, count: int) -> 
     """Return at most `count` windows in order of time, with the best and the worst among them."""
     order = np.arange(len(windows))
     if role in found.scores:
-        order = found.scores[role]["score"].to_numpy().reshape(-1, len(order)).mean(0).argsort()
+        by_event = found.scores[role]["score"].groupby(level="event").mean()
+        order = by_event[[window.label for window in windows]].to_numpy().argsort()
     places = np.linspace(0, len(order) - 1, min(count, len(order))).round().astype(int)
     return sorted((windows[place] for place in order[places]), key=lambda window: window.start)

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from calib._base.errors import InputError
 from calib._base.notices import collected_warnings
-from calib._base.windows import Events
+from calib._base.windows import ScoredEvents
 from calib._results.result import Result
 from calib._results.view import ResultView
 from calib.report._calibration import (
@@ -32,7 +32,7 @@ from calib.report._pages.text import counted, number
 def write_report(
     result: Result,
     path: str | os.PathLike[str],
-    validation: Events | None = None,
+    validation: ScoredEvents | None = None,
     *,
     beside: Sequence[object] = (),
 ) -> Path:
