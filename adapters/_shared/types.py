@@ -11,6 +11,7 @@ from calib import Parameter
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
 FilePath: TypeAlias = str | os.PathLike[str]
 ParameterLike: TypeAlias = Parameter | Sequence[float] | float
 Constraint: TypeAlias = str | Callable[[dict[str, float]], bool]

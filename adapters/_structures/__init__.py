@@ -1,0 +1,1 @@
+"""Chooses the structure of a sewer catchment's model from its record."""
