@@ -142,6 +142,30 @@ class Kosim(CompiledModel):
         )
         return {"flow": catchment}
 
+    @classmethod
+    def choose(
+        cls,
+        rain: "Gauges",
+        flow: "pd.Series[float]",
+        *,
+        area_ha: float | None = None,
+        structure: str | None = None,
+    ) -> "SewerChoice":
+        """Find the simplest structure that predicts a record about as well as the best.
+
+        The paved surface alone, fast and slow inflow, and inflow that depends on wetness are
+        compared in blocks of time that their fits have not seen. No area must be known.
+
+        Args:
+            rain: mm per step: a Series, or a DataFrame or dict of gauges, whose mean counts.
+            flow: m³/s, at the rain's step.
+            area_ha: The paved area, if it is known.
+            structure: "paved", "slow" or "wetness", to take that one without a comparison.
+        """
+        from .._structures.choice import SewerChoice
+
+        return SewerChoice(cls, rain, flow, area_ha, structure)
+
     def _flow(self, table: Floats, steps: Ints) -> Floats:
         flow = self._paved_flow(table, steps)
         values = dict(zip(self.parameters, table, strict=True))

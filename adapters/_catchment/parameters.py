@@ -59,8 +59,9 @@ INFLOW = {
     "inflow_fast_time": _on_log_scale(3, 720, 45, "min"),
     "inflow_medium_time": _on_log_scale(1, 100, 12, "h"),
     "inflow_slow_time": _on_log_scale(24, 1000, 150, "h"),
-    "wetness_time": _on_log_scale(12, 1000, 120, "h"),
-    "wetness_half": _on_log_scale(5, 300, 40, "mm"),
+    # The loss store remembers the last few days. A wetness as brief would only duplicate it.
+    "wetness_time": _on_log_scale(96, 2000, 400, "h"),
+    "wetness_half": _on_log_scale(10, 500, 60, "mm"),
 }
 # The areas of which each of the others needs one to have an effect.
 _ACTS_THROUGH = {

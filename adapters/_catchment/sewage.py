@@ -11,6 +11,7 @@ from calib.plugin import checked_number
 
 from .._shared.forcing import Rain, on_rain_axis
 from .._shared.types import Floats
+from calib.events import DryWeather
 
 _HOURS = 24
 _LITRES_PER_DAY_IN_M3_PER_SECOND = 86_400_000
@@ -22,18 +23,23 @@ class Pattern(Protocol):
         """Return the flow in m³/s at these stamps."""
 
 
-DryWeatherLike: TypeAlias = "pd.Series[float] | Pattern | float"
+DryWeatherLike: TypeAlias = "pd.Series[float] | Pattern | Sequence[float] | float"
 
 
 def varying_flow(given: DryWeatherLike, rain: Rain) -> Floats | None:
     """Return a Series or pattern at each step of the rain, and None for anything else."""
     if isinstance(given, pd.Series):
         return on_rain_axis(given, rain, "The dry-weather flow")[0]
+    if isinstance(given, list | tuple):
+        if len(given) != _HOURS:
+            raise InputError("dry_weather must hold 24 flows in m³/s, for each hour from 0:00 on.")
+        hourly = tuple(checked_number(each, "each hour of dry_weather", 0) for each in given)
+        given = DryWeather(hourly, hourly, minute=0)
     return varying_flow(given.on(rain.index), rain) if isinstance(given, Pattern) else None
 
 
 def constant_flow(given: DryWeatherLike) -> float:
-    if isinstance(given, pd.Series | Pattern):
+    if isinstance(given, pd.Series | Pattern | list | tuple):
         return 0.0
     return checked_number(given, "dry_weather, in m³/s or as a Series or pattern,", 0)
 

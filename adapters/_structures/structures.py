@@ -27,6 +27,14 @@ class Structure:
     areas: tuple[str, ...]
     shapes: Mapping[str, Parameter]
 
+    def within(self, hours: float) -> "Structure":
+        """Return it for a record of this length, in which a slower path would pass for a trend."""
+        shapes = dict(self.shapes)
+        if slow := shapes.get("inflow_slow_time"):
+            longest = min(slow.high or hours, max(hours / 4, 2 * (slow.low or 0)))
+            shapes["inflow_slow_time"] = dataclasses.replace(slow, high=longest, default=None)
+        return dataclasses.replace(self, shapes=shapes)
+
 
 def _paved(values: Mapping[str, float], minutes: float) -> Surface:
     # The area and the final runoff coefficient can stand in for each other, so one stays put.
