@@ -3,9 +3,9 @@
 from calib.design import Orifice, Throttle, Weir
 from calib.frequency import FrequencyCurve
 
-from ._catchment.kosim import Kosim
 from ._external.executable import Executable
 from ._hymod.model import Hymod
+from ._kosim import Kosim
 from ._network.elements import Outfall, Overflow, Pollutant, Reach, Subcatchment, Tank
 from ._network.long_term import LongTerm
 from ._network.model import Network

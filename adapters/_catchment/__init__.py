@@ -1,1 +1,1 @@
-"""One sewer catchment: `Kosim` and its surfaces."""
+"""The surfaces and the sewage of a catchment, for `Kosim` and a network alike."""

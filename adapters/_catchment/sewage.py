@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError
+from calib.events import DryWeather
 from calib.plugin import checked_number
 
 from .._shared.forcing import Rain, on_rain_axis
 from .._shared.types import Floats
-from calib.events import DryWeather
 
 _HOURS = 24
 _LITRES_PER_DAY_IN_M3_PER_SECOND = 86_400_000

@@ -55,7 +55,9 @@ class SewerChoice:
                 raise InputError(f"{error} {error.way_out}") from None
             self.structure, self._draft = "paved", Draft({"area_ha": self._area})
             self.reason = "No structure can be judged, so this is the paved area that was given."
-            warn(f"{error} The model is the paved area that was given.", code="structure_not_judged")
+            warn(
+                f"{error} The model is the paved area that was given.", code="structure_not_judged"
+            )
         self.start = self._draft.start or None
 
     @functools.cached_property
@@ -78,7 +80,9 @@ class SewerChoice:
 
     def study(self, rain: Sequence[str] = ("rain",), flow: str = "flow") -> str:
         """Return the tables of a study file that follow its `[data.NAME]` of these names."""
-        return study_tables(self._draft, [rain] if isinstance(rain, str) else rain, flow, self._area)
+        return study_tables(
+            self._draft, [rain] if isinstance(rain, str) else rain, flow, self._area
+        )
 
     def __repr__(self) -> str:
         return f"SewerChoice: {self.structure}. {self.reason}"
@@ -124,7 +128,9 @@ class SewerChoice:
         try:
             # The pattern is fitted with the inflow, so it needs no dry days.
             with ignoring("no_dry_days", "shared_dry_weather_pattern"):
-                held = events_to_hold_out(events.detect(self._site.gauges, self._site.flow, **options))
+                held = events_to_hold_out(
+                    events.detect(self._site.gauges, self._site.flow, **options)
+                )
         except InputError:  # no storm is intense enough to count as an event
             held = []
         if not held:
@@ -152,7 +158,7 @@ def _warn_of_weak_evidence(errors: Errors, storms: int) -> None:
         )
     if (nse := errors.nse[errors.simplest]) < _POOR_NSE:
         warn(
-            f"Even the chosen structure predicts unseen parts of the record poorly (NSE {nse:.2f}). "
+            f"Even the chosen structure predicts unseen parts poorly (NSE {nse:.2f}). "
             "The report of its calibration says what the record suggests.",
             code="poor_prediction",
             nse=nse,

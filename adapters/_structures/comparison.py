@@ -52,7 +52,9 @@ class Errors:
                 f"{lead} about as well as {STRUCTURES[best].title} (NSE {nse[chosen]:.2f} against "
                 f"{nse[best]:.2f}), with fewer parameters."
             )
-        others = ", ".join(f"{nse[k]:.2f} for {STRUCTURES[k].title}" for k in nse.index if k != best)
+        others = ", ".join(
+            f"{nse[k]:.2f} for {STRUCTURES[k].title}" for k in nse.index if k != best
+        )
         return f"{lead} best: its NSE is {nse[best]:.2f}, against {others}."
 
 

@@ -37,7 +37,9 @@ class Site:
         values = np.asarray(measured.series.reindex(rain.index), dtype=np.float64)
         is_known = np.isfinite(values) & rain.series.notna().to_numpy()
         if not is_known.any():
-            raise InputError("Rain and flow share no step with values. Check their dates and zones.")
+            raise InputError(
+                "Rain and flow share no step with values. Check their dates and zones."
+            )
         showers = Showers.of(rain, sewer_evaporation(rain, None, None, False))
         known = np.flatnonzero(is_known)
         steps = known[:: 1 + len(known) // _MOST_STEPS]
@@ -50,7 +52,7 @@ class Site:
         self.storms = int((depths >= _STORM_MM).sum())
 
     def folds(self) -> Ints:
-        """Deal weeks of data out in turn, or shorter blocks of a short record. Gaps count for none."""
+        """Deal out weeks of data in turn, or shorter blocks if the record is short."""
         blocks = max(round(self._minutes_known / _BLOCK_MINUTES), _FEWEST_BLOCKS)
         count = len(self._stamps)
         return np.asarray(np.arange(count) * blocks // count % FOLDS)

@@ -25,6 +25,25 @@ _MEANINGS = {
     "dry_weather": "m³/s added to the daily pattern",
 }
 _ADVICE = "# A range changes one of the model's parameters, and a number fixes it."
+_PAVED_REST = """\
+# psi_end = [0.1, 1.0]
+# wetting_loss = 0.3
+
+# Events are found in the record. Some are selected to calibrate on, and the rest validate.
+[events]
+select = "auto"
+# min_depth = 5
+# Instead of select: your own table, or an edited copy of the run's events.csv with its roles.
+# file = "events.csv"
+
+[objectives]
+observed = {flow}
+metrics = ["nse", "vol", "dymax"]   # merged into one objective per event
+
+[optimizer]
+name = "auto"
+budget = 5100
+seed = 1"""
 
 
 def study_tables(draft: Draft, rain: Sequence[str], flow: str, area_ha: float | None) -> str:
@@ -39,14 +58,7 @@ def _paved(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
     yield 'dry_weather = "detect"   # the daily pattern of dry days, or a constant in m³/s'
     yield f"\n{_ADVICE}\n[parameters]"
     yield from (_line(name, value) for name, value in draft.parameters.items())
-    yield "# psi_end = [0.1, 1.0]\n# wetting_loss = 0.3"
-    yield "\n# Events are found in the record. Some are selected to calibrate on, and the rest validate."
-    yield '[events]\nselect = "auto"\n# min_depth = 5'
-    yield "# Instead of select: your own table, or an edited copy of the run's events.csv with its roles."
-    yield '# file = "events.csv"'
-    yield f"\n[objectives]\nobserved = {json.dumps(flow)}"
-    yield 'metrics = ["nse", "vol", "dymax"]   # merged into one objective per event'
-    yield '\n[optimizer]\nname = "auto"\nbudget = 5100\nseed = 1'
+    yield _PAVED_REST.format(flow=json.dumps(flow))
 
 
 def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
@@ -54,8 +66,11 @@ def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
     pattern = areas.pop("dry_weather")
     yield "area_ha = 0   # the paths of inflow take the place of the paved surface"
     yield from (_line(name, area) for name, area in areas.items())
-    hours = textwrap.fill(json.dumps(pattern)[1:-1], 96, initial_indent="  ", subsequent_indent="  ")
-    yield f"# m³/s at each hour from 0:00 on, fitted together with the inflow\ndry_weather = [\n{hours}\n]"
+    hours = textwrap.fill(
+        json.dumps(pattern)[1:-1], 96, initial_indent="  ", subsequent_indent="  "
+    )
+    yield "# m³/s at each hour from 0:00 on, fitted together with the inflow"
+    yield f"dry_weather = [\n{hours}\n]"
     yield f"\n{_ADVICE}"
     if not all(isinstance(value, tuple) for value in draft.parameters.values()):
         yield "# Those that are fixed here came out at an end of their sensible range."
@@ -67,7 +82,7 @@ def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
         yield from (f"{key} = {json.dumps(value)}" for key, value in SLOW_EVENTS.items())
         if area_ha:
             yield f"area_ha = {area_ha!r}   # to which runoff depths refer"
-        yield 'select = "all"\nvalidation = [   # these are kept out of the fit'
+        yield "validation = [   # these are kept out of the fit"
         yield from (f'  ["{start}", "{end}"],' for start, end in draft.holdout)
         yield "]"
     yield f'\n[objectives]\nobserved = {json.dumps(flow)}\nmetrics = "nse"'

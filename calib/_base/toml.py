@@ -1,7 +1,9 @@
 """TOML as people write it, with either kind of slash in its paths."""
 
+import json
 import re
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from calib._base.errors import InputError
@@ -19,6 +21,15 @@ def read_tables(text: str) -> dict[str, Any]:
         return tomllib.loads(_with_literal_paths(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"This is not valid TOML: {error}.") from None
+
+
+def as_toml(value: object) -> str:
+    """Return text, a number, a flag, or a list or table of such, as TOML spells it."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{as_toml(k)} = {as_toml(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _with_literal_paths(text: str) -> str:

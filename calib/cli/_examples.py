@@ -1,8 +1,5 @@
 """The files that `calib init` and `calib demo` write."""
 
-import json
-import string
-from collections.abc import Mapping
 from importlib import resources
 
 import numpy as np
@@ -29,42 +26,7 @@ def example_files(name: str) -> dict[str, str]:
         data = {each: _shipped(each) for each in ("river.csv", "river.LICENSE.txt")}
         return {"study.toml": _shipped("river.toml"), **data}
     record = synthetic_sewer().to_csv(float_format="%.2f", lineterminator="\n")
-    study = sewer_study(
-        "sewer.csv", {"rain_mm": "mm"}, "flow_lps", "L/s", _AREA_HA, "A synthetic sewer"
-    )
-    return {"study.toml": study, "sewer.csv": record}
-
-
-def sewer_study(
-    file: str,
-    rain: Mapping[str, str | None],
-    flow: str,
-    flow_unit: str | None,
-    area_ha: float,
-    title: str = "A sewer catchment",
-) -> str:
-    """Return a study file for one table of rain and flow. `rain` has each column's unit."""
-    names = ["rain"] if len(rain) == 1 else [f"rain_{n + 1}" for n in range(len(rain))]
-    gauges = [
-        f"[data.{name}]\nfile = {_quoted(file)}\ncolumn = {_quoted(column)}\n"
-        + _unit_line(unit, "mm")
-        for name, (column, unit) in zip(names, rain.items(), strict=True)
-    ]
-    return string.Template(_shipped("sewer.toml")).substitute(
-        title=f"{title}, calibrated on rain events.",
-        file=_quoted(file),
-        gauges="\n".join(gauges),
-        rain=json.dumps(names[0] if len(names) == 1 else names),
-        flow=_quoted(flow),
-        flow_unit=_unit_line(flow_unit, "L/s"),
-        area=repr(area_ha),
-    )
-
-
-def _unit_line(unit: str | None, example: str) -> str:
-    if unit is None:
-        return f'# unit = "{example}"   # unless the file states it\n'
-    return f"unit = {_quoted(unit)}\n"
+    return {"study.toml": _shipped("sewer.toml"), "sewer.csv": record}
 
 
 def synthetic_sewer() -> pd.DataFrame:
@@ -92,7 +54,3 @@ def _storm(rng: np.random.Generator) -> Floats:
 
 def _shipped(name: str) -> str:
     return (resources.files("calib.cli") / "data" / name).read_text(encoding="utf-8")
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)  # JSON's strings are valid in TOML

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from calib import events
@@ -72,7 +73,7 @@ class Site:
         rain, gauges = study_extras_of(factory).storm_series(study.model, outputs)
         self._flow_name = self._section.flow or next(iter(gauges), "")
         self._rain_names = self._section.rain or rain
-        self._warmup = study.objectives.warmup
+        self._warmup, self._period = study.objectives.warmup, study.objectives.period
         self._area = self._section.area_ha or study.model.get("area_ha") or None
 
     @cached_property
@@ -84,7 +85,12 @@ class Site:
         if section.per_gauge or section.gauges:
             return self._split_per_gauge()
         table = self._table()
-        if section.given("select", *_SELECTION) or self._is_detected:
+        if self._period == "record" and section.validation and not self._needs_attributes:
+            # All else is scored with the record, so nothing needs selecting or is left out.
+            named = as_windows(section.validation, self._data.get(self._flow_name).index)
+            touch = [(table["start"] <= end) & (start <= table["end"]) for _, start, end in named]
+            split = Split(table[~np.any(touch, axis=0)].assign(role="calibration"))
+        elif section.given("select", *_SELECTION) or self._is_detected:
             split = self._select(table)
         else:
             split = Split(table.assign(role=_roles_in(table)))
@@ -215,7 +221,7 @@ class Site:
                     f"The validation event from {start} to {end} overlaps a calibration event. "
                     "Change validation, or the events that are selected."
                 )
-        named.index += split.table.index.max() + 1
+        named.index += max(split.table.index, default=-1) + 1
         rest = split.table.replace({"role": {"validation": "left out: not selected"}})
         return Split(pd.concat([rest, named]), split.selection)
 

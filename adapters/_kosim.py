@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,8 @@ import pandas as pd
 from calib import InputError, Parameter
 from calib.plugin import Catchment, StudyLine, checked_number
 
-from .._shared.compiled import CompiledModel
-from .._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
-from .._shared.types import Floats, Ints
-from . import areas
-from .parameters import (
+from ._catchment import areas
+from ._catchment.parameters import (
     HORTON,
     INFLOW_AREAS,
     PAVED,
@@ -24,7 +22,7 @@ from .parameters import (
     horton_values,
     inflow_parameters,
 )
-from .sewage import (
+from ._catchment.sewage import (
     DayClock,
     DryWeatherLike,
     checked_profile,
@@ -32,6 +30,13 @@ from .sewage import (
     mean_sewage,
     varying_flow,
 )
+from ._shared.compiled import CompiledModel
+from ._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
+from ._shared.types import Floats, Ints
+
+if TYPE_CHECKING:
+    from ._structures.choice import SewerChoice
+    from ._structures.site import Gauges
 
 _ANY = (-math.inf, math.inf)
 
@@ -52,7 +57,8 @@ class Kosim(CompiledModel):
         annual_evaporation, southern: That curve's total in mm (650), and whether its summer is
             that of the southern hemisphere.
         dry_weather: A constant in m³/s, which becomes the value of the parameter `dry_weather`;
-            or a Series or pattern, to which that parameter is added.
+            or a Series, a pattern, or 24 flows at the hours from 0:00 on, to which that parameter
+            is added.
         inhabitants, water_use, profile: Add sewage: so many people, the litres that each uses
             in a day (130), and 24 hourly weights from midnight on (by default even).
         infiltration_water: Adds a constant in m³/s.
@@ -162,7 +168,7 @@ class Kosim(CompiledModel):
             area_ha: The paved area, if it is known.
             structure: "paved", "slow" or "wetness", to take that one without a comparison.
         """
-        from .._structures.choice import SewerChoice
+        from ._structures.choice import SewerChoice  # which loads numba
 
         return SewerChoice(cls, rain, flow, area_ha, structure)
 
@@ -179,7 +185,7 @@ class Kosim(CompiledModel):
         return flow
 
     def _paved_flow(self, table: Floats, steps: Ints) -> Floats:
-        from .kernel import LANES, paved_flow
+        from ._catchment.kernel import LANES, paved_flow
 
         areas = table[list(PAVED).index("area_ha")]
         flow_per_mm = areas * CUBIC_METRES_PER_MM_AND_HECTARE / (60 * self._minutes)
@@ -191,8 +197,8 @@ class Kosim(CompiledModel):
         return blocks[0] if len(blocks) == 1 else np.hstack(blocks)
 
     def _unpaved_flow(self, values: Mapping[str, float], length: int) -> Floats:
-        from .inflow import Inflow
-        from .surface import Pervious, Slow
+        from ._catchment.inflow import Inflow
+        from ._catchment.surface import Pervious, Slow
 
         flow, showers = np.zeros(length), self._showers.during(slice(0, length))
         for name, kind in (("pervious_ha", Pervious), ("slow_ha", Slow), ("inflow_loss", Inflow)):
