@@ -73,10 +73,13 @@ class Fitter:
             shapes = beyond_daily(paths.compress(seen, axis=1))
             return np.asarray((_areas(shapes, wanted) @ shapes - wanted) / size)
 
+        def misfit_at(point: Floats) -> Floats:
+            return misfit(self._paths(point))
+
         errors = [np.linalg.norm(misfit(paths)) for paths in self._trial_paths]
         refined = [
             scipy.optimize.least_squares(
-                lambda point: misfit(self._paths(point)),
+                misfit_at,
                 start,
                 bounds=(0, 1),
                 ftol=_TOLERANCE,
