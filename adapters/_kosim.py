@@ -14,7 +14,9 @@ from calib.plugin import Catchment, StudyLine, checked_number
 from ._catchment import areas
 from ._catchment.parameters import (
     HORTON,
+    INFLOW,
     INFLOW_AREAS,
+    INFLOW_PARTS,
     PAVED,
     PERVIOUS,
     SEWAGE,
@@ -65,6 +67,8 @@ class Kosim(CompiledModel):
         inflow_fast_ha, inflow_medium_ha, inflow_slow_ha: The effective areas of rain-derived
             inflow that arrives within hours, days and weeks.
         wet_fast_ha, wet_medium_ha: The areas that join the first two as the ground gets wet.
+        ground_mm: The size of a store before the medium and slow paths, which dries by
+            evaporation and so follows the seasons.
     """
 
     def __init__(
@@ -88,10 +92,11 @@ class Kosim(CompiledModel):
         inflow_slow_ha: float | None = None,
         wet_fast_ha: float | None = None,
         wet_medium_ha: float | None = None,
+        ground_mm: float | None = None,
     ) -> None:
         checked = Rain(rain)
         paths = (inflow_fast_ha, inflow_medium_ha, inflow_slow_ha, wet_fast_ha, wet_medium_ha)
-        inflow = _inflow(dict(zip(INFLOW_AREAS, paths, strict=True)))
+        inflow = _inflow(dict(zip(INFLOW_PARTS, (*paths, ground_mm), strict=True)))
         extras = _ground(pervious_ha, soil, slow_ha) | inflow
         area = (
             checked_number(area_ha, "area_ha", 0)
@@ -159,14 +164,15 @@ class Kosim(CompiledModel):
     ) -> "SewerChoice":
         """Find the simplest structure that predicts a record about as well as the best.
 
-        The paved surface alone, fast and slow inflow, and inflow that depends on wetness are
-        compared in blocks of time that their fits have not seen. No area must be known.
+        The paved surface alone, fast and slow inflow, inflow that depends on wetness, and inflow
+        through ground that dries with the seasons are compared in blocks of time that their
+        fits have not seen. No area must be known.
 
         Args:
             rain: mm per step: a Series, or a DataFrame or dict of gauges, whose mean counts.
             flow: m³/s, at the rain's step.
             area_ha: The paved area, if it is known.
-            structure: "paved", "slow" or "wetness", to take that one without a comparison.
+            structure: "paved", "slow", "wetness" or "seasonal", to take it without a comparison.
         """
         from ._structures.choice import SewerChoice  # which loads numba
 
@@ -178,7 +184,7 @@ class Kosim(CompiledModel):
         if "inhabitants" in values:
             factors = 1.0 if self._profile is None else self._profile[steps, None]
             flow += factors * mean_sewage(values) + values["infiltration_water"]
-        if values.keys() & {"pervious_ha", "slow_ha", "inflow_loss"}:
+        if values.keys() & {"pervious_ha", "slow_ha", *INFLOW_AREAS}:
             for j, column in enumerate(table.T.tolist()):
                 one_set = dict(zip(self.parameters, column, strict=True))
                 flow[:, j] += self._unpaved_flow(one_set, int(steps[-1]) + 1)[steps]
@@ -201,8 +207,9 @@ class Kosim(CompiledModel):
         from ._catchment.surface import Pervious, Slow
 
         flow, showers = np.zeros(length), self._showers.during(slice(0, length))
-        for name, kind in (("pervious_ha", Pervious), ("slow_ha", Slow), ("inflow_loss", Inflow)):
-            if name in values:
+        kinds = {Pervious: ["pervious_ha"], Slow: ["slow_ha"], Inflow: INFLOW_AREAS}
+        for kind, names in kinds.items():
+            if values.keys() & set(names):
                 kind(values, self._minutes).add_flow(showers, flow[None])
         return flow
 
@@ -221,8 +228,11 @@ def _ground(pervious_ha: float, soil: str | None, slow_ha: float) -> dict[str, P
 
 
 def _inflow(given: Mapping[str, float | None]) -> dict[str, Parameter]:
-    sizes = {name: checked_number(v, name, 0) for name, v in given.items() if v is not None}
-    return _with_defaults(inflow_parameters(sizes), sizes)
+    values = {k: checked_number(v, k, *INFLOW[k].limits) for k, v in given.items() if v is not None}
+    parameters = inflow_parameters(values)
+    for name in values.keys() - parameters.keys():
+        raise InputError(f"{name} has no effect without inflow_medium_ha or inflow_slow_ha.")
+    return _with_defaults(parameters, values)
 
 
 def _sewage(people: float | None, use: float | None, infiltration: float) -> dict[str, Parameter]:

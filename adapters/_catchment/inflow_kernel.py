@@ -1,4 +1,4 @@
-"""The loss store and the wetness of rain-derived inflow, compiled."""
+"""The stores and the wetness of rain-derived inflow. Each keeps its state in a first array."""
 
 import math
 
@@ -10,30 +10,26 @@ from .._shared.types import Floats
 
 
 @kernel
-def passed_rain(
-    state: Floats,
-    depths: Floats,
-    pauses: Floats,
-    minutes: float,
-    law: tuple[float, float, float, float],
-) -> tuple[Floats, Floats]:
-    """Return each wet step's mm that pass the loss store, and the part that wetness lets in.
-
-    `state` holds the store's content and the wetness. `law` holds the store's size, its drying in
-    mm a minute, the wetness's time constant in minutes, and the wetness of half the effect.
-    """
-    size, drying, memory, half = law
-    stored, wetness = state[0], state[1]
-    passed, gated = np.empty(len(depths)), np.empty(len(depths))
+def passed_rain(stored: Floats, size: float, depths: Floats, dried: Floats) -> Floats:
+    """Return each wet step's mm that pass a store, which has lost `dried` mm since the last."""
+    content, passed = stored[0], np.empty(len(depths))
     for step, depth in enumerate(depths):
-        elapsed = pauses[step] + minutes
-        stored = max(stored - drying * elapsed, 0.0)
-        taken = min((stored - size) * math.expm1(-depth / size), depth)
-        stored += taken
-        # The wetness halfway through the step's rain makes the result independent of the step.
-        midway = wetness * math.exp(-elapsed / memory) + depth / 2
-        wetness = midway + depth / 2
+        content = max(content - dried[step], 0.0)
+        taken = min((content - size) * math.expm1(-depth / size), depth)
+        content += taken
         passed[step] = depth - taken
-        gated[step] = passed[step] * midway**2 / (midway**2 + half**2)
-    state[0], state[1] = stored, wetness
-    return passed, gated
+    stored[0] = content
+    return passed
+
+
+@kernel
+def wet_shares(remembered: Floats, half: float, depths: Floats, ages: Floats) -> Floats:
+    """Return the share of the wet areas that sheds. `ages` are pauses in time constants."""
+    wetness, shares = remembered[0], np.empty(len(depths))
+    for step, depth in enumerate(depths):
+        # The wetness halfway through the step's rain makes the result independent of the step.
+        midway = wetness * math.exp(-ages[step]) + depth / 2
+        wetness = midway + depth / 2
+        shares[step] = midway**2 / (midway**2 + half**2)
+    remembered[0] = wetness
+    return shares

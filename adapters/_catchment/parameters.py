@@ -52,6 +52,7 @@ INFLOW_AREAS = (
     "wet_fast_ha",
     "wet_medium_ha",
 )
+INFLOW_PARTS = (*INFLOW_AREAS, "ground_mm")
 INFLOW = {
     **{name: _fixed("ha") for name in INFLOW_AREAS},
     "inflow_loss": _on_log_scale(0.1, 40, 2, "mm"),
@@ -62,17 +63,12 @@ INFLOW = {
     # The loss store remembers the last few days. A wetness as brief would only duplicate it.
     "wetness_time": _on_log_scale(96, 2000, 400, "h"),
     "wetness_half": _on_log_scale(10, 500, 60, "mm"),
+    "ground_mm": _fixed("mm", least=1e-6),
+    "ground_drying": _on_log_scale(0.1, 10, 1, ""),
+    "ground_start": Parameter(0, 1, default=0.5, limits=_SHARE),
 }
-# The areas of which each of the others needs one to have an effect.
-_ACTS_THROUGH = {
-    "inflow_loss": INFLOW_AREAS,
-    "inflow_drying": INFLOW_AREAS,
-    "inflow_fast_time": ("inflow_fast_ha", "inflow_medium_ha", "wet_fast_ha", "wet_medium_ha"),
-    "inflow_medium_time": ("inflow_medium_ha", "wet_medium_ha"),
-    "inflow_slow_time": ("inflow_slow_ha",),
-    "wetness_time": ("wet_fast_ha", "wet_medium_ha"),
-    "wetness_half": ("wet_fast_ha", "wet_medium_ha"),
-}
+_FAST, _WET = ("inflow_fast_ha", "wet_fast_ha"), ("wet_fast_ha", "wet_medium_ha")
+_MEDIUM = ("inflow_medium_ha", "wet_medium_ha")
 SEWAGE = {
     "inhabitants": _fixed(""),
     "water_use": _fixed("L/d", 130),
@@ -90,18 +86,35 @@ _SOILS = {
 _SOILS["loess"] = _SOILS["loam"]
 
 
-def idle_inflow(areas: Collection[str]) -> dict[str, list[str]]:
-    """Return the inflow's parameters without effect beside these areas, under an area they lack."""
-    idle: dict[str, list[str]] = {name: [name] for name in INFLOW_AREAS if name not in areas}
-    for name, needed in _ACTS_THROUGH.items():
-        if not set(needed) & set(areas):
-            idle[needed[0]].append(name)
+def idle_inflow(given: Collection[str]) -> dict[str, list[str]]:
+    """Return the inflow's parameters that have no effect, under the name of what they lack.
+
+    `given` names the areas that there are, and ground_mm if there is ground.
+    """
+    behind_loss = _FAST if "ground_mm" in given else INFLOW_AREAS
+    needs = {
+        **{name: (name,) for name in INFLOW_AREAS},
+        "inflow_loss": behind_loss,
+        "inflow_drying": behind_loss,
+        "inflow_fast_time": (*_FAST, *_MEDIUM),
+        "inflow_medium_time": _MEDIUM,
+        "inflow_slow_time": ("inflow_slow_ha",),
+        "wetness_time": _WET,
+        "wetness_half": _WET,
+        "ground_mm": (*_MEDIUM, "inflow_slow_ha") if "ground_mm" in given else ("ground_mm",),
+        "ground_drying": ("ground_mm",),
+        "ground_start": ("ground_mm",),
+    }
+    idle: dict[str, list[str]] = {}
+    for name, needed in needs.items():
+        if not set(needed) & set(given):
+            idle.setdefault(needed[0], []).append(name)
     return idle
 
 
-def inflow_parameters(areas: Collection[str]) -> dict[str, Parameter]:
-    """Return these areas, and the parameters that act through them."""
-    idle = {name for names in idle_inflow(areas).values() for name in names}
+def inflow_parameters(given: Collection[str]) -> dict[str, Parameter]:
+    """Return the areas and the ground that are given, and the parameters that act through them."""
+    idle = {name for names in idle_inflow(given).values() for name in names}
     return {name: each for name, each in INFLOW.items() if name not in idle}
 
 

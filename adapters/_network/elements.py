@@ -137,6 +137,9 @@ class Subcatchment(Named):
     inflow_slow_time: float = _default("inflow_slow_time")
     wetness_time: float = _default("wetness_time")
     wetness_half: float = _default("wetness_half")
+    ground_mm: float | None = None
+    ground_drying: float = _default("ground_drying")
+    ground_start: float = _default("ground_start")
 
     _quantities: ClassVar[Mapping[str, FieldRange]] = {
         **{name: FieldRange(each.unit, *each.limits) for name, each in surface.ALL.items()},
@@ -163,8 +166,8 @@ class Subcatchment(Named):
             idle["slow_ha"] = ["slow_share", "slow_time"]
         if self.inhabitants is None:
             idle["inhabitants"] = ["water_use"]
-        areas = [name for name in surface.INFLOW_AREAS if getattr(self, name) is not None]
-        return idle | surface.idle_inflow(areas)
+        given = [name for name in surface.INFLOW_PARTS if getattr(self, name) is not None]
+        return idle | surface.idle_inflow(given)
 
     def _numbers(self) -> dict[str, float]:
         idle = self._idle()

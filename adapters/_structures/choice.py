@@ -18,6 +18,7 @@ from .study import study_tables
 
 _ENOUGH_STORMS = 2 * FOLDS
 _POOR_NSE = 0.5
+_SEASONS_HOURS = 180 * 24
 _BY_NAME = "To fit a structure regardless, name it with --structure, or structure= in Python."
 
 
@@ -25,7 +26,7 @@ class SewerChoice:
     """The structure that suits a sewer's record, and its calibration. `Kosim.choose` makes it.
 
     Attributes:
-        structure: "paved", "slow" or "wetness".
+        structure: "paved", "slow", "wetness" or "seasonal".
         reason: Why, in a sentence.
         nse: By structure, in blocks of time that its fit has not seen. It is empty if the
             record is too short to tell, or if a structure was asked for.
@@ -45,7 +46,8 @@ class SewerChoice:
         self._area = None if area_ha is None else checked_number(area_ha, "area_ha", positive=True)
         self._build, self._site = build, Site(rain, flow)
         self._structures = {k: each.within(self._site.hours) for k, each in STRUCTURES.items()}
-        self._fitter = functools.cache(lambda k: Fitter(self._structures[k], self._site.response))
+        self._fitters: dict[str, Fitter] = {}
+        self._is_southern = False
         self.nse: pd.Series[float] = pd.Series(dtype=float, name="nse")
         try:
             self.structure, self.reason = self._choose(structure)
@@ -111,6 +113,20 @@ class SewerChoice:
         _warn_of_weak_evidence(errors, site.storms)
         return errors.simplest, errors.reason()
 
+    def _fitter(self, name: str) -> Fitter:
+        """Return a structure's fitter. A record of several seasons shows its hemisphere."""
+        if name not in self._fitters:
+            site, structure = self._site, self._structures[name]
+            fitter = self._fitters[name] = Fitter(structure, site.response)
+            if structure.is_seasonal and site.hours >= _SEASONS_HOURS:
+                southern, every = Fitter(structure, site.southern_response), site.outside([])
+                north, south = (
+                    each.fit(every).flow - site.response.flow for each in (fitter, southern)
+                )
+                if south @ south < north @ north:
+                    self._fitters[name], self._is_southern = southern, True
+        return self._fitters[name]
+
     def _drafted(self, structure: Structure) -> Draft:
         has_inflow = "area_ha" not in structure.areas
         holdout = self._events_to_hold_out() if has_inflow else []
@@ -120,7 +136,7 @@ class SewerChoice:
                 "The flow does not rise with the rain.", "Check the two columns and their clocks."
             )
         if has_inflow:
-            return inflow_draft(structure, fitted, self._site, holdout)
+            return inflow_draft(structure, fitted, self._site, holdout, self._is_southern)
         return paved_draft(structure, fitted.values, self._area)
 
     def _events_to_hold_out(self) -> list[tuple[Any, Any]]:

@@ -45,7 +45,11 @@ def paved_draft(structure: Structure, values: Mapping[str, float], area_ha: floa
 
 
 def inflow_draft(
-    structure: Structure, fitted: Fitted, site: Site, holdout: list[tuple[Any, Any]]
+    structure: Structure,
+    fitted: Fitted,
+    site: Site,
+    holdout: list[tuple[Any, Any]],
+    is_southern: bool,
 ) -> Draft:
     values = fitted.values
     total = sum(values[name] for name in structure.areas)
@@ -54,16 +58,22 @@ def inflow_draft(
         name: (0, _round(max(3 * area, total))) for name, area in areas.items()
     }
     start = dict(areas)
-    for name in (each for each in inflow_parameters(areas) if each not in areas):
+    acting = inflow_parameters([*areas, *structure.shapes])
+    model: dict[str, Any] = {"area_ha": 0, **areas}
+    if "ground_mm" in acting:
+        model |= {"ground_mm": _round(values["ground_mm"]), "southern": is_southern}
+    for name in (each for each in inflow_parameters(model) if each not in areas):
         shape, value = structure.shapes[name], _round(values[name])
-        low, high = _round(shape.low or value), _round(shape.high or value)
-        if low * _AT_THE_END < value < high / _AT_THE_END:
+        low, high = _round(shape.low or 0), _round(shape.high or value)
+        if not shape.log and 0.02 < value < 0.98:  # a share
+            ranges[name], start[name] = (low, high), value
+        elif shape.log and low * _AT_THE_END < value < high / _AT_THE_END:
             ranges[name] = (max(low, _round(value / 5)), min(high, _round(value * 5)))
             start[name] = value
         else:
-            ranges[name] = value
+            ranges[name] = round(value, 3)
     pattern, ranges["dry_weather"], start["dry_weather"] = _dry_weather(fitted, site)
-    return Draft({"area_ha": 0, **areas, "dry_weather": pattern}, ranges, start, holdout)
+    return Draft(model | {"dry_weather": pattern}, ranges, start, holdout)
 
 
 def events_to_hold_out(table: pd.DataFrame) -> list[tuple[Any, Any]]:

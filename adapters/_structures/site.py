@@ -1,5 +1,6 @@
 """A site's rain and flow on one axis, and the blocks of time in which they are left out."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -40,12 +41,14 @@ class Site:
             raise InputError(
                 "Rain and flow share no step with values. Check their dates and zones."
             )
-        showers = Showers.of(rain, sewer_evaporation(rain, None, None, False))
+        showers = Showers.of(rain, sewer_evaporation(rain, None, None, southern=False))
         known = np.flatnonzero(is_known)
         steps = known[:: 1 + len(known) // _MOST_STEPS]
         self._stamps, self._minutes_known = rain.index[steps], len(known) * rain.minutes
         hours = np.asarray(self._stamps.hour + self._stamps.minute / 60, dtype=np.float64)
         self.response = Response(showers, rain.minutes, steps, values[steps], hours)
+        southern = Showers.of(rain, sewer_evaporation(rain, None, None, southern=True))
+        self.southern_response = dataclasses.replace(self.response, showers=southern)
         self.hours = float(known[-1] - known[0] + 1) * rain.minutes / 60
         storm = np.cumsum(showers.pauses >= _PAUSE_MINUTES)
         depths = np.bincount(storm, showers.depths * is_known[showers.steps])

@@ -27,6 +27,10 @@ class Structure:
     areas: tuple[str, ...]
     shapes: Mapping[str, Parameter]
 
+    @property
+    def is_seasonal(self) -> bool:
+        return "ground_mm" in self.shapes
+
     def within(self, hours: float) -> "Structure":
         """Return it for a record of this length, in which a slower path would pass for a trend."""
         shapes = dict(self.shapes)
@@ -41,9 +45,10 @@ def _paved(values: Mapping[str, float], minutes: float) -> Surface:
     return Paved({"psi_end": float(PAVED["psi_end"].default or 1), **values}, minutes)
 
 
-def _with_inflow(name: str, title: str, areas: tuple[str, ...]) -> Structure:
-    shapes = {key: each for key, each in inflow_parameters(areas).items() if key not in areas}
-    return Structure(name, title, Inflow, areas, shapes)
+def _with_inflow(name: str, title: str, areas: tuple[str, ...], **more: Parameter) -> Structure:
+    acting = inflow_parameters([*areas, *more]).items()
+    shapes = {key: each for key, each in acting if key not in areas}
+    return Structure(name, title, Inflow, areas, shapes | more)
 
 
 _PAVED_SHAPES = {
@@ -59,5 +64,11 @@ STRUCTURES = {
         Structure("paved", "the paved surface alone", _paved, ("area_ha",), _PAVED_SHAPES),
         _with_inflow("slow", "fast and slow inflow", INFLOW_AREAS[:3]),
         _with_inflow("wetness", "inflow that depends on wetness", INFLOW_AREAS),
+        _with_inflow(
+            "seasonal",
+            "inflow through ground that dries with the seasons",
+            INFLOW_AREAS[:3],
+            ground_mm=Parameter(5, 400, log=True),
+        ),
     )
 }

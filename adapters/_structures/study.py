@@ -22,6 +22,10 @@ _MEANINGS = {
     "inflow_slow_time": "h, of the slow path",
     "wetness_time": "h for which the ground remembers rain",
     "wetness_half": "mm of remembered rain at which half of the wet areas shed",
+    "ground_mm": "mm that the ground holds",
+    "ground_drying": "factor on the evaporation by which it dries",
+    "ground_start": "how full it is when the record begins",
+    "southern": "whether the record suggests a summer in January",
     "dry_weather": "m³/s added to the daily pattern",
 }
 _ADVICE = "# A range changes one of the model's parameters, and a number fixes it."
@@ -62,7 +66,7 @@ def _paved(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
 
 
 def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
-    areas = {name: value for name, value in draft.model.items() if name in draft.parameters}
+    areas = {name: value for name, value in draft.model.items() if name != "area_ha"}
     pattern = areas.pop("dry_weather")
     yield "area_ha = 0   # the paths of inflow take the place of the paved surface"
     yield from (_line(name, area) for name, area in areas.items())

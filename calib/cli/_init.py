@@ -39,7 +39,7 @@ def init(
     flow_option: FlowOptions = None,
     area_ha: Annotated[float | None, Option(help="The paved area, if you know it.")] = None,
     structure: Annotated[
-        str | None, Option(help="paved, slow or wetness. By default the record decides.")
+        str | None, Option(help="paved, slow, wetness or seasonal. Else the record decides.")
     ] = None,
 ) -> None:
     """Write a study file: for your own sewer record with --data, or else with synthetic data."""

@@ -63,6 +63,16 @@ def test_the_same_storm_sheds_more_after_a_wet_spell():
     assert (first, third) == pytest.approx((100 * 25 / 125, 100 * wet**2 / (wet**2 + 100)), 1e-4)
 
 
+def test_the_ground_dries_by_evaporation_and_passes_what_it_does_not_take():
+    rain = pd.Series(0.0, pd.date_range("2024-01-01", periods=3000, freq="1h"))
+    rain.iloc[240] = 20  # after ten days, in which 10 × 2 × 1.5 mm have left the full ground
+    model = Kosim(rain, 0, inflow_slow_ha=1, ground_mm=100, evaporation=2)
+    flow = model.simulate({"ground_start": 1, "ground_drying": 1.5, "inflow_slow_time": 50})
+    assert flow.sum() * 3600 == pytest.approx(10 * (20 - 30 * (1 - np.exp(-20 / 100))))
+    with pytest.raises(calib.InputError, match="ground_mm has no effect without"):
+        Kosim(rain, 0, inflow_fast_ha=1, ground_mm=100)
+
+
 def test_only_parameters_that_act_are_searched(sewer):
     free = calib.Problem(Kosim(sewer.rain, 0, inflow_slow_ha=1), sewer.flow).parameters
     assert [name for name, each in free.items() if not each.fixed] == [
@@ -84,13 +94,16 @@ def test_a_subcatchment_gives_the_same_and_its_balance_closes():
     rng = np.random.default_rng(2)
     index = pd.date_range("2022", periods=80_000, freq="5min")
     rain = pd.Series(np.repeat(rng.random(4000) < 0.05, 20) * rng.exponential(0.2, 80_000), index)
-    elements = [Subcatchment("town", to="plant", area_ha=2, **AREAS, **LAW), Outfall("plant")]
+    elements = [
+        Subcatchment("town", to="plant", area_ha=2, **AREAS, **LAW, ground_mm=50),
+        Outfall("plant"),
+    ]
     network = Network(rain, elements, pollutants=[Pollutant("N", infiltration=5)])
-    alone = Kosim(rain, 2, **AREAS).simulate(LAW)
+    alone = Kosim(rain, 2, **AREAS, ground_mm=50).simulate(LAW)
     np.testing.assert_allclose(network.simulate().squeeze(), alone, rtol=1e-9, atol=1e-14)
     doubled = network.simulate({"subcatchment.wet_medium_ha": 8}).squeeze()
     assert doubled.sum() == pytest.approx(
-        Kosim(rain, 2, **AREAS | {"wet_medium_ha": 8}).simulate(LAW).sum()
+        Kosim(rain, 2, **AREAS | {"wet_medium_ha": 8}, ground_mm=50).simulate(LAW).sum()
     )
     balance = network.long_term(min_coverage=0.5).balance
     assert (balance.loc["error"].abs() < 1e-9 * balance.loc["outflow"]).all()
