@@ -12,11 +12,11 @@ from calib.plugin import checked_number, unknown_name, warn
 from .comparison import Errors, cross_validate
 from .fitting import Fitter
 from .setups import SLOW_EVENTS, Draft, events_to_hold_out, inflow_draft, paved_draft
-from .site import FOLDS, Gauges, Site
+from .site import Gauges, Site
 from .structures import STRUCTURES, Structure
 from .study import study_tables
 
-_ENOUGH_STORMS = 2 * FOLDS
+_FEWEST_STORMS, _ENOUGH_STORMS = 3, 6
 _POOR_NSE = 0.5
 _SEASONS_HOURS = 180 * 24
 _BY_NAME = "To fit a structure regardless, name it with --structure, or structure= in Python."
@@ -91,10 +91,10 @@ class SewerChoice:
 
     def _choose(self, asked: str | None) -> tuple[str, str]:
         site = self._site
-        if site.storms < (1 if asked else FOLDS):
+        if site.storms < (1 if asked else _FEWEST_STORMS):
             raise _NoEvidenceError(
                 f"The record has {site.storms} storm(s) of 5 mm or more during which flow is "
-                f"measured, and it takes {FOLDS} to compare structures.",
+                f"measured, and it takes {_FEWEST_STORMS} to compare structures.",
                 "Check that the rain is in mm per step, or use a longer record. "
                 + (_BY_NAME if site.storms else ""),
             )

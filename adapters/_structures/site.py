@@ -16,10 +16,10 @@ from .fitting import Response
 
 Gauges: TypeAlias = "pd.Series[float] | pd.DataFrame | Mapping[str, pd.Series[float]]"
 
-FOLDS = 3
+FOLDS = 5
 _MOST_STEPS = 30_000  # neighbours are so alike that more would change no fit
 _BLOCK_MINUTES = 7 * 1440
-_FEWEST_BLOCKS = 3 * FOLDS
+_FEWEST_BLOCKS = 2 * FOLDS
 _STORM_MM, _PAUSE_MINUTES = 5.0, 6 * 60
 
 
