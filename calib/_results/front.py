@@ -122,10 +122,14 @@ class Front:
     @cached_property
     def scores(self) -> Floats | None:
         """Each member's mean score over gauges and events, with their weights, if terms give it."""
+        return self.scores_of(self.members[0])
+
+    def scores_of(self, runs: Ints) -> Floats | None:
+        """Return that mean score for any runs that succeeded."""
         columns = _score_columns(self.objectives, self.archive.problem.own_metrics)
         if not columns:
             return None
-        parts = np.moveaxis(self._terms(self.members[0])[..., columns], -1, 0)
+        parts = np.moveaxis(self._terms(runs)[..., columns], -1, 0)
         scores = np.asarray(parts[0] if len(parts) == 1 else score_from(*parts))
         weights = self.objectives.pair_weights
         return np.asarray(np.average(scores.reshape(len(scores), -1), axis=1, weights=weights))

@@ -11,9 +11,6 @@ import pandas as pd
 from calib._base.errors import CalibError
 from calib._base.notices import Notice, about, collected_warnings
 from calib._base.windows import ScoredEvents, restore_spans
-from calib._parameters.parameter import Parameter
-from calib._parameters.scale import Scale
-from calib._parameters.wide_bounds import are_wide, bounds_of
 from calib._results.band import Band
 from calib._results.behavioural import Behavioural
 from calib._results.result import Result
@@ -22,10 +19,11 @@ from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE
 from calib._scoring.scoring import as_one_table
 from calib.report._calibration.beside import results_beside
+from calib.report._diagnosis.bounds import on_bounds
+from calib.report._diagnosis.choice import poor_choice
+from calib.report._diagnosis.diagnose import Diagnosis, diagnose
 from calib.sensitivity import Sensitivity
 
-_NEAR_BOUND = 0.01  # of the range
-_NEAR_ZERO = 1e-6
 _MUCH_WORSE = 0.5  # score points
 _FAR_OUT = 1.5  # score points above the median
 _MOST_EVENTS_NAMED = 5
@@ -156,7 +154,9 @@ def assess(
     _assess_glue(result, found)
     for other in results_beside(result, beside, found.warnings):
         _assess_beside(other, found)
-    found.warnings += [*_on_bounds(result), *_outliers(found)]
+    diagnosis = diagnose(view) if found.scores else Diagnosis([], set())
+    found.warnings += [*diagnosis.notices, *on_bounds(result, diagnosis.explained)]
+    found.warnings += [*poor_choice(view, found.scores, found.default_scores), *_outliers(found)]
     found.warnings += [] if view.kind.is_given else _worse_in_validation(found)
     return found
 
@@ -246,43 +246,6 @@ def _assess_beside(other: Result, found: Assessment) -> None:
         _assess_glue(other, found)
     name = "the GLUE sample" if view.kind.purpose == "glue" else f"the run of {other.optimizer}"
     found.warnings += [about(f"In {name}", each) for each in messages if each not in found.warnings]
-
-
-def _is_on_bound(parameter: Parameter, value: float, place: float, bound: float) -> bool:
-    usual = parameter.default
-    if not are_wide(parameter, max(abs(value), abs(usual or 0))):
-        reach = 1.0
-        if usual is not None:
-            # Where the default itself is that near, so are all sensible values.
-            gap = abs(_place(parameter, usual) - round(place))
-            reach = gap if gap < _NEAR_BOUND else reach
-        return min(place, 1 - place) <= _NEAR_BOUND * reach
-    # In a range such as (0, 1e10), every sensible value is within 1 % of a bound.
-    size = abs(bound if usual is None else usual - bound)
-    return abs(value - bound) <= max(_NEAR_BOUND * size, _NEAR_ZERO * (usual is None))
-
-
-def _place(parameter: Parameter, value: float) -> float:
-    scale = Scale([Parameter(parameter.low, parameter.high, log=parameter.log)])
-    return float(scale.to_points(np.array([value]))[0])
-
-
-def _on_bounds(result: Result) -> Iterator[Notice]:
-    problem, best = ResultView(result).problem, result.best
-    for name in problem.free:
-        parameter = problem.parameters[name]
-        place = _place(parameter, best[name])
-        low, high = bounds_of(parameter)
-        side, bound = ("lower", low) if place < 0.5 else ("upper", high)
-        if _is_on_bound(parameter, best[name], place, bound):
-            yield Notice(
-                f"{name} = {best[name]:.4g} is on its {side} bound of {bound:g}. Widen the range "
-                "if that makes physical sense; if not, the model or the data are at fault.",
-                code="on_bound",
-                parameter=name,
-                value=best[name],
-                bound=bound,
-            )
 
 
 def _outliers(found: Assessment) -> Iterator[Notice]:

@@ -1,0 +1,110 @@
+"""How much flow follows rain, and how slowly, as linear reservoirs with free areas measure it.
+
+A fault in the data bends the calibrated model, whose bounds then hide the fault's size. These
+reservoirs have no bounds, and so serve as a yardstick.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.signal import lfilter
+
+from calib._base.types import Floats
+from calib.report._diagnosis.evidence import Evidence, in_blocks
+
+_FAST_HOURS = (0.1, 0.3, 0.8, 2.0, 4.0)
+_SLOW_HOURS = np.geomspace(6, 400, 15)
+_SHORT_HOURS = 0.09
+_M3_PER_MM_AND_HA = 10
+
+
+@dataclass(frozen=True)
+class Response:
+    """The areas are effective ones, and `flow` is what they give in each hour.
+
+    Attributes:
+        shedding_ha: The area on which the rain has the volume of that flow.
+        explained: The share of the flow's variance that rain accounts for.
+        slow_gain: The share of the error that the slow reservoir removes.
+        slow_explained: That part of the error, as a share of the variance.
+    """
+
+    fast_ha: float
+    slow_ha: float
+    slow_hours: float
+    shedding_ha: float
+    explained: float
+    slow_gain: float
+    slow_explained: float
+    flow: Floats
+
+
+def routed(rain: Floats, step_hours: float, delay_hours: float, reservoirs: int = 3) -> Floats:
+    """Return the rain after equal reservoirs that delay it by so much on average."""
+    # Routed in whole long steps, a delay would be smeared and then pass for a shift.
+    parts = math.ceil(min(step_hours / _SHORT_HOURS, 10 * step_hours / delay_hours))
+    kept = delay_hours / (delay_hours + reservoirs * step_hours / parts)
+    flow = np.repeat(rain, parts)
+    for _ in range(reservoirs):
+        flow = lfilter([1 - kept], [1, -kept], flow)
+    return in_blocks(flow, parts)
+
+
+def flow_per_ha(evidence: Evidence) -> float:
+    """Return the m³/s that 1 mm in a step gives on 1 ha."""
+    return _M3_PER_MM_AND_HA / (3600 * evidence.hours)
+
+
+def measure(evidence: Evidence, excesses: Sequence[Floats]) -> list[Response]:
+    """Fit a level, a trend, quick runoff and one slow reservoir to each flow's hourly means."""
+    size, hours, unit = evidence.steps(1), evidence.hours, flow_per_ha(evidence)
+    hourly = in_blocks(evidence.rain, size) * unit
+    fast = [
+        in_blocks(routed(rain, hours, delay), size) * unit
+        for rain in (evidence.rain, evidence.rain_after_loss)
+        for delay in _FAST_HOURS
+    ]
+    slow = [routed(hourly, size * hours, delay, 1) for delay in _SLOW_HOURS]
+    paths = np.column_stack([*fast, *slow])
+    is_known = np.isfinite(evidence.observed)
+    return [
+        _fit(paths, len(fast), hourly, _hourly_means(np.where(is_known, each, np.nan), size))
+        for each in excesses
+    ]
+
+
+def _hourly_means(flow: Floats, size: int) -> Floats:
+    is_known = np.isfinite(flow)
+    share = in_blocks(is_known.astype(float), size)
+    return np.asarray(in_blocks(np.nan_to_num(flow), size) / np.where(share > 0.5, share, np.nan))
+
+
+def _fit(paths: Floats, count: int, rain: Floats, flow: Floats) -> Response:
+    """`paths` has `count` quick columns, and then the slow ones."""
+    rows = np.flatnonzero(np.isfinite(flow))
+    if len(rows) <= paths.shape[1]:
+        return Response(0, 0, 0, 0, 0, 0, 0, np.zeros(len(flow)))
+    base, _ = np.linalg.qr(np.column_stack([np.ones(len(rows)), rows]))
+    table = np.column_stack([paths[rows], flow[rows]])
+    # The triangle of a QR decomposition has the same least squares as the whole table.
+    short = np.asarray(np.linalg.qr(table - base @ (base.T @ table), mode="r"))
+    variance = float(short[:, -1] @ short[:, -1]) or 1.0
+    quick_error = nnls(short[:, :count], short[:, -1], maxiter=1000)[1] ** 2
+    choices = [[*range(count), slow] for slow in range(count, paths.shape[1])]
+    fits = [nnls(short[:, columns], short[:, -1], maxiter=1000) for columns in choices]
+    best = int(np.argmin([norm for _, norm in fits]))
+    areas, error = fits[best][0], fits[best][1] ** 2
+    fitted = paths[:, choices[best]] @ areas
+    return Response(
+        fast_ha=float(areas[:-1].sum()),
+        slow_ha=float(areas[-1]),
+        slow_hours=float(_SLOW_HOURS[best]),
+        shedding_ha=float(fitted.sum() / (rain.sum() or 1.0)),
+        explained=1 - error / variance,
+        slow_gain=1 - error / quick_error if quick_error else 0.0,
+        slow_explained=(quick_error - error) / variance,
+        flow=fitted,
+    )
