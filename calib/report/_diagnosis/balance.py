@@ -19,10 +19,13 @@ _USUAL_STORM_MM = (4, 60)  # of the deeper ones in a record
 _UNIT_TOLERANCE = 1.5  # since the runoff coefficient is unknown
 # A sewer may take 1 % of its area's rain, but an area is rarely guessed five times too small.
 _POSSIBLE_AREA_FACTORS = (0.01, 5)
-_USUAL_FACTORS = (0.7, 1.2)
+_USUAL_FACTORS = (0.7, 1.3)  # between these, a usual runoff coefficient makes up the difference
 _MATCHED = (0.87, 1.15)
+_STORM_MATCHED = (0.95, 1.05)
 _MOST_COEFFICIENT = 1.1
 _MOST_SHARES = 1.05
+_SLOW_SHARE = 0.2  # of the runoff
+_SLOW_GAIN = 0.3
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,15 @@ class Balance:
     @property
     def is_out_of_scale(self) -> bool:
         """Whether the runoff is far from that of the defaults, and the search did not reach it."""
-        is_less = 0 < self.factor < _USUAL_FACTORS[0] and self.ratio < _MATCHED[0]
-        return is_less or (self.factor > _USUAL_FACTORS[1] and self.ratio > _MATCHED[1])
+        observed, simulated = self.evidence.observed_runoff, self.evidence.simulated_runoff
+        if 0 < self.factor < _USUAL_FACTORS[0] and self.ratio < _MATCHED[0]:
+            agrees = observed < _STORM_MATCHED[0] * simulated
+        elif self.factor > _USUAL_FACTORS[1] and self.ratio > _MATCHED[1]:
+            agrees = observed > _STORM_MATCHED[1] * simulated
+        else:
+            return False
+        # One large storm whose rain was badly measured would otherwise decide.
+        return bool(agrees.mean() >= 0.75)
 
     @property
     def resized(self) -> list[Change]:
@@ -144,8 +154,9 @@ def slow_inflow(balance: Balance) -> Finding | None:
     evidence, observed, source = balance.evidence, balance.observed, balance.source
     lacking = observed.slow_ha - balance.ratio * balance.simulated.slow_ha
     share = lacking / (observed.slow_ha + observed.fast_ha)
-    is_clear = observed.slow_gain > 0.25 and observed.slow_explained > 0.002
-    if not (evidence.default.slow_inflow and share > 0.2 and is_clear):
+    if not (
+        evidence.default.slow_inflow and share > _SLOW_SHARE and observed.slow_gain > _SLOW_GAIN
+    ):
         return None
     flow = (
         observed.slow_ha * flow_per_ha(evidence) * evidence.rain[~evidence.is_rain_missing].mean()

@@ -29,7 +29,6 @@ class Response:
         shedding_ha: The area on which the rain has the volume of that flow.
         explained: The share of the flow's variance that rain accounts for.
         slow_gain: The share of the error that the slow reservoir removes.
-        slow_explained: That part of the error, as a share of the variance.
     """
 
     fast_ha: float
@@ -38,7 +37,6 @@ class Response:
     shedding_ha: float
     explained: float
     slow_gain: float
-    slow_explained: float
     flow: Floats
 
 
@@ -84,27 +82,38 @@ def _hourly_means(flow: Floats, size: int) -> Floats:
 
 def _fit(paths: Floats, count: int, rain: Floats, flow: Floats) -> Response:
     """`paths` has `count` quick columns, and then the slow ones."""
-    rows = np.flatnonzero(np.isfinite(flow))
-    if len(rows) <= paths.shape[1]:
-        return Response(0, 0, 0, 0, 0, 0, 0, np.zeros(len(flow)))
-    base, _ = np.linalg.qr(np.column_stack([np.ones(len(rows)), rows]))
-    table = np.column_stack([paths[rows], flow[rows]])
-    # The triangle of a QR decomposition has the same least squares as the whole table.
-    short = np.asarray(np.linalg.qr(table - base @ (base.T @ table), mode="r"))
-    variance = float(short[:, -1] @ short[:, -1]) or 1.0
-    quick_error = nnls(short[:, :count], short[:, -1], maxiter=1000)[1] ** 2
+    if np.isfinite(flow).sum() <= paths.shape[1]:
+        return Response(0, 0, 0, 0, 0, 0, np.zeros(len(flow)))
+    # Errors grow with the flow, and those of a few peaks would otherwise drown slow inflow.
+    quick = paths[:, :count].mean(axis=1)
+    weighted = _shortened(paths, flow, (1 + quick / (quick.mean() or 1.0)) ** -0.5)
     choices = [[*range(count), slow] for slow in range(count, paths.shape[1])]
-    fits = [nnls(short[:, columns], short[:, -1], maxiter=1000) for columns in choices]
-    best = int(np.argmin([norm for _, norm in fits]))
-    areas, error = fits[best][0], fits[best][1] ** 2
+    fits = [_solved(weighted, columns) for columns in choices]
+    best = int(np.argmin([error for _, error in fits]))
+    areas, error = fits[best]
     fitted = paths[:, choices[best]] @ areas
+    quick_error = _solved(weighted, list(range(count)))[1]
+    plain = _shortened(paths, flow, np.ones(len(flow)))
     return Response(
         fast_ha=float(areas[:-1].sum()),
         slow_ha=float(areas[-1]),
         slow_hours=float(_SLOW_HOURS[best]),
         shedding_ha=float(fitted.sum() / (rain.sum() or 1.0)),
-        explained=1 - error / variance,
+        explained=1 - _solved(plain, choices[best])[1],
         slow_gain=1 - error / quick_error if quick_error else 0.0,
-        slow_explained=(quick_error - error) / variance,
         flow=fitted,
     )
+
+
+def _shortened(paths: Floats, flow: Floats, weights: Floats) -> Floats:
+    """Return a few rows with the least squares of all, beside a level and a trend. Flow is last."""
+    rows = np.flatnonzero(np.isfinite(flow))
+    table = np.column_stack([np.ones(len(rows)), rows, paths[rows], flow[rows]])
+    return np.asarray(np.linalg.qr(table * weights[rows, None], mode="r"))[2:, 2:]
+
+
+def _solved(table: Floats, columns: list[int]) -> tuple[Floats, float]:
+    """Return the areas of these paths, and the share of the flow's variance that they leave."""
+    areas, norm = nnls(table[:, columns], table[:, -1], maxiter=1000)
+    variance = float(table[:, -1] @ table[:, -1])
+    return areas, norm**2 / variance if variance else 1.0

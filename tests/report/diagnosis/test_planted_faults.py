@@ -17,6 +17,14 @@ def test_a_sound_record_gets_no_diagnosis(site_with, truth):
     assert site_with(**truth).run().notices == []
 
 
+@pytest.mark.parametrize("setup", [(10, "10min", 100, "events"), (12, "5min", 30, "events")])
+def test_errors_in_the_rain_of_each_storm_are_no_wrong_area(make_site, setup):
+    site = make_site(*setup)
+    for window in site.windows:
+        site.table.loc[window, "rain"] *= site.rng.lognormal(0, 0.25)
+    assert site.run().notices == []
+
+
 @pytest.mark.parametrize("factor", [0.1, 0.4, 2.5])
 def test_a_wrong_area(site, factor):
     site.study["model"]["area_ha"] /= factor
@@ -71,7 +79,7 @@ def test_a_clock_that_was_reset(site):
     assert covers(notice, [slice(site.windows[6].start, site.windows[6].stop)])
 
 
-@pytest.mark.parametrize(("paved", "share", "hours"), [(1, 0.4, 15), (0.04, 0.1, 60)])
+@pytest.mark.parametrize(("paved", "share", "hours"), [(1, 0.3, 40), (0.04, 0.1, 60)])
 def test_slow_inflow(site_with, paved, share, hours):
     area = site_with().area
     site = site_with(area_ha=paved * area, slow_ha=area, slow_share=share, slow_time=hours)
