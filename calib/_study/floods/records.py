@@ -14,14 +14,15 @@ from calib._study.file.paths import locate
 from calib._study.floods.schema import FromFlowKeys, GaugeKeys, MaximaFile, NeighbourKeys, TableFile
 from calib.frequency._comparison.methods import DESIGN_UNIT
 from calib.frequency._samples.flow import median_spacing
-from calib.frequency._samples.reading import Floods, read_floods
+from calib.frequency._samples.reading import Floods, read_floods, read_list
 from calib.frequency._samples.sampling import _is_flow, _is_timed
 from calib.series._formats.workbook import any_table
 from calib.series._source.options import Options
+from calib.series._source.quantities import Measured
 from calib.series._source.record import Source
 from calib.series._source.units import convert, known_unit, parse_unit, unit_name
 from calib.series._tables.table import Column, TextTable
-from calib.series._tables.values import holds_numbers, read_values
+from calib.series._tables.values import holds_numbers
 
 _DAILY, _LONGEST_DAILY = 0.9, 1.5  # steps in days
 
@@ -76,14 +77,16 @@ class Records:
         )
         if not index.str.fullmatch(r"\d{4}").all() or index.has_duplicates:
             raise cells.error(f"the first column, {years.name!r}, must hold each year once.")
-        values = _numbers(cells, gauges, options, index.astype(int))
+        values = _numbers(cells, gauges, options, index.astype(int), Measured.FLOW)
         return values * convert(pd.Series([1.0]), table.unit, self.unit, None).iloc[0]
 
     def attributes(self, table: TableFile) -> pd.DataFrame:
         """Return the columns of numbers. The file's first column holds the gauges' names."""
         cells, options = self.cells(table)
         names, *columns = cells.columns()
-        return _numbers(cells, columns, options, pd.Index([each.strip() for each in names.cells]))
+        index = pd.Index([each.strip() for each in names.cells])
+        # Attributes such as longitudes may be negative, so a lone negative one is no code.
+        return _numbers(cells, columns, options, index, Measured.STATE)
 
     def cells(self, table: TableFile) -> tuple[TextTable, Options]:
         """Open a table. A file or sheet that is not there is a fault of the study."""
@@ -96,7 +99,8 @@ class Records:
         options = reading_options(name, table)
         with within(f"[data.{name}]"):
             floods = read_floods(locate(self.folder, table["file"]), options)
-            if floods.is_over_threshold:
+            # With one such peak for each year, they may be the annual ones. The fit checks that.
+            if floods.is_over_threshold and len(floods.values) != round(floods.years or 0):
                 raise InputError(
                     "These are peaks over a threshold, and a study needs flow or annual peaks. "
                     "Fit them with calib flood FILE."
@@ -127,10 +131,16 @@ class Records:
 
 
 def _numbers(
-    cells: TextTable, columns: list[Column], options: Options, index: "pd.Index[Any]"
+    cells: TextTable,
+    columns: list[Column],
+    options: Options,
+    index: "pd.Index[Any]",
+    measured: Measured,
 ) -> pd.DataFrame:
     filled = [each for each in columns if each.name and holds_numbers(each.sample())]
     names = pd.Index([each.name for each in filled])
     if names.has_duplicates:
         raise cells.error(f"the column {names[names.duplicated()][0]!r} is there twice.")
-    return pd.DataFrame({each.name: read_values(cells, each, options)[0] for each in filled}, index)
+    return pd.DataFrame(
+        {each.name: read_list(cells, each, options, measured) for each in filled}, index
+    )

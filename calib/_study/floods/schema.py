@@ -110,7 +110,10 @@ class TableFile(Keys):
     encoding: str | None = None
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
-    missing: list[str | float] | None = Field(default=None, description="a list of marks for a gap")
+    missing: float | list[str | float] | None = Field(
+        default=None, description="a list of marks for a gap"
+    )
+    keep: float | list[float] | None = Field(default=None, description="a number or a list of them")
 
 
 class MaximaFile(TableFile):

@@ -9,13 +9,16 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib._base.notices import warn
+from calib._base.types import Floats
 from calib.series._formats.workbook import any_table
+from calib.series._preparing.gaps import blank_out_evident_codes
 from calib.series._read import read_record
 from calib.series._source.options import Options
 from calib.series._source.peaks import PeakCode
+from calib.series._source.quantities import Measured
 from calib.series._source.record import NoTimeError, Source
 from calib.series._source.text import FilePath
-from calib.series._source.units import convert, unit_in_name, unit_name
+from calib.series._source.units import convert, measured_by, unit_in_name, unit_name
 from calib.series._tables.numbers import is_number
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.values import read_values
@@ -92,14 +95,22 @@ def _undated(source: Source, refusal: InputError) -> Floods:
     if options.header_line is None:
         above = [column.name] if is_workbook else source.text.split("\n")
         _check_header(above[: table.lines[0] - 1], source)
-    values, _ = read_values(table, column, options)
+    unit = _unit_of(table, column.name)
+    values = read_list(table, column, options, measured_by(column.name, options.unit or unit))
     if gaps := np.isnan(values).sum():
         warn(
             f"{source.origin}: rows without a value are left out: {gaps}.",
             code="empty_rows",
             count=gaps,
         )
-    return Floods(*_in_unit(values[~np.isnan(values)], _unit_of(table, column.name), options))
+    return Floods(*_in_unit(values[~np.isnan(values)], unit, options))
+
+
+def read_list(table: TextTable, column: Column, options: Options, measured: Measured) -> Floats:
+    """Return a column without dates, with NaN for its codes for gaps."""
+    values, _ = read_values(table, column, options)
+    blank_out_evident_codes(values, measured, options, f"{table.origin}: in {column.name!r},")
+    return values
 
 
 def _list_in(table: TextTable, name: str | None, refusal: InputError) -> Column:

@@ -65,3 +65,14 @@ def test_a_file_of_peaks_over_a_threshold_brings_its_threshold_and_years(flood):
 def test_a_threshold_that_the_file_does_not_cover_is_refused(cli, arguments, cause):
     finished = cli("flood", OVER_THRESHOLD, "--no-report", *arguments)
     assert (finished.code, cause in finished.err) == (2, True)
+
+
+@pytest.mark.parametrize("code", [9999, -1])
+def test_a_code_in_a_list_without_dates_is_left_out(tmp_path, code):
+    peaks = [31.5, 44.0, 28.2, 61.9, 39.4, 52.3, 35.1]
+    path = tmp_path / "peaks.txt"
+    path.write_text("\n".join(map(str, ["flow", *peaks, code, code, ""])))
+    with pytest.warns(calib.CalibWarning) as warned:
+        assert read_floods(path, Options()).values.tolist() == peaks
+    assert [each.message.code for each in warned] == ["gap_code", "empty_rows"]
+    assert read_floods(path, Options(keep=code)).values.tolist() == [*peaks, code, code]
