@@ -108,3 +108,19 @@ def test_mopex_columns_and_codes(rows):
     text += "1948 110    5.7100    0.5000  -99.0000    1.4056  -72.7778\n"
     assert rows(text, column="tmin") == {"1948-01-09": -9.2167, "1948-01-10": None}
     assert rows(text, column="precipitation", step="2d") == {"1948-01-09": pytest.approx(7.83)}
+
+
+@pytest.mark.parametrize(
+    ("stamps", "step", "first"),
+    [
+        (("20100501", "20100502"), "1d", "2010-05-01"),
+        (("2010050101", "2010050102"), "1h", "2010-05-01"),
+    ],
+)
+def test_older_dwd_files_give_their_rain(read, stamps, step, first):
+    header = "Stations_ID; Mess_Datum; Qualitaets_Niveau; NIEDERSCHLAGSHOEHE;"
+    header += "NIEDERSCHLAGSHOEHE_IND;eor\n"
+    text = header + "".join(f"  99; {stamp}; 5; {n}.5; 1;eor\n" for n, stamp in enumerate(stamps))
+    rain = read(text, step=step, to="mm")
+    assert rain.tolist() == [0.5, 1.5]
+    assert str(rain.index[0]) == f"{first} 00:00:00"

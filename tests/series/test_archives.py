@@ -190,3 +190,10 @@ def test_a_plug_in_that_knows_the_archive_gets_it_whole(read, monkeypatch):
     logger = Logger("PK", lambda path: zipfile.Path(path, "b").read_text())
     monkeypatch.setitem(registry.registered("reader"), "logger", logger)
     assert read(zipped({"a": b"1", "b": b"2"})).tolist() == [2]
+
+
+def test_notes_beside_the_data_do_not_count(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("site_Data.csv", "date,rain\n2024-01-01,1.5\n")
+        archive.writestr("site_Note.txt", "Latitude, longitude\n27.63, 152.71\n")
+    assert calib.read_series(tmp_path / "a.zip").tolist() == [1.5]

@@ -238,3 +238,55 @@ def test_a_doubtful_date_below_a_blank_line_is_no_footer(read):
 def test_the_row_above_the_units_names_the_columns(read):
     text = "Date,A,B\n,flow,level\n,m3/s,m\n2024-01-30,1.5,2\n"
     assert read(text, column="flow", to="L/s").tolist() == [1500]
+
+
+def months_by_days(spare):
+    """Each value is 100 times its month plus its day."""
+    header = "year,month," + ",".join(f"VALUE{day},MFLAG{day}" for day in range(1, 32))
+    lines = [
+        f"2023,{month},"
+        + ",".join(f"{100 * month + d if d <= days else spare},E" for d in range(1, 32))
+        for month, days in ((1, 31), (2, 28), (3, 31))
+    ]
+    return "\n".join([header, *lines, ""])
+
+
+@pytest.mark.parametrize("spare", ["", "NA", "-9999"])
+def test_a_column_for_each_day_is_unfolded(read, spare):
+    series = read(months_by_days(spare))
+    assert len(series) == 90
+    assert series.tolist() == [100 * day.month + day.day for day in series.index]
+    with pytest.warns(calib.CalibWarning, match="Leave out column="):
+        assert read(months_by_days(spare), column="VALUE5").tolist() == [105, 205, 305]
+
+
+def test_numbered_columns_that_outlast_february_are_no_days(read):
+    with pytest.raises(calib.InputError, match="several columns"):
+        read(months_by_days("7.5"))
+
+
+def test_a_table_of_periods_above_the_header_is_skipped(rows):
+    text = (
+        "From;Until;Height;Latitude\n2013-01-01 00:00:00;2013-04-30 23:59:59;23.0;59.5\n\n"
+        "Datum;Tid;Flow;Grade\n"
+    ) + "".join(f"2013-01-0{day};06:00:00;{day}.5;G\n" for day in (1, 2, 3, 4))
+    assert rows(text) == {f"2013-01-0{day} 06:00:00": day + 0.5 for day in (1, 2, 3, 4)}
+
+
+def test_a_title_of_numbers_is_named_as_a_cause(read):
+    text = "37.7 105.9 2317 m v 1\n" + "".join(f"2016 1 {day} {day}.5\n" for day in (1, 2, 3, 4))
+    with pytest.raises(calib.InputError, match="give header_line=1"):
+        read(text)
+    assert read(text, header_line=1).tolist() == [1.5, 2.5, 3.5, 4.5]
+
+
+def test_seconds_since_1970_are_read_as_advised(read, rows):
+    text = "Time (sec),level\n1700000000,1.5\n1700000600,2.5\n"
+    with pytest.raises(calib.InputError, match="date_format='%s'"):
+        read(text)
+    assert rows(text, date_format="%s") == {
+        "2023-11-14 22:13:20+00:00": 1.5,
+        "2023-11-14 22:23:20+00:00": 2.5,
+    }
+    with pytest.raises(calib.InputError, match="no count of seconds"):
+        read(text.replace("0,", "0000,"), date_format="%s")

@@ -39,7 +39,7 @@ def advised_rows(message):
         ("PARAM,date,value\n", "1.0", "2.0"),
         ("ID,date,q\n", "09ZZ001", "09ZZ002"),
         ("location,date,q\n", "Alder", "Elm"),
-        ("name,date,value\n", "Alder", "Elm"),
+        ("name,date,value\n", "Alder level", "Alder rain"),
         ("unit,date,value\n", "m3/s", "m"),
         ("what,date,value\n", "rain", "level"),
         ("", "09999990", "09999991"),
@@ -234,3 +234,40 @@ def test_the_only_column_of_numbers_is_no_key(read, name):
 def test_a_gap_in_the_column_of_units_is_no_unit(read):
     text = "date,value,unit\n2024-01-30,1500,l/s\n2024-01-31,NA,NA\n"
     np.testing.assert_array_equal(read(text, to="m3/s"), [1.5, np.nan])
+
+
+@pytest.mark.parametrize("order", ["interleaved", "stacked"])
+def test_names_that_share_stamps_are_refused(read, order):
+    with pytest.raises(calib.InputError, match="'Alder', 'Elm'"):
+        read(long_table("name,date,value\n", "Alder", "Elm", order))
+
+
+def test_names_that_follow_each_other_are_joined_with_a_warning(read):
+    text = long_table("name,date,value\n", "logger A", "logger B", "later")
+    first = list(range(10, 16))
+    with pytest.warns(calib.CalibWarning, match="read as one series") as warned:
+        assert read(text).tolist() == first + [0.5] * 6
+    assert read(text, where=advised_rows(warned[0].message)).tolist() == first
+    assert len(read(text, where={"name": ["logger A", "logger B"]})) == 12
+
+
+WET_ROWS = "".join(f"{site} 2024 1 1 {hour} 0 {hour}.5\n" for hour in (1, 2, 3) for site in "AB")
+
+
+def test_where_warns_if_it_turns_wet_rows_dry(read):
+    options = {"format": "swmm_rain", "step": "1h", "interval": "1h"}
+    assert read(WET_ROWS, where={"station": "A"}, **options).tolist() == [1.5, 2.5, 3.5]
+    options["station"] = "A"
+    assert read(WET_ROWS, where={"hour": [1, 2]}, **options).tolist() == [1.5, 2.5]
+    with pytest.warns(calib.CalibWarning, match="give quality="):
+        assert read(WET_ROWS, where={"hour": [1, 3]}, **options).tolist() == [1.5, 0, 3.5]
+    advised = read(WET_ROWS, quality={"hour": [1, 3]}, **options)
+    np.testing.assert_array_equal(advised, [1.5, np.nan, 3.5])
+
+
+def test_where_on_the_flags_of_wet_rows_warns(read):
+    text = "time,rain,flag\n2024-01-01 01:00,1,A\n2024-01-01 02:00,2,X\n2024-01-01 03:00,3,A\n"
+    options = {"absent": "zero", "kind": "amount", "step": "1h", "interval": "1h"}
+    with pytest.warns(calib.CalibWarning, match="give quality="):
+        assert read(text, where={"flag": "A"}, **options).tolist() == [1, 0, 3]
+    np.testing.assert_array_equal(read(text, quality={"flag": "A"}, **options), [1, np.nan, 3])

@@ -46,6 +46,7 @@ HEADINGS = {
         ["Année", "Mois", "Jour", "Heure", "Minute"],
     ],
 }
+CODES = ["-1", "-1.2345", "-6999", "-32767", "9999", "99999.999", "-3.4e38"]
 FOOTERS = [
     [],
     [],
@@ -71,7 +72,7 @@ def with_another_station(rng, table):
     return [["Station", *header], *(row for group in groups for row in group)]
 
 
-def save(rng, path, stamps, values, digits):
+def save(rng, path, stamps, values, digits, codes=()):
     """Write the record, and return the options that settle whatever may be ambiguous."""
     separator = rng.choice([",", ";", "\t", " ", "|"])
     decimal, dates = rng.choice(".,"), rng.choice(list(DATES))
@@ -83,6 +84,8 @@ def save(rng, path, stamps, values, digits):
         dates = "iso"
     marks = {ord(","): thousands, ord("."): decimal}
     cells = [gap if v != v else f"{v:,.{digits}f}".translate(marks) for v in values]
+    for row, code in codes:
+        cells[row] = code.replace(".", decimal)
     table = [[*DATES[dates](t), cell] for t, cell in zip(stamps, cells, strict=True)]
     if dates == "serial":
         table = [[serial.replace(".", decimal), cell] for serial, cell in table]
@@ -136,6 +139,27 @@ def test_a_saved_record_reads_back_or_names_the_option(tmp_path, seed):
         assert list(series.index) == stamps, path.read_bytes()[:400]
         np.testing.assert_array_equal(series, values, str(path.read_bytes()[:400]))
     assert asked < 30
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_codes_told_by_evidence_read_back_as_gaps(tmp_path, seed):
+    rng, path = random.Random(seed), tmp_path / "record.txt"
+    for _ in range(40):
+        start = datetime(1950, 1, 1) + timedelta(days=rng.randrange(27_000))
+        stamps = [start + timedelta(hours=n) for n in range(rng.randint(30, 60))]
+        values = np.array([round(rng.uniform(5, 9), 2) for _ in stamps])
+        chosen = rng.sample(CODES, rng.randint(0, 2))
+        rows = rng.sample(range(len(stamps)), 3 * len(chosen))
+        codes = list(zip(rows, chosen * 3, strict=True))
+        options, _, _ = save(rng, path, stamps, values, 2, codes)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            series = calib.read_series(path, column="flow", **options)
+        values[rows] = np.nan
+        assert list(series.index) == stamps, path.read_bytes()[:400]
+        np.testing.assert_array_equal(series, values, str(chosen))
+        told = sorted((each.message.code, each.message.figures["value"]) for each in caught)
+        assert told == sorted(("gap_code", float(code)) for code in chosen)
 
 
 @pytest.mark.parametrize("seed", range(3))

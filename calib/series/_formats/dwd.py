@@ -19,8 +19,9 @@ _MINUTES_OF_RAIN = {
     **{"RS_01": 1, "RS_05": 5, "RWS_10": 10, "R1": 60},
     **{"RTH_01": 1, "RWH_01": 1, "RTH_05": 5, "RWH_05": 5},
 }
-_RAIN = (*_MINUTES_OF_RAIN, "RS", "RSK", "MO_RR", "JA_RR")  # and of a day, a month and a year
-_NO_VALUES = re.compile(r"STATIONS_ID|MESS_DATUM.*|QN.*|EOR|")
+_OLDER_RAIN = "NIEDERSCHLAGSHOEHE"  # of an hour, a day or a month
+_RAIN = (*_MINUTES_OF_RAIN, "RS", "RSK", "MO_RR", "JA_RR", _OLDER_RAIN)
+_NO_VALUES = re.compile(r"STATIONS_ID|MESS_DATUM.*|QN.*|QUALITAETS_.*|STRUKTUR_VERSION|EOR|")
 _START_OF_UTC = pd.Timestamp("2000-01-01")
 _EARLIER_ZONE, _EARLIER_OFFSET = "+01:00", pd.Timedelta(hours=1)
 _HOURLY_CLOCK = "differs by station and period: see Metadaten_Parameter in the download"
@@ -31,7 +32,9 @@ def read(source: Source) -> Record:
     table = table.of_station(0, source.options.station)
     values = table[source.options.column or _main_column(table)]
     record = record_of(table, table[1], values, source.options, ["-999"])
-    name = values.name.upper()
+    name, stamp = values.name.upper(), table[1].cells[0].strip()
+    if name == _OLDER_RAIN and re.fullmatch(r"\d{10}", stamp):
+        name = "R1"
     if name in _MINUTES_OF_RAIN:
         interval = pd.Timedelta(minutes=_MINUTES_OF_RAIN[name])
         record = replace(record, stamps="end", interval=interval)
@@ -39,7 +42,7 @@ def read(source: Source) -> Record:
             record = _with_spans_spelled_out(record, table, source)
     if name in _RAIN:
         record = replace(record, unit="mm", kind="amount")
-    return _with_its_clock(record, source, table[1].cells[0].strip())
+    return _with_its_clock(record, source, stamp)
 
 
 def _with_its_clock(record: Record, source: Source, stamp: str) -> Record:

@@ -8,6 +8,7 @@ from calib.series._source.peaks import PeakFacts
 from calib.series._source.record import Record, Source
 from calib.series._source.units import unit_name
 from calib.series._tables.delimited import SPACES, below_header, header_field
+from calib.series._tables.selection import warn_of_dry_rows
 from calib.series._tables.table import TextTable, joined
 from calib.series._tables.values import record_of
 
@@ -19,6 +20,8 @@ def read(source: Source) -> Record:
     table = _table(source, ["Datum", name or "Wert"])
     record = record_of(table, table[0], table[source.options.column or 1], source.options)
     merges_dry_rows = header_field(source, ".*Aufeinanderfolgende gleiche Werte") is not None
+    if merges_dry_rows and source.options.where:
+        warn_of_dry_rows(source.origin)
     return replace(
         record,
         unit=unit_name(header_field(source, "Einheit:")),

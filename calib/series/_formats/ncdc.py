@@ -16,7 +16,7 @@ from calib.series._source.names import choose_column
 from calib.series._source.record import Record, Source
 from calib.series._source.steps import require_few_steps
 from calib.series._source.units import unit_name
-from calib.series._tables.selection import selected
+from calib.series._tables.selection import wet_rows
 from calib.series._tables.table import Column, Texts, TextTable
 from calib.series._tables.values import record_of
 
@@ -34,7 +34,7 @@ _DEPTHS_THAT_SHOW_MM = 4
 def read(source: Source) -> Record:
     is_export = source.text.lstrip('\n"').startswith("STATION")
     table = export_table(source) if is_export else archive_table(source)
-    table = selected(table, source.options).of_station("STATION", source.options.station)
+    table = wet_rows(table, "STATION", source.options)
     elements = [name for name in _STEPS if name in table]
     values = table[source.options.column or elements[choose_column(None, elements, table.origin)]]
     if values.name not in _STEPS:

@@ -12,10 +12,12 @@ from calib.series._source.quantities import Measured, measured_by_name
 from calib.series._source.record import Record, Source
 from calib.series._tables.asides import without_messages
 from calib.series._tables.date_patterns import is_date
+from calib.series._tables.day_columns import by_day
 from calib.series._tables.dialect import text_table
 from calib.series._tables.keys import one_series, stated_unit
 from calib.series._tables.numbers import means_zero
-from calib.series._tables.selection import distinct_cells, rows_with
+from calib.series._tables.repeats import is_flag_name
+from calib.series._tables.selection import distinct_cells, rows_with, warn_of_dry_rows
 from calib.series._tables.table import Column, TextTable
 from calib.series._tables.time_columns import find_time
 from calib.series._tables.values import holds_numbers, record_of
@@ -31,12 +33,18 @@ def read_table(table: TextTable, options: Options) -> Record:
     """Return the wanted column of a table, or its only column of numbers."""
     times, positions = find_time(table, options)
     rows, keys = one_series(table, positions, options)
+    if daily := by_day(rows, positions, options):
+        record = read_table(daily, replace(options, time=None, station=None, where=None))
+        return replace(record, details={**record.details, "time column": times.name + " + day"})
     values = value_column(rows, [*positions, *keys], options)
     rows = without_messages(rows, values, options)
     if len(rows.lines) < len(table.lines):
         times, positions = find_time(rows, options)
         values = value_column(rows, [*positions, *keys], options)
     _warn_of_zeros_as_gaps(values, options)
+    lists_wet_rows = options.absent == "zero" or options.counts_tips
+    if lists_wet_rows and any(map(is_flag_name, options.where or {})):
+        warn_of_dry_rows(table.origin)
     record = record_of(rows, times, values, options)
     details = {**record.details, "first line of data": str(rows.lines[0])}
     return replace(record, unit=record.unit or stated_unit(rows, values), details=details)

@@ -1,6 +1,5 @@
 """Turns the codes in a record into gaps, and says so."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,15 +8,12 @@ import pandas as pd
 from calib._base.notices import warn
 from calib._base.types import Floats
 from calib.series._source.gap_codes import find_codes
+from calib.series._source.legends import traces_in_legend
 from calib.series._source.options import Options
 from calib.series._source.quantities import Measured
 from calib.series._source.record import Record, Source
 from calib.series._source.units import measured_by
 
-# As in "(-1 for <0.05 mm)" or "-0.1 = trace", among the notes above a table.
-_STATED_TRACE = re.compile(
-    r"(?<![\w.])(-\d+(?:\.\d+)?) *(?:=|:|for|voor|für|means) *(?:< *0[.,]\d+ *mm|traces?\b)", re.I
-)
 _CODES = "codes for gaps"
 
 
@@ -25,7 +21,7 @@ def without_codes(record: Record, source: Source) -> Record:
     """Return the record with NaN for its codes for gaps, and 0 for those for a trace of rain."""
     measured, options = measured_in(record, source.options), source.options
     values, details = np.array(record.series, dtype=np.float64), dict(record.details)
-    if stated := _stated_traces(values, measured, source):
+    if stated := _stated_traces(record, measured, source):
         values[np.isin(values, stated)] = 0
         details["traces of rain"] = _spelt(stated)
     subject = f"{source.origin}: in {record.series.name!r},"
@@ -96,13 +92,22 @@ def measured_in(record: Record, options: Options) -> Measured:
     return Measured.RAIN if named is Measured.UNKNOWN and options.kind == "amount" else named
 
 
-def _stated_traces(values: Floats, measured: Measured, source: Source) -> list[float]:
+def _stated_traces(record: Record, measured: Measured, source: Source) -> list[float]:
     """Return the codes that the file explains, if they are this column's only negative values."""
-    negative = set(values[values < 0].tolist())
-    if not negative or measured in (Measured.FLOW, Measured.STATE):
+    negative = set(record.series[record.series < 0].tolist())
+    blanked = set(filter(None, record.details.get(_CODES, "").split(", ")))
+    if not (negative or blanked) or measured in (Measured.FLOW, Measured.STATE):
         return []
-    stated = {float(code) for code in _STATED_TRACE.findall(source.head)}
-    return sorted(negative) if negative <= stated - set(source.options.kept) else []
+    stated = traces_in_legend(source.head, str(record.series.name)) - set(source.options.kept)
+    for code in sorted(stated):
+        if f"{code:g}" in blanked:
+            warn(
+                f"{source.origin}: the file's notes say that {code:g} is a trace of rain and no "
+                "gap. Take it out of missing=, and it is read as 0.",
+                code="trace_as_gap",
+                value=code,
+            )
+    return sorted(negative) if negative <= stated else []
 
 
 def _spelt(codes: list[float]) -> str:

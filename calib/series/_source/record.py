@@ -35,7 +35,9 @@ _HEAD_BYTES = 2**17
 _MOST_LISTED = 30
 # Such files describe the data beside them, at times in tables with dates of their own.
 _DESCRIPTIONS = re.compile(
-    r"(stations?_?)?meta_?dat|read_?me|liesmich|lisez|licen[cs]e|lizenz|.*\.(pdf|docx?|odt)$", re.I
+    r"(stations?_?)?meta_?dat|read_?me|liesmich|lisez|licen[cs]e|lizenz|.*\.(pdf|docx?|odt)$"
+    r"|(.*[_ -])?notes?\.txt$",
+    re.I,
 )
 
 

@@ -73,7 +73,8 @@ _BARE_WORDS = re.compile(
 )
 _PREPOSITION = re.compile(r"^(?:in|en|em|units?:?)\s+", re.I)
 _DATUM = re.compile(
-    r"\s*\+?\s*(a\.?s\.?l\.?|a?msl|a?od|ahd|nap|nh?n|na?[gv]+d\s*\d*|ü.*|above .*)$", re.I
+    r"\s*\+?\s*(a\.?s\.?l\.?|a?msl|a?od|ahd|nap|nh?n|na?[gv]+d\s*\d*|ü.*|(above|t\.o\.v\.) .*)$",
+    re.I,
 )
 _MOST_WORDS = 5  # "cubic feet per second"
 _BRACKETED = re.compile(r"[\[(]([^\[\]()]*)[\])]")

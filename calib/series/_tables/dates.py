@@ -17,8 +17,9 @@ from calib.series._tables.date_patterns import water_year
 from calib.series._tables.numbers import parse_numbers
 from calib.series._tables.table import Column
 
-SERIAL = "serial"
+SERIAL, UNIX = "serial", "%s"
 _YEARS = (500, 2999)  # from the oldest gauge records to climate runs; others are typing errors
+_MOST_UNIX_SECONDS = 1e10  # until 2286; larger counts are milliseconds
 _SERIAL_EPOCH = np.datetime64("1899-12-30", "us")
 _SERIAL_RANGE = (61, 2_958_465)  # before March 1900, spreadsheets count a day that never was
 
@@ -27,6 +28,8 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
     """Return the stamps, and how they were written. Stamps with offsets get a time zone."""
     if options.date_format == SERIAL:
         return _from_serials(column), "spreadsheet serial numbers"
+    if options.date_format == UNIX:
+        return _from_unix_time(column), "seconds since 1970"
     if options.date_format is not None:
         return _from_format(column, options.date_format, options), options.date_format
     if _holds_water_years(column):
@@ -43,6 +46,13 @@ def parse_dates(column: Column, options: Options) -> tuple[pd.DatetimeIndex, str
     if "offset" in fields:
         stamps = at_offsets(stamps, fields["offset"], column.origin, options.names_zone)
     return stamps, style
+
+
+def _from_unix_time(column: Column) -> pd.DatetimeIndex:
+    seconds = pd.to_numeric(pd.Series(column.cells), errors="coerce").to_numpy(float)
+    if (wrong := ~(np.abs(seconds) < _MOST_UNIX_SECONDS)).any():
+        raise column.error(wrong.argmax(), "is no count of seconds since 1970. Check date_format=.")
+    return pd.DatetimeIndex(np.round(seconds * 1e6).astype("int64").astype("M8[us]"), tz="UTC")
 
 
 def _holds_water_years(column: Column) -> bool:

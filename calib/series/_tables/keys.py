@@ -4,7 +4,10 @@ import itertools
 import re
 from collections.abc import Sequence
 
+import pandas as pd
+
 from calib._base.notices import warn
+from calib.series._source.legends import unit_in_legend
 from calib.series._source.names import bare, find, folded, listed
 from calib.series._source.options import Options
 from calib.series._source.units import parse_unit, unit_in_name, unit_name
@@ -69,7 +72,7 @@ def one_series(
                 f"Choose one with station=, or with {where_option(name, cells[0], options)}."
             )
     for position in quantities:
-        if position not in settled:
+        if position not in settled and not _joins_labels(table, position, times, options):
             table = _of_one_quantity(table, position, options)
     return table, [*stations, *quantities]
 
@@ -88,7 +91,7 @@ def stated_unit(table: TextTable, values: Column) -> str | None:
     for key in table.columns():
         if _QUANTITIES.fullmatch(_name(key.name)) and len(cells := _filled(key)) == 1:
             return unit_in_name(_meaning(table, key.name, cells[0]))
-    return None
+    return unit_in_legend(table.title, values.name)
 
 
 def _name(heading: str) -> str:
@@ -152,6 +155,29 @@ def _tells_quantities(table: TextTable, position: int) -> bool:
     # One letter alone is as likely a flag.
     words = {_words(cell) for cell in column.sample()}
     return all(map(_NAMES_QUANTITY.fullmatch, words)) and max(map(len, words)) > 1
+
+
+def _joins_labels(table: TextTable, position: int, times: Sequence[int], options: Options) -> bool:
+    """Whether labels may be those of one series, such as its loggers or files. If so, warn."""
+    column = table[position]
+    cells = _filled(column)
+    if len(cells) < 2 or not _LABELS.fullmatch(_name(column.name)):
+        return False
+    words = [word for cell in cells for word in (_words(cell), *re.findall(r"[^\W\d_]{2,}", cell))]
+    if any(_NAMES_QUANTITY.fullmatch(word.casefold()) for word in words):
+        return False
+    rows = pd.DataFrame({n: table.cells[n] for n in (*times, position)}).drop_duplicates()
+    if rows.duplicated(list(times)).any():
+        return False
+    warn(
+        f"{table.origin}: the column {column.name!r} holds {listed(cells)}, and all rows are read "
+        "as one series. If these are different stations or quantities, choose one, as in "
+        f"{where_option(column.name, cells[0], options)}. To confirm, list all in where=.",
+        code="mixed_series",
+        file=table.origin,
+        column=column.name,
+    )
+    return True
 
 
 def _of_one_quantity(table: TextTable, position: int, options: Options) -> TextTable:

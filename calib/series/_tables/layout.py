@@ -179,6 +179,7 @@ def _first_data_row(rows: Rows, body: Rows, anchor: int, dated: bool) -> int:
     numeric = [position for position, count in counts.items() if 2 * count > len(body)]
     fits = is_date if dated else is_number
     anchored = [n for n, row in enumerate(rows) if fits(_cell(row, anchor))]
+    anchored = _below_periods(rows, anchored, body) if dated else anchored
     sure = (
         n for n in anchored if _is_clean(rows[n], numeric, anchor) or _is_headed(rows, n, anchor)
     )
@@ -190,6 +191,20 @@ def _first_data_row(rows: Rows, body: Rows, anchor: int, dated: bool) -> int:
         elif any(rows[position]):
             break
     return start
+
+
+def _below_periods(rows: Rows, anchored: list[int], body: Rows) -> list[int]:
+    """Skip a small table of periods, such as a station's history, above the data's own header."""
+
+    def dates(row: Sequence[str]) -> list[int]:
+        return _columns_of(is_date, [row])
+
+    usual = dates(body[-1])
+    first = next((n for n in anchored if dates(rows[n]) == usual), anchored[0])
+    above = [n for n in anchored if n < first]
+    if not above or first - above[-1] < 3 or any(rows[first - 2]) or not any(rows[first - 1]):
+        return anchored
+    return anchored[len(above) :] if all(len(dates(rows[n])) == 2 for n in above) else anchored
 
 
 def _is_clean(row: Sequence[str], numeric: Sequence[int], anchor: int) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from calib._base.notices import warn
 from calib._base.types import Bools
 from calib.series._source.names import listed
 from calib.series._source.options import Options, RowTest, as_list
@@ -32,6 +33,25 @@ def selected(table: TextTable, options: Options) -> TextTable:
                 )
         table = table.keep(rows_with(column, [cell for each in found.values() for cell in each]))
     return table.noting("where", _described(options.where))
+
+
+def wet_rows(table: TextTable, station: str, options: Options) -> TextTable:
+    """Return a station's wanted rows from a format in which a step without a row is dry."""
+    kept = selected(table, options).of_station(station, options.station)
+    if options.where:
+        own = table.lines[rows_with(table[station], distinct_cells(kept[station]))]
+        if ((own > kept.lines[0]) & (own < kept.lines[-1]) & ~np.isin(own, kept.lines)).any():
+            warn_of_dry_rows(table.origin)
+    return kept
+
+
+def warn_of_dry_rows(origin: object) -> None:
+    warn(
+        f"{origin}: a step without a row is dry, so the rain in the rows that where= drops is "
+        "read as 0. To make gaps of them, give quality= in its place.",
+        code="dropped_rows_dry",
+        file=origin,
+    )
 
 
 def accepted(table: TextTable, values: Column, options: Options) -> tuple[Column, dict[str, str]]:

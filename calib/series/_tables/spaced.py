@@ -57,11 +57,13 @@ def _join_columns(table: TextTable) -> TextTable:
         count = sum(bool(cells[row]) for cells in table.cells)
         if table.ends_abruptly and row == len(uneven) - 1 and count < len(words):
             raise table.error(CUT_OFF, row)
+        is_title = row == 1 and len(uneven) > 2 and uneven[1:].all()
+        title = f" If line {table.lines[0]} is a title, give header_line={table.lines[0]}."
         raise UnevenRowsError(
             f"{table.origin}, line {table.lines[row]}: this row does not have the {len(words)} "
             f"fields of line {table.lines[0]}, but {count}. Between spaces, a gap needs a mark "
             "such as NaN, and a name with spaces needs quotes. If the columns have fixed widths, "
-            "give widths=."
+            f"give widths=.{title if is_title else ''}"
         )
     columns = table.columns()
     cells = [joined(columns[start:stop], " " * _MOST_WORDS).cells for start, stop in _spans(words)]

@@ -22,7 +22,7 @@ from calib.series._tables.date_parts import (
     unnamed_date,
 )
 from calib.series._tables.date_patterns import has_clock, is_clock, is_date
-from calib.series._tables.dates import SERIAL
+from calib.series._tables.dates import SERIAL, UNIX
 from calib.series._tables.table import Column, TextTable, joined
 
 _STAMP_NAMES = re.compile(
@@ -30,6 +30,7 @@ _STAMP_NAMES = re.compile(
 )
 _START_NAMES = re.compile(r"start|begin|beginn|from|von")
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d*)?(e0)?")  # 1927 to 2119
+_UNIX_TIME = re.compile(r"[1-9]\d{8}|1\d{9}")  # 1973 to 2033
 
 
 def is_time_name(name: str) -> bool:
@@ -105,6 +106,12 @@ def _numeric(table: TextTable, options: Options) -> list[int]:
         return [0]
     if parts := unnamed_date(table):
         return parts
+    for column in (table[position] for position in named):
+        if column.mostly(_UNIX_TIME.fullmatch):
+            raise NoTimeError(
+                f"{table.origin}: the column {column.name!r} holds no dates. If it counts the "
+                f"seconds since 1970, give date_format={UNIX!r}, and else another date_format=."
+            )
     raise NoTimeError(
         f"{table.origin}: this is not a time series: {_instead_of_dates(table)}. "
         "If a column does hold dates, give time= and date_format=. If several hold their parts, "
