@@ -290,3 +290,10 @@ def test_seconds_since_1970_are_read_as_advised(read, rows):
     }
     with pytest.raises(calib.InputError, match="no count of seconds"):
         read(text.replace("0,", "0000,"), date_format="%s")
+
+
+def test_a_row_of_field_types_is_no_header(read):
+    text = "peak_dt,peak_va,gage_ht\n10d,8s,8s\n1928-10-09,21800,9.5\n1930-02-05,15200,7.5\n"
+    assert read(text, column="peak_va").tolist() == [21800, 15200]
+    durations = "Maxima,of,rain\n,1d,3d\n1928-10-09,21,30\n1930-02-05,15,25\n"
+    assert read(durations, column="3d").tolist() == [30, 25]

@@ -33,6 +33,7 @@ _STARTS_WITH_DATE = re.compile(r'[ "]*\d+[-/.]\d\d?[-/.]\d')
 _STAMP_LIKE = re.compile(
     r"^\W*\w*\d|\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{8}|\d{4}([ ,;\t]+\d\d?){2}|\d[- ][^\W\d]{3}[- ]\d{4}"
 )
+_FIELD_TYPES = re.compile(r"(?=.*s)\d+[sdn]( \d+[sdn])+")  # of a USGS file that was saved anew
 _RULE = re.compile(r"[-=#`]*")  # a blank line, or one drawn under the header
 
 
@@ -91,6 +92,8 @@ def _header(above: Rows, anchor: int) -> tuple[Sequence[str], Sequence[str]]:
     """Return the names and the units among the rows above the data."""
     if not above:
         return (), ()
+    if len(above) > 1 and _FIELD_TYPES.fullmatch(" ".join(filter(None, above[-1]))):
+        above = above[:-1]
     block = above[-_MOST_HEADER_ROWS:]
     if len(block) > 1 and _are_units(block[-1], anchor) and sum(map(bool, block[-2])) > 1:
         return block[-2], block[-1]
