@@ -207,8 +207,8 @@ class Kosim(CompiledModel):
         from ._catchment.surface import Pervious, Slow
 
         flow, showers = np.zeros(length), self._showers.during(slice(0, length))
-        kinds = {Pervious: ["pervious_ha"], Slow: ["slow_ha"], Inflow: INFLOW_AREAS}
-        for kind, names in kinds.items():
+        kinds = ((Pervious, ["pervious_ha"]), (Slow, ["slow_ha"]), (Inflow, INFLOW_AREAS))
+        for kind, names in kinds:
             if values.keys() & set(names):
                 kind(values, self._minutes).add_flow(showers, flow[None])
         return flow
