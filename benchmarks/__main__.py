@@ -12,6 +12,7 @@ OTHERS = [
     "network",
     "reading",
     "events",
+    "sewers",
     "external",
     "swmm",
     "flood_history",

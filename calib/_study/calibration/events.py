@@ -174,8 +174,8 @@ class Site:
         return events.read(path, *self._series(), **{**self._site(), **options})
 
     def _described(self, given: Any) -> pd.DataFrame:
-        """Return a table of these events: with attributes, if they are to be selected by them."""
-        if self._needs_attributes:
+        """Return a table of these events: with attributes, if they join or are selected by such."""
+        if self._needs_attributes or self._is_detected:
             return events.describe(given, *self._series(), **self._site())
         windows = as_windows(given, self._data.get(self._flow_name).index)
         table = pd.DataFrame([window[1:] for window in windows], columns=["start", "end"])

@@ -45,6 +45,7 @@ class Assessment:
         missing: For each part that could not be had, the reason.
         variant: How the scores allow for the observations' band.
         own_measure: The name and value by which a model is judged that gives no hydrograph.
+        is_held_out: Whether events validate a calibration on all the rest of the record.
     """
 
     events: dict[str, ScoredEvents | None] = field(default_factory=dict)
@@ -59,6 +60,7 @@ class Assessment:
     missing: dict[str, str] = field(default_factory=dict)
     variant: str = "none"
     own_measure: tuple[str, float] | None = None
+    is_held_out: bool = False
 
     @property
     def bands(self) -> dict[str, dict[str, Band]]:
@@ -104,6 +106,8 @@ class Assessment:
         means = " and ".join(
             f"{t['score'].mean():.2f} in {role}" for role, t in self.scores.items()
         )
+        if self.is_held_out:
+            means += ", for the record as a whole and for single storms"
         verdict = (
             f"{word[self.is_acceptable]}: the mean score is {means} "
             f"(1 is perfect, and below {ACCEPTABLE:g} is acceptable)."
@@ -140,6 +144,7 @@ def assess(
         found.own_measure = name, float(result.metrics.to_numpy()[0, 0])
     elif view.has_series:
         found.events = _roles(result, validation)
+        found.is_held_out = bool(view.problem.holdout) and "validation" in found.events
         gauges = view.series.record.gauges
         found.variant = next(
             (gauge.uncertainty.variant for gauge in gauges if gauge.uncertainty), "none"
@@ -150,14 +155,16 @@ def assess(
             _assess_bands(result, found)
         validated = as_one_table(found.events.get("validation"), view.series.record)
         flags = getattr(validated, "uneven_rain", None)
-        found.uneven = None if flags is None else [bool(flag) for flag in flags]
+        found.uneven = None if flags is None else [bool(pd.notna(f) and f) for f in flags]
     _assess_glue(result, found)
     for other in results_beside(result, beside, found.warnings):
         _assess_beside(other, found)
     diagnosis = diagnose(view) if found.scores else Diagnosis([], set())
     found.warnings += [*diagnosis.notices, *on_bounds(result, diagnosis.explained)]
     found.warnings += [*poor_choice(view, found.scores, found.default_scores), *_outliers(found)]
-    found.warnings += [] if view.kind.is_given else _worse_in_validation(found)
+    # A whole record scores better than its single storms do, so those two cannot be compared.
+    if not (view.kind.is_given or found.is_held_out):
+        found.warnings += _worse_in_validation(found)
     return found
 
 

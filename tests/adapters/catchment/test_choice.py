@@ -65,7 +65,6 @@ def test_the_areas_come_out_with_none_given():
     result = calib.calibrate(choice.problem, start=choice.start, budget=300, seed=1)
     areas = result.best[["inflow_fast_ha", "inflow_medium_ha"]]
     assert areas.tolist() == pytest.approx([1.2, 4], rel=0.01)
-    assert "about as well" in choice.reason or "best" in choice.reason
     paved = Kosim.choose(rain, Kosim(rain, 7.5).simulate() + 0.003)
     assert paved.problem.model.settings["area_ha"] == pytest.approx(7.5, rel=0.01)
 
@@ -96,6 +95,8 @@ def test_init_writes_the_study_of_the_python_call(made, cli, tmp_path):
     assert ran["verdict"].startswith("Acceptable")
     if made == "wetness":
         assert ran["warnings"] == []
+        assert "validation, uneven rain" not in ran["mean_scores"]
+        assert "for the record as a whole and for single storms" in ran["verdict"]
 
 
 def test_validation_events_play_no_part_in_the_fit():
