@@ -77,8 +77,10 @@ def inflow_draft(
 
 
 def events_to_hold_out(table: pd.DataFrame) -> list[tuple[Any, Any]]:
-    """Return every fourth event by depth of those that are whole. The two largest are fitted."""
-    whole = table[~table["missing_data"]].sort_values("rain_depth", ascending=False, kind="stable")
+    """Return every fourth event by depth of those that can be scored, but not the largest two."""
+    has_flow = (table["mean_flow"] > 0) & (table["peak_flow"] > 1.001 * table["mean_flow"])
+    whole = table[has_flow & ~table["missing_data"]]
+    whole = whole.sort_values("rain_depth", ascending=False, kind="stable")
     held = whole.iloc[2::_ONE_IN] if len(table) >= _ONE_IN else whole.iloc[:0]
     return sorted(zip(held["start"], held["end"], strict=True))
 

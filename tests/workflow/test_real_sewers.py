@@ -41,3 +41,19 @@ def test_from_the_raw_record_to_a_validated_report(data, cli, tmp_path):
     document = json.loads(cli("run", tmp_path / "study.toml", "--json").out)
     assert document["mean_scores"]["validation"] < 3
     assert document["verdict"].startswith("Acceptable")
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [("portland_roof", 0.78), ("vancouver_sewer", 0.92), ("vancouver_sanitary", 0.8)],
+)
+def test_with_no_area_hidden_weeks_are_predicted(data, cli, tmp_path, name, least):
+    table = pd.read_csv(data / "urban" / f"{name}.csv", index_col="time", parse_dates=True)
+    is_hidden = (table.index - table.dropna().index[0]).days // 7 % 3 == 2
+    table.assign(flow_lps=table["flow_lps"].mask(is_hidden)).to_csv(tmp_path / "seen.csv")
+    record = ["--data", tmp_path / "seen.csv", "--rain", "rain_mm", "--flow", "flow_lps"]
+    assert cli("init", tmp_path, *record).code == 0
+    assert cli("run", tmp_path / "study.toml").code == 0
+    simulated = calib.load(tmp_path / "runs" / "study").simulate()
+    hidden = table[is_hidden].dropna()["flow_lps"] / 1000
+    assert calib.objectives.nse(simulated, hidden) > least

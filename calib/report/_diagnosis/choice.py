@@ -26,6 +26,8 @@ def _worse_than_defaults(
     view: ResultView, scores: Mapping[str, pd.DataFrame], defaults: Mapping[str, pd.DataFrame]
 ) -> list[Notice]:
     for role in (each for each in scores if each in defaults):
+        if role == "calibration" and view.problem.holdout:
+            continue  # a whole record's score hangs on its one peak, at which no search aimed
         score, default = scores[role]["score"].mean(), defaults[role]["score"].mean()
         if score <= default + _WORSE[role]:
             continue

@@ -109,6 +109,14 @@ def test_validation_events_play_no_part_in_the_fit():
     assert Kosim.choose(rain, flow, structure="slow").start == first.start
 
 
+def test_storms_that_a_green_roof_swallows_are_not_validated_on():
+    rain = storms(np.random.default_rng(5), 180)
+    flow = Kosim(rain, 0, inflow_medium_ha=1, ground_mm=60).simulate({"inflow_medium_time": 2})
+    flow = flow.where(flow > flow.quantile(0.98), 0)
+    held = tomllib.loads(Kosim.choose(rain, flow, structure="slow").study())["events"]["validation"]
+    assert min(flow[start:end].max() for start, end in held) > 0
+
+
 def test_a_flow_that_ignores_the_rain_is_refused_or_left_to_the_given_area():
     rain, flow = sewer("slow", 1)[0], sewer("slow", 2)[1]
     with pytest.raises(calib.InputError, match=r"does not respond to the rain.*clocks"):
