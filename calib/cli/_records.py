@@ -131,6 +131,13 @@ class _Request:
         self._rows = self._read_rows(given)
         if assume_mm and self._rows.unit is None:
             self._rows, given["unit"] = dataclasses.replace(self._rows, unit="mm"), "mm"
+            warn(
+                f"{column!r} states no unit, and is taken to be in mm per step. If it is not, "
+                "give --rain-unit.",
+                code="unit_assumed",
+                series=column,
+                unit="mm",
+            )
         self._is_rate = self._checked_unit_is_rate()
         unfit = self._unfit({name: shared[name] for name in shared if name not in own})
         self.options = {name: value for name, value in given.items() if name not in unfit}

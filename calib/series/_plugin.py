@@ -78,6 +78,8 @@ _READERS: dict[str, "Reader"] = {
         r"\A(?:[ \t]*(?:;.*)?\n)*[ \t]*(?!\d+[-/.]\d+[-/.])[^\s,;]+"
         r"[ \t]+\d{4}(?:[ \t]+\d\d?){4}[ \t]+[-+.\de]+[ \t]*$",
     ),
+    "toa5": _BuiltIn("end_stamped", r'\A"?TOA5"?,.*\n.*\n'),
+    "knmi_hourly": _BuiltIn("end_stamped", r"^#? *STN, *YYYYMMDD, *HH?,"),
     "table": PLAIN_TABLE,
 }
 

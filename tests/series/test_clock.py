@@ -5,6 +5,8 @@ from scipy.signal import lfilter
 
 import calib
 from calib.series._clock import find_lead, warn_if_flow_leads_rain
+from calib.series._read import read_for_model
+from calib.series._source.options import Options
 
 
 def catchment(seed, steps_of_storage, delay=0):
@@ -58,3 +60,21 @@ def test_no_alarm_on_a_daily_river(data):
     rain = calib.read_series(data / "rivers/sitter_meteo.csv", column="precip")
     flow = calib.read_series(data / "rivers/sitter_discharge.csv", column="Discharge (m3/s)")
     assert find_lead(rain, flow) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        (
+            '"TOA5","a"\n"TIMESTAMP","Rain","Stage"\n"TS","mm","m"\n"","Tot","Smp"\n'
+            '"2022-05-13 01:00:00",1,0.5\n"2022-05-13 02:00:00",2,0.5\n',
+            "Rain",
+        ),
+        ("# STN,YYYYMMDD,   HH,    T,   RH\n260,20220513,1,80,1\n260,20220513,2,81,2\n", "RH"),
+    ],
+)
+def test_totals_that_a_format_stamps_at_their_end_reach_a_model_at_their_start(file, text, column):
+    path = file(text)
+    assert calib.read_series(path, column=column).index.hour.tolist() == [1, 2]
+    moved = read_for_model(path, Options(column=column)).series
+    assert dict(zip(moved.index.hour, moved, strict=True)) == {0: 1, 1: 2}

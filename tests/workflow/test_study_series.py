@@ -1,6 +1,5 @@
 """Series that are formulas of others, and the units that a study assumes."""
 
-import re
 import tomllib
 
 import numpy as np
@@ -202,12 +201,13 @@ def test_an_assumed_unit_is_said_once(site, cli):
     assert page.count("[data.rain] states no unit") == 1
 
 
-def test_init_writes_the_unit_that_it_finds_or_a_comment(site, cli):
+def test_init_says_which_unit_it_assumes(site, cli):
     columns = ["--rain", "rain", "--flow", "a_lps", "--area-ha", "10"]
-    cli("init", site, "--data", site.parent / "site.csv", *columns)
+    shown = cli("init", site, "--data", site.parent / "site.csv", *columns)
+    assert "'rain' states no unit, and is taken to be in mm" in shown.err
+    assert "a_lps" not in shown.err
     tables = tomllib.loads(site.read_text())["data"]
-    assert (tables["rain"].get("unit"), tables["flow"]["unit"]) == (None, "L/s")
-    assert re.search(r'column = "rain"\n# unit = "mm"', site.read_text())
+    assert (tables["rain"]["unit"], tables["flow"]["to"]) == ("mm", "m3/s")
 
 
 @pytest.mark.parametrize("gauge", ["total", "a"])
