@@ -83,7 +83,9 @@ def test_both_come_on_one_step_and_a_study_reads_the_same(
             flow_file=tmp_path / "flow_lps.csv",
             assume_mm=True,
         )
-    assert [(each.code, each.figures["step"]) for each in notices] == [("resampled", step)]
+    assumed, resampled = notices
+    assert (assumed.code, assumed.figures["unit"]) == ("unit_assumed", "mm")
+    assert (resampled.code, resampled.figures["step"]) == ("resampled", step)
     assert records.gauges["rain"].sum() == pytest.approx(depth)
     assert np.allclose(records.flow.series.dropna(), 0.008)
     for column in (records.rain["rain"], records.flow):

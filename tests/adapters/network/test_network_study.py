@@ -20,8 +20,8 @@ EXAMPLE = ROOT / "examples" / "sewer-network"
 # Without losses or lag, 3 mm in an hour on 12 ha is 0.1 m³/s, of which 0.06 spill.
 STUDY = """
 [data]
-wet = { file = "rain.csv", column = "wet" }
-dry = { file = "rain.csv", column = "dry" }
+wet = { file = "rain.csv", column = "wet", unit = "mm" }
+dry = { file = "rain.csv", column = "dry", unit = "mm" }
 
 [model]
 name = "network"
@@ -189,8 +189,8 @@ def test_kosim_takes_its_further_options(sewer):
     flow = Kosim(sewer.rain, **tomllib.loads(options)).simulate()
     pd.concat([sewer.rain, flow], axis=1).to_csv("site.csv", index_label="time")
     Path("study.toml").write_text(f"""
-        data.rain = {{ file = "site.csv", column = "rain" }}
-        data.flow = {{ file = "site.csv", column = "flow" }}
+        data.rain = {{ file = "site.csv", column = "rain", unit = "mm" }}
+        data.flow = {{ file = "site.csv", column = "flow", unit = "m3/s" }}
         objectives.observed = "flow"
         optimizer = {{ name = "lhs", budget = 3 }}
         [model]
