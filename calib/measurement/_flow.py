@@ -49,12 +49,12 @@ def flow_band(
     factor, area = _factor(correction, section, h), section.area(h)
     _check_levels(correction, section, h, factor)
     by_level, by_velocity = v * _slope(correction, section, h), factor * area
-    random = np.linalg.norm(
+    # A stored run knows its band to the last digit, so other rounding would keep it from going on.
+    random = np.hypot.reduce(
         [
             *_effects(by_level, h, level_random, "level_random"),
             *_effects(by_velocity, v, velocity_random, "velocity_random"),
-        ],
-        axis=0,
+        ]
     )
     of_lengths = _of_lengths(geometry) * factor * v / _SMALL
     systematic = [
@@ -92,7 +92,7 @@ def _effects(slope: Floats, reading: Floats, sources: Sources, name: str) -> lis
     They stay apart, since they add up differently in a volume.
     """
     absolute, share = absolute_and_share(sources, f"The uncertainty {name}")
-    return [slope * absolute, slope * share * reading]
+    return [slope * absolute, slope * share * reading] if share else [slope * absolute]
 
 
 def _of_lengths(geometry: Sources) -> float:

@@ -117,3 +117,11 @@ def test_bad_input(run, table, message):
 def test_a_band_for_a_series_that_is_not_observed(run):
     with pytest.raises(calib.InputError, match="Unknown observed series 'level'"):
         run("share = 0.1", name="level")
+
+
+def test_a_band_is_rounded_as_stored_runs_know_it():
+    def half_width(**errors):
+        return m.flow_band(LEVEL, VELOCITY, m.Circular(0.8), k=1, **errors).half_width
+
+    parts = half_width(level_random=0.005), half_width(velocity_random=0.027)
+    assert half_width(level_random=0.005, velocity_random=0.027).equals(np.hypot(*parts))
