@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from calib import InputError, Problem, events, ignoring
 from calib.plugin import checked_number, unknown_name, warn
@@ -50,8 +51,10 @@ class SewerChoice:
         self._is_southern = False
         self.nse: pd.Series[float] = pd.Series(dtype=float, name="nse")
         try:
-            self.structure, self.reason = self._choose(structure)
-            self._draft = self._drafted(self._structures[self.structure])
+            # More threads slow these narrow matrices down, and would round differently.
+            with threadpool_limits(1, "blas"):
+                self.structure, self.reason = self._choose(structure)
+                self._draft = self._drafted(self._structures[self.structure])
         except _NoEvidenceError as error:
             if self._area is None or structure not in (None, "paved"):
                 raise InputError(f"{error} {error.way_out}") from None
