@@ -35,6 +35,11 @@ def describe_step(step: pd.Timedelta) -> str:
     return f"{seconds:g} s"
 
 
+def step_as_option(step: pd.Timedelta) -> str:
+    """Return a step as an option takes it: '5min', '1d'."""
+    return describe_step(step).replace(" ", "")
+
+
 def as_time_series(series: object, what: str) -> "pd.Series[float]":
     """Return a sorted float copy of a Series with a time index, or say what is wrong with it."""
     if not isinstance(series, pd.Series) or not isinstance(series.index, pd.DatetimeIndex):

@@ -163,13 +163,14 @@ class _Request:
         return ((first - first.normalize()) % step).total_seconds()
 
     def read(self, step: "pd.Timedelta", is_aligned: bool) -> Column:
+        from calib._base.timeaxis import step_as_option
         from calib.series._read import read_for_model
         from calib.series._source.options import Options
 
         options, needed = dict(self.options), _UNITS[self.role]
         is_shifted = not is_aligned and bool(self.offset(step))
         if is_shifted or not self._keeps_its_rows(step):
-            options["step"] = _spelt(step)
+            options["step"] = step_as_option(step)
         if "step" in options or "fill_gaps" in options:
             options["kind"] = self._kind()
         if self._rows.unit != needed:
@@ -286,12 +287,6 @@ def _common_step(requests: list[_Request]) -> "pd.Timedelta":
     if not steps:
         raise InputError("Neither rain nor flow has a regular step. Give one: -o step=5min.")
     return max(steps)
-
-
-def _spelt(step: "pd.Timedelta") -> str:
-    from calib._base.timeaxis import describe_step
-
-    return describe_step(step).replace(" ", "")
 
 
 def _axis(series: "pd.Series[float]") -> "pd.DatetimeIndex":

@@ -10,7 +10,7 @@ from calib.events._record import RainAndFlow
 from calib.events._statistics import event_coefficients
 from calib.events._storms import Span, greatest_hourly_depth
 
-_M3_PER_MM_HA = 10.0
+M3_PER_MM_HA = 10.0
 _UNEVEN_TOTAL = 0.15
 _UNEVEN_MASS_CURVE = 0.30
 _IMPLAUSIBLE_RUNOFF_RATIO = 1.3
@@ -20,7 +20,7 @@ def tabulate(
     record: RainAndFlow, dry_weather: Floats, events: list[Span], area_ha: float | None
 ) -> pd.DataFrame:
     """Return a row per event."""
-    m3_per_mm = np.nan if area_ha is None else _M3_PER_MM_HA * checks.positive(area_ha, "area_ha")
+    m3_per_mm = np.nan if area_ha is None else M3_PER_MM_HA * checks.positive(area_ha, "area_ha")
     table = pd.DataFrame(
         {
             "duration": (event.last - event.first + 1) * record.step_min,

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from calib._base.notices import Notice
-from calib._base.timeaxis import describe_step
+from calib._base.timeaxis import describe_step, step_as_option
 from calib._base.types import Bools, Floats
 from calib.report._diagnosis.advice import Change, Finding, Source, listed
 from calib.report._diagnosis.evidence import Evidence, runs_of
@@ -198,7 +198,7 @@ def _shift(source: Source, late: int) -> Change:
     """Return the line that takes the flow back, on top of any shift that it has."""
     present = Options(shift=source.reading(source.flow_name).get("shift")).duration("shift")
     total = (present or pd.Timedelta(0)) - pd.Timedelta(minutes=late)
-    return source.on_flow("shift", describe_step(total).replace(" ", ""))
+    return source.on_flow("shift", step_as_option(total))
 
 
 def _offset(late: int) -> str:

@@ -13,12 +13,12 @@ from scipy.optimize import nnls
 from scipy.signal import lfilter
 
 from calib._base.types import Floats
+from calib.events._attributes import M3_PER_MM_HA
 from calib.report._diagnosis.evidence import Evidence, in_blocks
 
 _FAST_HOURS = (0.1, 0.3, 0.8, 2.0, 4.0)
 _SLOW_HOURS = np.geomspace(6, 400, 15)
 _SHORT_HOURS = 0.09
-_M3_PER_MM_AND_HA = 10
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def routed(rain: Floats, step_hours: float, delay_hours: float, reservoirs: int 
 
 def flow_per_ha(evidence: Evidence) -> float:
     """Return the m³/s that 1 mm in a step gives on 1 ha."""
-    return _M3_PER_MM_AND_HA / (3600 * evidence.hours)
+    return M3_PER_MM_HA / (3600 * evidence.hours)
 
 
 def measure(evidence: Evidence, excesses: Sequence[Floats]) -> list[Response]:
