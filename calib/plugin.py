@@ -6,6 +6,7 @@ from calib._base.compile import inline, kernel
 from calib._base.errors import RunError, unknown_name, within
 from calib._base.files import replacing
 from calib._base.hooks import hookimpl
+from calib._base.limits import MOST_POPULATION, MOST_SAMPLES
 from calib._base.notices import warn
 from calib._base.programs import run_program
 from calib._base.stops import Stop
@@ -23,6 +24,8 @@ from calib._scoring.ratings import rating, score_from
 from calib._search.protocol import Capabilities, Optimizer, OptimizerExtras, Steps, Task
 
 __all__ = [
+    "MOST_POPULATION",
+    "MOST_SAMPLES",
     "BatchModel",
     "Capabilities",
     "Catchment",

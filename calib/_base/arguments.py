@@ -26,9 +26,13 @@ def checked_number(
     return checks.number(checks.positive(value, name) if positive else value, name, low, high)
 
 
-def checked_count(value: object, name: str, low: int = 0) -> int:
-    """Return an argument as an int of `low` or more, or raise an `InputError` that names it."""
-    return checks.whole_number(value, name, low)
+def checked_count(value: object, name: str, low: int = 0, high: int | None = None) -> int:
+    """Return an argument as an int of `low` or more, or raise an `InputError` that names it.
+
+    Give a count that takes memory a limit, `high`: `MOST_POPULATION` for the points of a
+    population or a batch, and `MOST_SAMPLES` for those that are laid out at once.
+    """
+    return checks.whole_number(value, name, low, high)
 
 
 def checked_duration(value: object, name: str) -> pd.Timedelta:

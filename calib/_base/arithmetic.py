@@ -10,6 +10,7 @@ import numpy as np
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_CHARACTERS
 
 _OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -20,7 +21,6 @@ _OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_MOST_CHARACTERS = 100_000
 _TOO_LONG = "It is too long, or nested too deeply. Split it."
 
 
@@ -29,7 +29,7 @@ class NotArithmeticError(InputError):
 
 
 def parse(text: str) -> ast.expr:
-    if len(text) > _MOST_CHARACTERS:
+    if len(text) > MOST_CHARACTERS:
         raise InputError(_TOO_LONG)
     try:
         with warnings.catch_warnings(action="ignore"):  # Python's remarks on its own syntax

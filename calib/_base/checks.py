@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from calib._base.errors import ArgumentError
+from calib._base.limits import LARGEST_NUMBER
 
 _PERCENTAGE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*")
 
@@ -18,6 +19,7 @@ def is_number(value: object) -> bool:
 
 def number(value: object, name: str, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float from `low` to `high`."""
+    require_ordinary_size(value, name)
     result = float(value) if is_number(value) else math.nan  # type: ignore[arg-type]
     if not (math.isfinite(result) and low <= result <= high):
         raise ArgumentError(f"{name} must be a finite number{_range(low, high)}, not {value!r}.")
@@ -32,13 +34,27 @@ def positive(value: object, name: str) -> float:
     return result
 
 
-def whole_number(value: object, name: str, low: int) -> int:
-    """Return `value` as an int of `low` or more."""
+def whole_number(value: object, name: str, low: int, high: int | None = None) -> int:
+    """Return `value` as an int of `low` or more. `high` is a limit that guards the memory."""
+    require_ordinary_size(value, name)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if not (is_number(value) and isinstance(value, numbers.Integral)) or int(value) < low:
         raise ArgumentError(f"{name} must be a whole number of {low} or more, not {value!r}.")
+    if high is not None and int(value) > high:
+        raise ArgumentError(f"{name} is {spelt_count(int(value))}, and the limit is {high:,}.")
     return int(value)
+
+
+def require_ordinary_size(value: object, name: str) -> None:
+    """Refuse an integer or a fraction that no float can hold, and that Python may not print."""
+    if isinstance(value, numbers.Rational) and not -LARGEST_NUMBER <= value <= LARGEST_NUMBER:  # type: ignore[operator]
+        raise ArgumentError(f"{name} is too large: the limit of a number is {LARGEST_NUMBER:.1e}.")
+
+
+def spelt_count(count: int) -> str:
+    """Return a count for a message, however large it is."""
+    return f"{count:,}" if count < 10**15 else f"about 1e{math.log10(count):.0f}"
 
 
 def percentage(text: str, name: str) -> float:

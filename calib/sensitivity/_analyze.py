@@ -10,7 +10,9 @@ import numpy as np
 from calib._api import load as _load
 from calib._api.calibrate import calibrate
 from calib._api.minimize import minimize
+from calib._base.checks import spelt_count
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_SAMPLES
 from calib._base.notices import collected_warnings, warn
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import ParameterLike
@@ -22,8 +24,6 @@ from calib.sensitivity._analysis import Sensitivity
 from calib.sensitivity._design import Design
 from calib.sensitivity._lattices import Lattice
 from calib.sensitivity._methods import design_of
-
-_MOST_RUNS = 5_000_000
 
 
 def analyze(
@@ -75,10 +75,10 @@ def size_of(design: Design, space: Space) -> int:
             if name not in space.parameters:
                 raise unknown_name("parameter in around:", name, space.parameters)
     size = math.prod(design._shape({name: space.parameters[name] for name in space.free}))
-    if size > _MOST_RUNS:
+    if size > MOST_SAMPLES:
         raise InputError(
-            f"This design takes {size:,} runs, and the most is {_MOST_RUNS:,}. Take fewer steps "
-            "or samples, or vary fewer parameters."
+            f"This design takes {spelt_count(size)} runs, and the most is {MOST_SAMPLES:,}. "
+            "Take fewer steps or samples, or vary fewer parameters."
         )
     return size
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
+from calib._base.limits import MOST_STEPS
 from calib._base.timeaxis import step_of
 from calib._base.types import Ints
 
-MOST_STEPS = 100_000_000  # 190 years of minutes
 DAY = pd.Timedelta(days=1)
 _TICK = pd.Timedelta(1, "us")
 
