@@ -23,6 +23,12 @@ def require_same(stored: Archive, wanted: Archive, model: object, limits: Collec
 
     `limits` are the optimizer's options that only say where the same search stops.
     """
+    if stored.study and wanted.study and (files := stored.study.changed_files(wanted.study.code)):
+        raise StoreError(
+            f"The model's code has changed since the stored runs were made: {', '.join(files)}. "
+            f"{_WAY_OUT} For a warm start in the new store, write start = "
+            f'"{stored.folder and stored.folder.absolute().as_posix()}" under [optimizer].'
+        )
     if listed := _list_changes(_identity(stored, limits), _identity(wanted, limits)):
         advice = extras_of(model).explain_change(stored.problem.model.settings)
         raise StoreError(

@@ -147,6 +147,7 @@ class StudyRecord:
         selection: The method and the attributes by which events were selected. Where each gauge
             has its own events, "gauges" holds that by gauge, and `events` has a column "gauge".
         beside: The folders of other runs that the report shows, relative to the store.
+        code: The fingerprints of each of the model's Python files, by its path from the study.
     """
 
     path: str
@@ -156,6 +157,16 @@ class StudyRecord:
     events: dict[str, list[Any]] | None
     selection: dict[str, Any]
     beside: list[str] = field(default_factory=list)
+    code: dict[str, list[str]] = field(default_factory=dict)
+
+    def changed_files(self, code: Mapping[str, list[str]]) -> list[str]:
+        """Return those of these files that the run was not made with. A new name is no change."""
+        if not self.code:  # a built-in model, or a store without fingerprints
+            return []
+        known = [each for fingerprints in self.code.values() for each in fingerprints]
+        return [
+            file for file, now in code.items() if set(now).isdisjoint(self.code.get(file, known))
+        ]
 
     def seen_from(self, folder: str) -> "StudyRecord":
         """Return the record for a store that lies in this folder of the present one."""

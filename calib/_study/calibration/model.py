@@ -1,22 +1,18 @@
 """The model and the parameters of a study file."""
 
 import functools
-import importlib.util
 import inspect
 import re
-import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-import cloudpickle
-
 from calib._base import registry
-from calib._base.errors import ArgumentError, InputError, unknown_name, within
+from calib._base.errors import ArgumentError, InputError, within
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._problem.extras import study_extras_of
 from calib._problem.model import ModelLike
+from calib._study.calibration.code import Code
 from calib._study.file.calls import Label, check_keys, check_names
 from calib._study.file.data import Data
 from calib._study.file.paths import locate
@@ -27,14 +23,21 @@ _FUNCTION = re.compile(r".+\.py:\w+")
 
 
 def build_model(
-    table: Mapping[str, Any], data: Data, folder: Path, dry_weather: Callable[[], object]
+    table: Mapping[str, Any],
+    data: Data,
+    folder: Path,
+    dry_weather: Callable[[], object],
+    code: Code | None = None,
 ) -> ModelLike:
-    """Call the model with the table's keys. `dry_weather` detects the pattern, if asked for."""
-    arguments = dict(table)
+    """Call the model with the table's keys. `dry_weather` detects the pattern, if asked for.
+
+    `code` imports the Python files that the table names, and keeps their fingerprints.
+    """
+    arguments, code = dict(table), code or Code(folder)
     name, function = arguments.pop("name", None), arguments.pop("function", None)
     if not isinstance(name or function, str) or (name and function):
         raise ArgumentError('Give either name = "kosim" or function = "model.py:simulate".')
-    target = registry.lookup("model", name) if name else _import(function, folder)
+    target = registry.lookup("model", name) if name else code.function(function)
     is_factory = bool(name) or inspect.isclass(target)
     extras = study_extras_of(target)
     arguments = dict(extras.with_series(arguments, data.mean, dry_weather))
@@ -47,7 +50,7 @@ def build_model(
         elif key in extras.path_arguments:
             arguments[key] = _located(key, value, folder)
         elif name and isinstance(value, str) and _FUNCTION.fullmatch(value):
-            arguments[key] = _import(value, folder)
+            arguments[key] = code.function(value)
         elif _means_series(key, value, data) if name else data.is_named(value):
             arguments[key] = data.mean(value, _UNITS.get(key) if name else None)
     return target(**arguments) if is_factory else functools.partial(target, **arguments)
@@ -86,29 +89,3 @@ def _located(key: str, value: object, folder: Path) -> Path | list[Path]:
     if isinstance(value, list) and all(isinstance(each, str) for each in value):
         return [locate(folder, each) for each in value]
     raise ArgumentError(f"{key} is a path in quotes, not {value!r}.")
-
-
-def _import(reference: str, folder: Path) -> Any:
-    file, _, name = reference.rpartition(":")
-    if not file.endswith(".py"):
-        raise ArgumentError(f'Write function = "model.py:simulate", not {reference!r}.')
-    module = _load_module(locate(folder, file).resolve())
-    functions = [key for key, item in vars(module).items() if callable(item)]
-    if name not in functions:
-        raise unknown_name(f"function in {file}:", name, functions)
-    return getattr(module, name)
-
-
-def _load_module(path: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(f"_calib_study_{path.stem}", path)
-    if not path.is_file() or spec is None or spec.loader is None:
-        raise ArgumentError(f"There is no file {path}.")
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # so that it can import its neighbours
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    try:
-        spec.loader.exec_module(module)
-    except Exception as error:
-        raise InputError(f"{path.name} raised {type(error).__name__}: {error}") from error
-    cloudpickle.register_pickle_by_value(module)  # workers could not import it by this name
-    return module

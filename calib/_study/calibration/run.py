@@ -9,7 +9,7 @@ from calib._api.session import SearchCall
 from calib._base import registry
 from calib._base.errors import InputError, unknown_name, within
 from calib._base.files import relative_path
-from calib._base.notices import Notice, collected_warnings
+from calib._base.notices import Notice, collected_warnings, warn
 from calib._base.windows import as_duration
 from calib._problem.extras import output_unit, study_extras_of
 from calib._problem.problem import Problem
@@ -24,6 +24,7 @@ from calib._store import read_archive
 from calib._store.encoding import as_plain
 from calib._store.records import StudyRecord
 from calib._study.calibration.analyses import Analyses
+from calib._study.calibration.code import Code
 from calib._study.calibration.events import Site, Split
 from calib._study.calibration.measurement import Measurements
 from calib._study.calibration.model import build_model, build_parameters
@@ -59,9 +60,9 @@ def run_study(
         kept = StudyRecord(relative_path(file, folder), text, {}, [], None, {})
         return run_problem(model(file).problem(), request, kept)
     with within(file):
-        study = parse(text)
+        study, code = parse(text), Code(file.parent)
         with collected_warnings(cautions):
-            problem, split = _build(study, file.parent)
+            problem, split = _build(study, file.parent, code)
         default = locate(file.parent, study.store or f"runs/{file.stem}")
         folder, section = default if store is None else Path(store).expanduser(), study.optimizer
         with within("[optimizer]"):
@@ -76,6 +77,7 @@ def run_study(
             progress,
         )
         kept = _to_keep(study, problem, split, relative_path(file, folder), text)
+        kept.code = code.fingerprints
         analyses = Analyses(study, problem)
         others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
         kept.beside = [*analyses.folders, *others]
@@ -90,11 +92,21 @@ def run_study(
 def problem_of(study: StudyRecord, store: Path) -> Problem:
     """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
     file = Path(os.path.normpath(store.resolve() / study.path))
+    code = Code(file.parent)
     with collected_warnings([], mute=True):
         if (model := _model_that_reads(file)) is not None:
             return cast(Problem, model(file).problem())
         with within(file):
-            return _build(parse(study.text), file.parent)[0]
+            problem = _build(parse(study.text), file.parent, code)[0]
+    if changed := study.changed_files(code.fingerprints):
+        warn(
+            f"The model's code has changed since this run was made: {', '.join(changed)}. New "
+            "simulations use the present code, for which the stored parameters were not "
+            "calibrated. Undo the change, or calibrate again in a new store.",
+            code="model_changed",
+            files=changed,
+        )
+    return problem
 
 
 def _model_that_reads(file: Path) -> Any:
@@ -104,12 +116,12 @@ def _model_that_reads(file: Path) -> Any:
     return next((each for each in models if study_extras_of(each).study_suffix == suffix), None)
 
 
-def _build(study: StudyFile, folder: Path) -> tuple[Problem, Split | None]:
+def _build(study: StudyFile, folder: Path, code: Code) -> tuple[Problem, Split | None]:
     data, section = Data(study.data, folder), study.objectives
     measurements = Measurements(study.measurement, data)
     site = Site(study, data, folder)
     with within("[model]"):
-        model = build_model(study.model, data, folder, lambda: site.dry_weather)
+        model = build_model(study.model, data, folder, lambda: site.dry_weather, code)
     with within("[objectives] observed"):
         names, units = section.observed, _units(model, section.observed)
         if isinstance(names, str):
