@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
+from calib.plugin import MOST_POPULATION, Capabilities, Steps, Task, checked_count, checked_number
 
 from ._shared.operators import reflect, some_coordinates
 from ._shared.types import Floats
@@ -26,20 +26,23 @@ class DDS:
     """
 
     name: ClassVar[str] = "dds"
-    capabilities: ClassVar[Capabilities] = Capabilities()
+    capabilities: ClassVar[Capabilities] = Capabilities(spends_budget=True)
 
     step: float = 0.2
     batch: int = 1
 
     def __post_init__(self) -> None:
         checked_number(self.step, "step", 0, 1, positive=True)
-        checked_count(self.batch, "batch", 1)
+        checked_count(self.batch, "batch", 1, MOST_POPULATION)
 
     def minimum_budget(self, dimensions: int) -> int:
         return max(_LEAST_START, int(self.batch))
 
     def search(self, task: Task) -> Steps:
-        count = max(self.minimum_budget(task.dimensions), round(_START_SHARE * task.budget))
+        count = max(
+            self.minimum_budget(task.dimensions),
+            min(round(_START_SHARE * task.budget), MOST_POPULATION),
+        )
         points = task.first_points(max(count, min(len(task.start), task.budget)))
         best, least, tried, share = points[0], math.inf, 0, 1.0
         planned = max(task.budget - len(points), 2)

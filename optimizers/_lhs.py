@@ -17,7 +17,7 @@ class LHS:
 
     name: ClassVar[str] = "lhs"
     capabilities: ClassVar[Capabilities] = Capabilities(
-        several_objectives=True, spreads_evenly=True
+        several_objectives=True, spreads_evenly=True, spends_budget=True
     )
 
     def minimum_budget(self, dimensions: int) -> int:

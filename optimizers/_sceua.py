@@ -7,12 +7,23 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
+from calib.plugin import (
+    MOST_POPULATION,
+    Capabilities,
+    Steps,
+    Stop,
+    Task,
+    checked_count,
+    checked_number,
+)
 
-from ._shared.gains import largest_size
+from ._shared.gains import Yardstick, better_quarter
 from ._shared.types import Floats
 
 _Evolution: TypeAlias = Generator[Floats, float, None]
+
+_FLAT_POPULATIONS = 5
+_FAR_BEHIND = 1e3  # times the best objective's size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +48,7 @@ class SCEUA:
 
     def __post_init__(self) -> None:
         if self.complexes is not None:
-            checked_count(self.complexes, "complexes", 1)
+            checked_count(self.complexes, "complexes", 1, MOST_POPULATION)
         checked_count(self.patience, "patience", 1)
         checked_number(self.min_gain, "min_gain", 0, 1)
         checked_number(self.min_spread, "min_spread", 0, 1)
@@ -46,22 +57,43 @@ class SCEUA:
         return self._count(dimensions) * (2 * dimensions + 1)
 
     def search(self, task: Task) -> Steps:
+        for _ in range(_FLAT_POPULATIONS):
+            if reason := (yield from self._shuffle(task)):
+                return reason
+        return Stop(
+            "stuck",
+            "all runs with a result have the same objective. Check that the model reads its "
+            "parameters, or give a start where it works",
+        )
+
+    def _shuffle(self, task: Task) -> Generator[Floats, Floats, str | None]:
+        """Evolve a population to its end. Return no reason if it never left a plateau."""
         count = self._count(task.dimensions)
         points = task.first_points(self.minimum_budget(task.dimensions))
         values = (yield points)[:, 0].copy()
-        largest = largest_size(values, task.zero_is_perfect)
-        trail = []
+        yardstick, better = Yardstick(values, task.zero_is_perfect), better_quarter(len(values))
+        trail, is_flat = [], True
         while True:
             order = np.argsort(values, kind="stable")
             points, values = points[order], values[order]
             trail.append((float(values[0]), float(values[len(values) // 2])))
-            if np.ptp(points, axis=0).max() < self.min_spread:
-                return f"the population spans less than {self.min_spread:g} of every range"
-            if self._has_stalled(trail, largest):
-                return f"less than {self.min_gain * 100:g} % gain over {self.patience} shuffles"
+            is_flat = is_flat and bool(np.isin(values, (trail[0][0], np.inf)).all())
+            rise = float(values[:better][-1]) - float(values[0])
+            yardstick.check(rise, float(np.ptp(points[:better], axis=0).min()))
+            if reason := self._why_done(points, trail, yardstick.largest_size):
+                return None if is_flat else reason
             # Dealt out by rank. These are views, which evolve in place.
             complexes = [(points[k::count], values[k::count]) for k in range(count)]
             yield from _side_by_side([_evolve(*each, task.rng) for each in complexes])
+
+    def _why_done(
+        self, points: Floats, trail: Sequence[tuple[float, float]], largest: float
+    ) -> str | None:
+        if np.ptp(points, axis=0).max() < self.min_spread:
+            return f"the population spans less than {self.min_spread:g} of every range"
+        if self._has_stalled(trail, largest):
+            return f"less than {self.min_gain * 100:g} % gain over {self.patience} shuffles"
+        return None
 
     def _count(self, dimensions: int) -> int:
         return int(self.complexes or max(2, dimensions))
@@ -71,7 +103,11 @@ class SCEUA:
             return False
         small = self.min_gain * min(abs(trail[-1][0]), largest)
         pairs = zip(trail[-1 - self.patience], trail[-1], strict=True)
-        return self.min_gain > 0 and all(before - now <= small for before, now in pairs)
+        # Where the model blows up, the median stands still though the search has hardly begun.
+        best, median = trail[-1]
+        is_blown_up = median - best > _FAR_BEHIND * max(abs(best), small)
+        is_still = all(before - now <= small for before, now in pairs)
+        return self.min_gain > 0 and is_still and not is_blown_up
 
 
 def _side_by_side(evolutions: Sequence[_Evolution]) -> Generator[Floats, Floats, None]:

@@ -49,7 +49,8 @@ def calibrate(
         workers: The number of processes, or a dask client or its scheduler's address.
             It never changes the result.
         store: A folder that keeps every run. Calling again with it continues the search.
-        start: Parameter sets, or an earlier result, that join the first population.
+        start: A parameter set, a list or table of sets, or an earlier result. They join the first
+            population.
         progress: Whether to show a progress bar. By default, only on a terminal.
     """
     return run_problem(

@@ -4,6 +4,7 @@ import sys
 
 MOST_STEPS = 100_000_000  # of one series: 190 years of minutes
 MOST_SAMPLES = 5_000_000  # parameter sets that are laid out at once, as in a design
+MOST_RUNS = 1_000_000_000  # of a search that does not stop by itself
 MOST_POPULATION = 100_000  # members, chains, complexes or points of one batch
 MOST_REFITS = 1_000_000  # of a bootstrap, a permutation test or a simulated region
 MOST_DRAWS = 100_000_000  # single random values

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from calib._base import checks, registry
 from calib._base.errors import InputError, unknown_name
 from calib._base.extras import with_defaults
+from calib._base.limits import MOST_RUNS
 from calib._parameters.scale import Scale, Unscaled
 from calib._parameters.space import Space
 from calib._problem.extras import extras_of
@@ -99,6 +100,11 @@ def check_budget(budget: int, optimizer: Optimizer, dimensions: int) -> None:
             f"A budget of {budget} runs is too small for {optimizer.name}: with {dimensions} free "
             f"parameter(s), its first population takes {least}. Raise the budget well above that, "
             "make the population smaller, or use optimizer='lhs'."
+        )
+    if optimizer.capabilities.spends_budget and budget > MOST_RUNS:
+        raise InputError(
+            f"The budget is {checks.spelt_count(budget)}, and {optimizer.name} runs until it is "
+            f"spent. Lower it to {MOST_RUNS:,} or less."
         )
 
 

@@ -7,11 +7,14 @@ from typing import Any, ClassVar, Protocol, TypeAlias, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calib._base.checks import spelt_count
 from calib._base.errors import CalibError, InputError
+from calib._base.limits import MOST_DRAWS, MOST_SAMPLES
 from calib._base.stops import Stop, read_stop
 from calib._base.types import Bools, Floats
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
+from calib._search.feasible import FeasibleRegion
 from calib._store.records import Purpose
 
 Steps: TypeAlias = Generator[Floats, Floats, str]
@@ -22,8 +25,6 @@ point, in the order asked, and are minimised. A point that failed or broke a con
 objectives. The reason is a `Stop`. Plain text is a convergence, unless it is spelt like a `Stop` of
 the kind "limit" or "stuck".
 """
-
-_MOST_DRAWS = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,7 @@ class Capabilities:
             `chain` and `step`, and whether it was `accepted`.
         spreads_evenly: Its points cover all that bounds and constraints allow, whatever it is
             told, so that GLUE may use them.
+        spends_budget: It never stops by itself, so a budget that no memory can hold is refused.
     """
 
     several_objectives: bool = False
@@ -49,6 +51,7 @@ class Capabilities:
     parameter_values: bool = False
     samples: bool = False
     spreads_evenly: bool = False
+    spends_budget: bool = False
 
 
 class Task:
@@ -88,6 +91,9 @@ class Task:
         self._scale = Scale(list(parameters.values())) if parameters and not in_cube else None
         self._feasible = feasible
         self._notes: dict[str, Any] = {}
+        self._region = feasible and FeasibleRegion(
+            feasible, self._hypercube, rng, self.start, self._scale
+        )
 
     def first_points(self, count: int) -> Floats:
         """Return a first population: the user's start points, filled up by a Latin hypercube."""
@@ -96,10 +102,17 @@ class Task:
 
     def latin_hypercube(self, count: int) -> Floats:
         """Return a Latin hypercube. Points that break a constraint are drawn again."""
+        if count > MOST_SAMPLES or count * self.dimensions > MOST_DRAWS:
+            most = min(MOST_SAMPLES, MOST_DRAWS // max(self.dimensions, 1))
+            raise InputError(
+                f"A sample of {spelt_count(count)} parameter sets is too large: with "
+                f"{self.dimensions} free parameter(s) the limit is {most:,}. Lower the budget, "
+                "or the size of the population."
+            )
         points = self._hypercube(count)
-        if self._feasible is not None and count:
-            broken = ~self._feasible(points)
-            points[broken] = self._draw_feasible(int(broken.sum()), self._feasible)
+        if self._region is not None and count:
+            broken = ~self.feasible(points)
+            points[broken] = self._region.draw(int(broken.sum()))
         return points
 
     def feasible(self, points: Floats) -> Bools:
@@ -114,20 +127,6 @@ class Task:
         strata = self.rng.permuted(np.tile(np.arange(count), (self.dimensions, 1)), axis=1).T
         points = np.asarray((strata + self.rng.random(strata.shape)) / max(count, 1), order="C")
         return points if self._scale is None else self._scale.to_values(points)
-
-    def _draw_feasible(self, count: int, feasible: Callable[[Floats], Bools]) -> Floats:
-        found, in_vain = np.empty((0, self.dimensions)), 0
-        while len(found) < count:
-            points = self._hypercube(max(count, 1000))
-            allowed = points[feasible(points)]
-            found = np.concatenate([found, allowed])
-            in_vain = 0 if len(allowed) else in_vain + len(points)
-            if in_vain >= _MOST_DRAWS:
-                raise InputError(
-                    f"None of {in_vain:,} parameter sets within the bounds satisfies the "
-                    "constraints. Loosen them, or move the bounds."
-                )
-        return found[:count]
 
 
 @runtime_checkable

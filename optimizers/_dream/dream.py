@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Task, checked_count
+from calib.plugin import MOST_POPULATION, Capabilities, Steps, Task, checked_count
 
 from .._shared.types import Floats
 from .proposals import Proposals
@@ -25,13 +25,13 @@ class DREAM:
     """
 
     name: ClassVar[str] = "dream"
-    capabilities: ClassVar[Capabilities] = Capabilities(samples=True)
+    capabilities: ClassVar[Capabilities] = Capabilities(samples=True, spends_budget=True)
 
     chains: int = 8
     independent: bool = True
 
     def __post_init__(self) -> None:
-        checked_count(self.chains, "chains", 2)
+        checked_count(self.chains, "chains", 2, MOST_POPULATION)
 
     def minimum_budget(self, dimensions: int) -> int:
         return 10 * max(dimensions, int(self.chains))

@@ -6,7 +6,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Stop, Task, checked_count, checked_number
+from calib.plugin import (
+    MOST_POPULATION,
+    Capabilities,
+    Steps,
+    Stop,
+    Task,
+    checked_count,
+    checked_number,
+)
 
 from .._shared.runs import Trial
 from .descent import Descent
@@ -17,11 +25,12 @@ from .trials import Part, Trials, best_of, run, side_by_side, succeeded
 
 _LEAST_SAMPLE, _MOST_SAMPLE = 10, 30
 _FLAT_SAMPLES = 30
-_RESTARTS = 4
+_RESTARTS, _MOST_STARTS = 4, 8
 _WIDE_GENERATIONS = 8
 _RADIUS, _SMALL_RADIUS, _SPREAD = 0.2, 0.002, 0.25  # shares of every range
 _STARTS_PER_ROUND = 2  # fresh ones, and as many hops
 _HOPE, _FIRST_HOPE = 5, 300  # see `Descent`: the first restarts decide whether a surface is rough
+_PROBE, _PROBES = 1e-3, 4  # their distance, as a share of every range, and their number
 _SAME_END = 5  # in the least gains that count
 
 
@@ -44,7 +53,7 @@ class Hybrid:
     patience: int = 3
 
     def __post_init__(self) -> None:
-        checked_count(self.batch, "batch", 1)
+        checked_count(self.batch, "batch", 1, MOST_POPULATION)
         checked_number(self.min_gain, "min_gain", 0, 1, positive=True)
         checked_count(self.patience, "patience", 0)
 
@@ -58,7 +67,9 @@ class Hybrid:
 
 def _search(options: Hybrid, trials: Trials) -> Part[str]:
     task, size = trials.task, options.minimum_budget(trials.task.dimensions)
-    yield from run(task.first_points(size), "sample")
+    # Start points may crowd in one spot, so they never take the place of the whole sample.
+    count = len(task.start) + max(size - len(task.start), size // 2)
+    given = succeeded((yield from run(task.first_points(count), "sample"))[: len(task.start)])
     for _ in range(_FLAT_SAMPLES):
         if len({each.objective for each in trials.runs}) > 1:
             break
@@ -67,23 +78,27 @@ def _search(options: Hybrid, trials: Trials) -> Part[str]:
         return Stop(
             "stuck",
             f"all {len(trials.runs)} runs with a result have the same objective. "
-            "Check that the model reads its parameters",
+            "Check that the model reads its parameters, or give a start where it works",
         )
-    reason = yield from _Rounds(options, trials, size).search()
+    reason = yield from _Rounds(options, trials, size, given).search()
     return f"all {len(trials)} combinations have been run" if trials.is_exhausted else reason
 
 
 class _Rounds:
     """The searches after the first sample, and what they say of the surface."""
 
-    def __init__(self, options: Hybrid, trials: Trials, size: int) -> None:
+    def __init__(self, options: Hybrid, trials: Trials, size: int, given: list[Trial]) -> None:
         self._options, self._trials, self._task, self._size = options, trials, trials.task, size
-        self._judge = Judge(trials.runs, options.min_gain, trials.task.zero_is_perfect)
-        self._wide = list(trials.runs)  # runs that are spread over the whole cube
+        self._starts = _apart([trials.best, *sorted(given, key=lambda each: each.objective)])
+        crowded = {id(each) for each in given} - {id(each) for each in self._starts}
+        self._wide = [each for each in trials.runs if id(each) not in crowded]  # over the cube
+        self._judge = Judge(self._wide, options.min_gain, trials.task.zero_is_perfect)
+        self._checked: Trial | None = None  # the run at which the yardstick was last checked
         self._ends: list[Trial] = []  # of the searches that owe nothing to another
 
     def search(self) -> Part[str]:
-        yield from self._descend([self._trials.best], hope=np.inf)
+        yield from self._descend(self._starts[:1], hope=np.inf)
+        yield from self._descend([], self._starts[1:], hope=_FIRST_HOPE)
         reason = yield from self._explore()
         finish = Descent(
             self._trials, self._judge, self._trials.best, batch=self._options.batch, precision=1e-3
@@ -159,6 +174,25 @@ class _Rounds:
         # A search that never left its plateau has found no minimum.
         self._ends += [end for start, end in zip(fresh, ends, strict=False) if end is not start]
         self._judge.record = self._trials.best
+        if (yield from self._was_misjudged()):
+            self._ends, self._judge.record = [], self._trials.best._replace(objective=np.inf)
+            yield from self._descend([self._trials.best], hope=np.inf)
+
+    def _was_misjudged(self) -> Part[bool]:
+        """Probe beside a new best run, and return whether the tolerances were far too wide."""
+        best, last = self._trials.best, self._checked
+        if last is not None and np.abs(best.values - last.values).max() < _PROBE / 100:
+            return False
+        self._checked = best
+        runs = yield from run(self._trials.beside(best.values, _PROBE, _PROBES), "probe")
+        # The gentlest way counts, since the others may lead over a cliff.
+        news = [
+            self._judge.yardstick.check(
+                abs(each.objective - best.objective), np.abs(each.values - best.values).max()
+            )
+            for each in succeeded(runs)
+        ]
+        return any(news)
 
     def _hits(self) -> int:
         return sum(self._judge.agree(end, self._trials.best, _SAME_END) for end in self._ends)
@@ -166,3 +200,13 @@ class _Rounds:
 
 def _best_of_each(runs: list[Trial], groups: int) -> list[Trial]:
     return [best_of(runs[k::groups]) for k in range(min(groups, len(runs)))]
+
+
+def _apart(runs: list[Trial]) -> list[Trial]:
+    """Return the first few runs that do not lie near an earlier one."""
+    kept: list[Trial] = []
+    for each in runs:
+        distances = (np.abs(each.values - other.values).max() for other in kept)
+        if len(kept) < _MOST_STARTS and min(distances, default=1) > _RADIUS / 4:
+            kept.append(each)
+    return kept

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._shared.gains import largest_size
+from .._shared.gains import Yardstick
 from .._shared.runs import Trial
 
 _NEAR = 1e-4  # of every range
@@ -15,20 +15,23 @@ class Judge:
 
     Attributes:
         record: The best end of any search so far.
+        yardstick: What the tolerances scale with.
     """
 
     def __init__(self, sample: list[Trial], min_gain: float, zero_is_perfect: bool) -> None:
         objectives = np.unique([each.objective for each in sample])
-        self._largest = largest_size(objectives, zero_is_perfect)
+        self.yardstick = Yardstick(objectives, zero_is_perfect)
         self._min_gain, self._zero_is_perfect = min_gain, zero_is_perfect
         self.record = sample[0]._replace(objective=np.inf)
 
     def tolerance(self, objective: float) -> float:
-        size = max(min(abs(objective), self._largest), _NOTHING * self._largest)
+        largest = self.yardstick.largest_size
+        size = max(min(abs(objective), largest), _NOTHING * largest)
         return max(self._min_gain * size, _ROUNDING * abs(objective))
 
     def is_exact(self, run: Trial) -> bool:
-        return self._zero_is_perfect and run.objective <= 1e-3 * _NOTHING * self._largest
+        nothing = 1e-3 * _NOTHING * self.yardstick.largest_size
+        return self._zero_is_perfect and run.objective <= nothing
 
     def agree(self, run: Trial, better: Trial, slack: float = 1) -> bool:
         is_level = run.objective - better.objective <= slack * self.tolerance(better.objective)

@@ -15,6 +15,7 @@ from .._shared.types import Floats
 
 _End = TypeVar("_End")
 _NONE = np.empty(0)
+_SPARE = 10  # times as many points are drawn as needed, since constraints may forbid most
 _BLAS_LOCK = threading.RLock()  # the limit holds for the whole process
 
 
@@ -93,6 +94,17 @@ class Trials:
         scale = self._scale
         values = (scale.to_values(point) + sign).clip(scale.low, scale.high)
         return np.where(self.is_integer, scale.to_points(values), point)
+
+    def beside(self, point: Floats, distance: float, count: int) -> Floats:
+        """Return allowed points that are this far off along every axis, in opposite pairs."""
+        ups = np.repeat(self.task.rng.random((_SPARE * count, len(point))) < 0.5, 2, axis=0)
+        ups[1::2] ^= True
+        above, below = (
+            np.where(self.is_integer, self.next_whole(point, sign), point + sign * distance)
+            for sign in (1, -1)
+        )
+        points = self.rounded(np.where(ups, above, below))
+        return points[self.task.feasible(points)][:count]
 
     def is_new(self, point: Floats) -> bool:
         return point.tobytes() not in self._known

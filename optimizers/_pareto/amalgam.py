@@ -13,7 +13,7 @@ from calib.plugin import Capabilities, Steps, Task, checked_count, checked_numbe
 from .._shared.types import Floats, Ints
 from .amalgam_published import PublishedForm
 from .amalgam_tuned import TunedForm
-from .population import Population
+from .population import MOST_MEMBERS, Population
 
 _OPERATORS = 4
 
@@ -42,7 +42,7 @@ class AMALGAM:
     """
 
     name: ClassVar[str] = "amalgam"
-    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True)
+    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True, spends_budget=True)
     former_options: ClassVar[Mapping[str, object]] = {"published": True}
 
     population: int = 100
@@ -50,7 +50,7 @@ class AMALGAM:
     published: bool = False
 
     def __post_init__(self) -> None:
-        checked_count(self.population, "population", _OPERATORS)
+        checked_count(self.population, "population", _OPERATORS, MOST_MEMBERS)
         checked_number(self.min_share, "min_share", 0, 1 / _OPERATORS)
         if not isinstance(self.published, bool | np.bool_):
             raise InputError(f"published must be True or False, not {self.published!r}.")

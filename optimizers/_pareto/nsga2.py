@@ -7,7 +7,7 @@ from typing import ClassVar
 from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
 from .genetic import breed
-from .population import Population
+from .population import MOST_MEMBERS, Population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class NSGA2:
     """
 
     name: ClassVar[str] = "nsga2"
-    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True)
+    capabilities: ClassVar[Capabilities] = Capabilities(several_objectives=True, spends_budget=True)
 
     population: int = 100
     crossover: float = 0.9
@@ -29,7 +29,7 @@ class NSGA2:
     mutation_index: float = 20
 
     def __post_init__(self) -> None:
-        checked_count(self.population, "population", 4)
+        checked_count(self.population, "population", 4, MOST_MEMBERS)
         checked_number(self.crossover, "crossover", 0, 1)
         checked_number(self.crossover_index, "crossover_index", 0)
         checked_number(self.mutation_index, "mutation_index", 0)

@@ -8,6 +8,8 @@ from calib.plugin import crowding_distances, pareto_ranks
 
 from .._shared.types import Floats, Ints
 
+MOST_MEMBERS = 10_000  # survival compares every pair, so its memory grows with the square
+
 
 @dataclass(frozen=True)
 class Population:

@@ -57,7 +57,7 @@ def test_it_says_what_it_chose_and_why_it_stopped():
     result = calib.calibrate(river("rmse"), seed=1)
     assert result.optimizer == "hybrid"
     assert result.stop_reason == "converged: 5 of 5 local searches found the same minimum"
-    assert set(result.search_log["phase"]) == {"sample", "least squares"}
+    assert set(result.search_log["phase"]) == {"sample", "least squares", "probe"}
     assert set(search(bowl, 3).search_log["phase"]) == {"sample", "quadratic"}
     exact = calib.calibrate(river("nse", noise=0), seed=1)
     assert exact.stop_reason == "converged: the fit is exact"

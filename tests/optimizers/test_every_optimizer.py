@@ -83,10 +83,10 @@ def test_one_integer_parameter(name):
 
 
 def test_a_raised_budget_continues_the_search(name, tmp_path):
-    def rippled(p):  # no search is done with this in 130 runs
+    def rippled(p):  # no search is done with this in 100 runs
         return bowl(p) + np.sin(5 * p["x"]) * np.sin(5 * p["y"])
 
-    first = calib.minimize(rippled, BOUNDS, name, budget=130, seed=1, store=tmp_path).history
+    first = calib.minimize(rippled, BOUNDS, name, budget=100, seed=1, store=tmp_path).history
     more = calib.minimize(rippled, BOUNDS, name, budget=260, store=tmp_path).history
     assert_frame_equal(more.iloc[: len(first)], first, check_exact=True)
     assert len(more) > len(first)

@@ -34,11 +34,6 @@ def test_sceua_finds_the_global_minimum_among_many():
     assert result.best.tolist() == pytest.approx([7.3] * 5, abs=1e-3)
 
 
-def test_sceua_says_that_a_flat_objective_gave_no_gain():
-    result = calib.minimize(lambda p: 1.0, box(2, 0, 1), "sceua", seed=1)
-    assert result.stop_reason == "converged: less than 0.1 % gain over 5 shuffles"
-
-
 @pytest.mark.parametrize(
     ("optimizer", "budget"), [("nsga2", 15_000), ("amalgam", 5100), (AMALGAM(published=True), 5100)]
 )

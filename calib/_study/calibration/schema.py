@@ -55,7 +55,7 @@ class OptimizerKeys(Keys):
     budget: int | None = None
     seed: int | None = None
     workers: int | str = 1
-    start: str | dict[str, float] | None = None
+    start: str | dict[str, float] | list[dict[str, float]] | None = None
 
 
 class CompromiseKeys(Keys):
