@@ -77,7 +77,7 @@ def run_problem(
         archive = session.archive(
             optimizer,
             problem.model,
-            describe_problem(problem),
+            describe_problem(problem, session.stored),
             problem._objectives,
             record=problem._scoring.record,
             inputs=dict(extras_of(problem.model).inputs),

@@ -68,5 +68,5 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
 def _as_stored(archive: Archive, problem: Problem) -> Problem:
     if archive.problem.likelihood:
         problem = problem._for_sampling()
-    require_same_problem(archive, describe_problem(problem))
+    require_same_problem(archive, describe_problem(problem, archive))
     return problem

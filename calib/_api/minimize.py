@@ -21,10 +21,12 @@ from calib._problem.problem import refuse_name_collisions
 from calib._results.findings import check_replay
 from calib._results.result import Result
 from calib._scoring.objectives import Goal, Objectives
-from calib._search.controller import first_batch_error, start_search
+from calib._search.controller import first_batch_error
 from calib._search.describe import describe_space
+from calib._search.legs import Heritage
 from calib._search.plan import OptimizerLike, scale_of
 from calib._search.residuals import no_residuals_error
+from calib._search.tasks import start_search
 from calib._store.runs import Archive
 from calib._workers.evaluators import Arguments, FunctionEvaluator, Outcome
 from calib._workers.executors import Executor, Gathering, Workers, open_executor, run_once
@@ -95,7 +97,7 @@ def _run_until_success(
     """Run the search's first points until one shows how many objectives there are."""
     optimizer = session.optimizer(1)
     plan, scale = session.plan(optimizer), scale_of(optimizer, space)
-    points = start_search(optimizer, space, plan, _objectives(1)).ask()
+    points = start_search(optimizer, space, Heritage.at_outset(plan, len(space.free)), False).ask()
     points = points[space.feasible(scale.to_values(points))][: plan.budget]
     if not len(points):
         raise InputError(f"The first points of {optimizer.name} all break the constraints.")

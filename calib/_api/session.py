@@ -19,8 +19,8 @@ from calib._results.findings import findings
 from calib._results.result import Result
 from calib._scoring.objectives import Objectives
 from calib._search import plan as _plan
-from calib._search import resume
-from calib._search.controller import Controller, start_search
+from calib._search import resume, spot_checks
+from calib._search.controller import Controller
 from calib._search.describe import describe_kind, describe_origin
 from calib._search.protocol import Optimizer
 from calib._search.residuals import Squares
@@ -121,23 +121,23 @@ class Session:
     ) -> Result:
         """Search, then make the extra runs of `afterwards`, which returns its warnings."""
         plan, state = archive.plan, archive.state
-        search = start_search(optimizer, self._space, plan, archive.objectives)
+        controller = Controller(optimizer, archive, self._space, executor, self._store, squares)
+        repeat = spot_checks.repeater(archive, self._space, executor)
         if self.stored is not None:
-            resume.require_same_model(archive, self._space, executor)
+            spot_checks.require_same_model(archive, repeat)
         if self._former and not resume.is_same_run(self._former, archive, self._space, executor):
             self._store.set_aside(self._former)
         previous = dataclasses.replace(state)
         state.budget, state.stop, state.warnings = self._budget, UNFINISHED, []
         self._store.begin(archive, is_new=self.stored is None)
+        if self.stored is not None and (lost := spot_checks.runs_to_make_anew(archive, repeat)):
+            self._store.forget(lost)
         result, done = Result(archive), len(archive.runs.finished)
         with self._keeping_runs(archive, previous):
             with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
-                scale = _plan.scale_of(optimizer, self._space)
-                controller = Controller(
-                    archive, self._space, executor, self._store, count, scale, squares
-                )
-                state.stop = controller.run(search)
-            state.warnings += afterwards(result, executor) + findings(result)
+                state.stop = controller.run(count)
+            if state.stop.kind != "failed":  # during an outage, further runs would fail too
+                state.warnings += afterwards(result, executor) + findings(result)
         for message in state.warnings:
             warn(message)
         return result

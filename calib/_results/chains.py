@@ -25,7 +25,7 @@ _NOTES = ("chain", "step", "accepted")
 def has_chains(archive: Archive) -> bool:
     """Whether a sampler has noted its first steps."""
     is_sampler = archive.kind.purpose == "posterior"
-    return is_sampler and set(_NOTES) <= archive.runs.notes.get(0, {}).keys()
+    return is_sampler and set(_NOTES) <= next(iter(archive.runs.notes.values()), {}).keys()
 
 
 @dataclass(frozen=True)
@@ -34,22 +34,10 @@ class Chains:
 
     @cached_property
     def all_states(self) -> Ints:
-        """The run at which each chain stands, as (chain, step). The last step may be partial."""
+        """The run at which each chain stands, as (chain, step). It leaves out the last step."""
         if not has_chains(self.archive):
             raise InputError("A posterior needs a sampler. Calibrate with optimizer='dream'.")
-        rows = [
-            (first + place, chain, step)
-            for first, notes in self.archive.runs.notes.items()
-            for place, (chain, step, accepted) in enumerate(
-                zip(*map(notes.get, _NOTES), strict=True)
-            )
-            if accepted
-        ]
-        steps = max(notes["step"][-1] for notes in self.archive.runs.notes.values())
-        runs, chains, at = np.array(rows).T
-        states = np.full((chains.max() + 1, steps + 1), -1)
-        states[chains, at] = runs
-        return np.maximum.accumulate(states, axis=1)[:, :-1]  # later runs have higher numbers
+        return self.archive.runs.chain_states()[:, :-1]
 
     @cached_property
     def states(self) -> Ints:

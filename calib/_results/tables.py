@@ -45,6 +45,7 @@ def notes_table(archive: Archive) -> pd.DataFrame:
         for first, notes in sorted(archive.runs.notes.items())
     ]
     table = pd.concat(batches) if batches else pd.DataFrame()
+    table = table[~table.index.duplicated(keep="last")]  # runs that were made anew
     return table.reindex(pd.Index(archive.runs.finished, name="run"))
 
 

@@ -23,7 +23,10 @@ from calib._store.records import (
     RunKind,
     UncertaintyRecord,
 )
+from calib._store.runs import Archive
 from calib._store.settings import pack_problem, unpack_problem
+
+_ROUNDING = 1e-12
 
 
 def describe_space(space: Space) -> ProblemRecord:
@@ -33,7 +36,13 @@ def describe_space(space: Space) -> ProblemRecord:
     return _as_stored(ProblemRecord(parameters, given, space.free, constraints))
 
 
-def describe_problem(problem: Problem) -> ProblemRecord:
+def describe_problem(problem: Problem, stored: Archive | None = None) -> ProblemRecord:
+    """Describe it. A series that differs from a `stored` one only by rounding counts as that."""
+    kept = _series_of(stored) if stored else []
+
+    def fingerprint(series: "pd.Series[float]") -> str:
+        return digest(_as_kept(series.dropna(), kept))
+
     model, scoring = extras_of(problem._prepared), problem._scoring
     gauges = scoring.record.gauges
     events = {window.label: [str(window.start), str(window.end)] for window in scoring.windows}
@@ -42,12 +51,12 @@ def describe_problem(problem: Problem) -> ProblemRecord:
     record = dataclasses.replace(
         describe_space(problem._space),
         model=ModelRecord(
-            dict(model.settings), {name: digest(each) for name, each in model.inputs.items()}
+            dict(model.settings), {name: fingerprint(each) for name, each in model.inputs.items()}
         ),
-        observed={gauge.name: digest(gauge.observed) for gauge in gauges},
+        observed={gauge.name: fingerprint(gauge.observed) for gauge in gauges},
         events=events if scoring.has_events else None,
         uncertainty={
-            gauge.name: UncertaintyRecord(band.variant, band.share, digest(band.half_width))
+            gauge.name: UncertaintyRecord(band.variant, band.share, fingerprint(band.half_width))
             for gauge in gauges
             if (band := gauge.uncertainty)
         },
@@ -76,6 +85,26 @@ def describe_kind(optimizer: Optimizer, plan: Plan) -> RunKind:
     if isinstance(optimizer, LaidOut):
         purpose = optimizer._purpose
     return RunKind(purpose, optimizer.capabilities.spreads_evenly and not plan.start)
+
+
+def _series_of(stored: Archive) -> list["pd.Series[float]"]:
+    gauges = stored.record.gauges if stored.record else []
+    bands = [gauge.uncertainty.half_width for gauge in gauges if gauge.uncertainty]
+    series = [*stored.inputs.values(), *(gauge.observed for gauge in gauges), *bands]
+    return [each.dropna() for each in series]
+
+
+def _as_kept(series: "pd.Series[float]", kept: list["pd.Series[float]"]) -> "pd.Series[float]":
+    values = series.to_numpy(dtype=float)
+    nothing = _ROUNDING * np.abs(values).max(initial=0) / 1000
+    alike = [
+        each
+        for each in kept
+        if len(each) == len(series) and np.allclose(each, values, _ROUNDING, nothing)
+    ]
+    if not alike or any(np.array_equal(each, values) for each in alike):
+        return series
+    return pd.Series(alike[0].to_numpy(), series.index)
 
 
 def digest(series: "pd.Series[float]") -> str:

@@ -65,6 +65,8 @@ class Task:
         zero_is_perfect: Whether the objectives are distances from a perfect fit. If not, they
             may have any sign and offset.
         start: The user's start points, the best first. There may be none.
+        past: For a sampler that goes on from stored runs, the points at which its chains have
+            stood, as (step, chain, parameter). The last of them lead the start points.
         parameters: The free parameters. Points are their values, unless they are `in_cube`.
         residuals: For one that asks for them, those of the batch just told, as (point,
             residual). They are NaN where the objective is infinite.
@@ -82,10 +84,12 @@ class Task:
         feasible: Callable[[Floats], Bools] | None = None,
         parameters: Mapping[str, Parameter] | None = None,
         in_cube: bool = False,
+        past: Floats | None = None,
     ) -> None:
         self.dimensions, self.budget, self.rng = dimensions, budget, rng
         self.zero_is_perfect = zero_is_perfect
         self.start = np.empty((0, dimensions)) if start is None else start
+        self.past = np.empty((0, 0, dimensions)) if past is None else past
         self.parameters = dict(parameters or {})
         self.residuals = self.weights = np.empty((0, 0))
         self._scale = Scale(list(parameters.values())) if parameters and not in_cube else None

@@ -15,7 +15,7 @@ from calib._store.catchments import unpack_catchments
 from calib._store.database import FILE, connect_read_only, explained, has_schema
 from calib._store.encoding import unpack, unpack_ranges, unpack_series
 from calib._store.implied import implied_kind, implied_origin
-from calib._store.records import GlueRule, Plan, ProblemRecord, RunKind, StudyRecord
+from calib._store.records import GlueRule, Leg, Plan, ProblemRecord, RunKind, StudyRecord
 from calib._store.runs import Archive, Ensemble, Runs
 from calib._store.settings import unpack_notices, unpack_problem, unpack_spills, unpack_state
 from calib._workers.evaluators import Failure
@@ -76,8 +76,10 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
         glue=GlueRule(**settings["glue"]) if settings.get("glue") else None,
         long_term=unpack_spills(settings.get("long_term"), codes),
         catchments=unpack_catchments(settings.get("catchments")),
+        leg=Leg(**settings.get("leg", {})),
     )
     _fill(archive.runs, database)
+    archive.runs.reserve(archive.leg.first)
     archive.runs.notes = notes
     return archive
 

@@ -124,6 +124,21 @@ class Plan:
     start: list[list[float]]
 
 
+@dataclass(frozen=True)
+class Leg:
+    """The part of a search that a replay rebuilds. It is all of it, unless a replay has failed.
+
+    Attributes:
+        first: The number of its first run. It began from all the runs before that.
+        budget: What was left then, and what the optimizer therefore planned for.
+        is_exact: Whether the history is still that of an unbroken search, bit for bit.
+    """
+
+    first: int = 0
+    budget: int | None = None
+    is_exact: bool = True
+
+
 @dataclass
 class State:
     """How far a search has come. It is unfinished while it runs, or if it was killed."""

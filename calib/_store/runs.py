@@ -12,7 +12,16 @@ from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._scoring.objectives import Objectives
 from calib._store.catchments import KeptCatchments
-from calib._store.records import GlueRule, Origin, Plan, ProblemRecord, RunKind, State, StudyRecord
+from calib._store.records import (
+    GlueRule,
+    Leg,
+    Origin,
+    Plan,
+    ProblemRecord,
+    RunKind,
+    State,
+    StudyRecord,
+)
 from calib._store.spills import KeptSpills
 from calib._workers.evaluators import Failure
 
@@ -44,6 +53,42 @@ class Runs:
         marks = self.done.copy()
         marks[list(self.failures)] = False
         return np.flatnonzero(marks)
+
+    @property
+    def end(self) -> int:
+        """The number after that of the last finished run."""
+        return int(self.finished.max(initial=-1)) + 1
+
+    def chain_states(self, end: int | None = None) -> Ints:
+        """Return the run at which each of a sampler's chains stands, as (chain, step), or -1.
+
+        Only the runs before `end` count. The last step may be partial.
+        """
+        batches = {at: notes for at, notes in self.notes.items() if end is None or at < end}
+        rows = [
+            (first + place, chain, step)
+            for first, notes in batches.items()
+            for place, (chain, step, accepted) in enumerate(
+                zip(notes["chain"], notes["step"], notes["accepted"], strict=True)
+            )
+            if accepted
+        ]
+        steps = max((notes["step"][-1] for notes in batches.values()), default=-1)
+        runs, chains, at = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+        states = np.full((chains.max(initial=-1) + 1, steps + 1), -1)
+        states[chains, at] = runs
+        return np.maximum.accumulate(states, axis=1)  # later runs have higher numbers
+
+    def forget(self, numbers: Sequence[int]) -> list[int]:
+        """Take failed runs out, so that they are made anew. Return the notes that go with them."""
+        self.done[list(numbers)] = False
+        for number in numbers:
+            del self.failures[number]
+        sizes = {first: len(next(iter(notes.values()))) for first, notes in self.notes.items()}
+        gone = [first for first, size in sizes.items() if not self.done[first : first + size].any()]
+        for first in gone:
+            del self.notes[first]
+        return gone
 
     def reserve(self, rows: int) -> None:
         """Make room for this many rows."""
@@ -93,6 +138,7 @@ class Archive:
     glue: GlueRule | None = None
     long_term: KeptSpills | None = None
     catchments: KeptCatchments | None = None
+    leg: Leg = field(default_factory=Leg)
     runs: Runs = field(init=False)
 
     def __post_init__(self) -> None:
@@ -106,6 +152,11 @@ class Archive:
     @property
     def parameter_names(self) -> list[str]:
         return list(self.problem.parameters)
+
+    @property
+    def skipped(self) -> int:
+        """How many run numbers before the present leg have no run, and so cost no budget."""
+        return int(np.count_nonzero(~self.runs.done[: self.leg.first]))
 
     def free_values(self, numbers: Sequence[int]) -> Floats:
         """Return what the free parameters were in these runs."""

@@ -39,6 +39,7 @@ class NoStore:
     def add_runs(self, numbers: list[int]) -> None: ...
     def add_notes(self, first: int) -> None: ...
     def add_residuals(self, number: int, residuals: Floats) -> None: ...
+    def forget(self, numbers: list[int]) -> None: ...
     def save(self) -> None: ...
 
     def residuals(self, number: int) -> Floats:
@@ -109,6 +110,14 @@ class Writer:
             )
         return unpack(found[0])
 
+    def forget(self, numbers: list[int]) -> None:
+        """Take failed runs out of the archive and the store."""
+        self._commit()
+        firsts = self._archive.runs.forget(numbers)
+        with self._lock, self._database as database:
+            database.executemany("DELETE FROM runs WHERE number = ?", zip(numbers))
+            database.executemany("DELETE FROM notes WHERE first_run = ?", zip(firsts))
+
     def save(self) -> None:
         """Write the state and the simulations, and all that is still waiting."""
         self._commit()
@@ -124,6 +133,7 @@ class Writer:
                 glue=archive.glue and dataclasses.asdict(archive.glue),
                 long_term=pack_spills(archive.long_term),
                 catchments=pack_catchments(archive.catchments),
+                leg=dataclasses.asdict(archive.leg),
             )
             for table, by_key in series.items():
                 database.execute(f"DELETE FROM {table}")

@@ -114,3 +114,16 @@ def run_once(executor: Executor, values: Floats, method: str = "terms") -> Outco
     outcomes: list[Outcome] = []
     executor.run(values[None], lambda _, outcome: outcomes.append(outcome), method)
     return outcomes[0]
+
+
+def run_each(executor: Executor, values: Floats) -> list[Outcome]:
+    """Return an outcome for each row of values, which run side by side."""
+    found: dict[int, Outcome] = {}
+
+    def take(rows: slice, outcome: Outcome) -> None:
+        for place, row in enumerate(range(len(values))[rows]):
+            failure = outcome.failures.get(place)
+            found[row] = Outcome(outcome.terms[place : place + 1], {0: failure} if failure else {})
+
+    executor.run(values, take)
+    return [found[row] for row in range(len(values))]

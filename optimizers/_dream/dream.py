@@ -40,11 +40,13 @@ class DREAM:
         rng, chains = task.rng, np.arange(int(self.chains))
         first = task.first_points(self.minimum_budget(task.dimensions))
         depths = (yield first)[:, 0]  # minus the log density
-        starts = np.argsort(depths, kind="stable")[: len(chains)]
+        goes_on = task.past.shape[1] == len(chains)
+        starts = chains if goes_on else np.argsort(depths, kind="stable")[: len(chains)]
         states, depths, owners = first[starts], depths[starts], np.full(len(first), -1)
         owners[starts] = chains
         task.note(chain=owners, step=0, accepted=owners >= 0)
-        past: list[Floats] = [states]
+        past: list[Floats] = [*task.past[:-1], states] if goes_on else [states]
+        before = len(past) - 1
         proposals, refit = Proposals(first, first, 0.0), _FIRST_REFIT
         while True:
             step = len(past)
@@ -62,7 +64,7 @@ class DREAM:
             with np.errstate(invalid="ignore"):
                 accepted = -rng.exponential(size=len(chains)) < depths - found + log_ratios
             if asked.any():
-                task.note(chain=chains[asked], step=step, accepted=accepted[asked])
+                task.note(chain=chains[asked], step=step - before, accepted=accepted[asked])
             proposals.count(is_independent & asked, accepted)
             states, depths = (
                 np.where(accepted[:, None], trials, states),

@@ -149,7 +149,7 @@ def test_an_interrupted_design_goes_on_and_workers_change_nothing(tmp_path):
     with pytest.raises(InputError, match="not complete"):
         sensitivity.load(tmp_path)
     resumed = indices(stopped_once, design, store=tmp_path)
-    assert len(calls) <= 120 + 3
+    assert len(calls) <= 120 + 2 + 7  # and seven stored runs check the model
     assert_frame_equal(
         resumed, indices(lambda p: (10 + p["a"] - 4 * p["b"]) ** 2, design, workers=2)
     )

@@ -76,7 +76,8 @@ def test_a_finished_search_is_not_run_again(calibrate, decay):
     first, calls = calibrate(), []
     again = calibrate(lambda p: calls.append(p) or decay.model(p), search={"seed": None})
     assert_frame_equal(again.history, first.history, check_exact=True)
-    assert calls == [first.best.to_dict()] * 2  # one check of the model, and the best's series
+    assert len(calls) == 7  # a tenth of the runs check the model, and one gives the best's series
+    assert calls[0] == calls[-1] == first.best.to_dict()
 
 
 def test_a_noisy_model_can_be_continued(calibrate, decay):
@@ -87,7 +88,9 @@ def test_a_noisy_model_can_be_continued(calibrate, decay):
         assert len(result.history) == budget
 
 
-def test_a_replay_that_differs_keeps_all_rows_and_offers_a_warm_start(calibrate, decay, tmp_path):
+def test_a_constraint_that_stored_runs_break_keeps_them_and_offers_a_warm_start(
+    calibrate, decay, tmp_path
+):
     before = calibrate(constraints=[lambda p: p["a"] < 9])
     with pytest.raises(calib.StoreError, match=r"start=calib.load"):
         calibrate(constraints=[lambda p: p["a"] < 5], search={"budget": 99})
