@@ -1,4 +1,4 @@
-"""Time and peak memory of a calibration at ten times the record, the runs or the parameters.
+"""The cost of a calibration at ten times the record, the runs, the parameters or the events.
 
 The work is HYMOD on a synthetic record, and a function whose own time is linear in its parameters.
 """
@@ -7,6 +7,8 @@ import math
 import tempfile
 import time
 import tracemalloc
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ from calib.adapters import Hymod
 
 MOST = 15  # times as much for ten times the size
 DAYS, RUNS, PARAMETERS = 3000, 2000, 20
+EVENT_DAYS = 20
 
 
 def river(days=DAYS, runs=RUNS):
@@ -34,6 +37,29 @@ def bowls(parameters=PARAMETERS):
 
     bounds = {f"x{i}": (-5, 5) for i in range(parameters)}
     calib.minimize(function, bounds, budget=RUNS, seed=1, progress=False)
+
+
+def stages(runs, events):
+    """Return the processor seconds of each stage of a study with an objective per event."""
+    rng, index = np.random.default_rng(1), pd.date_range("1900", periods=EVENT_DAYS * events)
+    model = Hymod(pd.Series(rng.gamma(0.4, 8, len(index)), index), pd.Series(2.0, index))
+    observed = model.simulate() * rng.lognormal(0, 0.2, len(index))
+    windows = list(zip(index[::EVENT_DAYS], index[EVENT_DAYS - 1 :: EVENT_DAYS], strict=True))
+    seconds = {}
+
+    def timed(stage, work):
+        start = time.process_time()
+        found = work()
+        seconds[stage] = time.process_time() - start
+        return found
+
+    with tempfile.TemporaryDirectory() as store, warnings.catch_warnings(action="ignore"):
+        problem = timed("Problem", lambda: calib.Problem(model, observed, events=windows))
+        timed("search", lambda: calib.calibrate(problem, budget=runs, seed=1, store=store))
+        loaded = calib.load(store)
+        timed(".best after loading", lambda: loaded.best)
+        timed("report", lambda: calib.load(store).report(Path(store, "report.html")))
+    return seconds
 
 
 def cost(work, **size):
@@ -64,3 +90,10 @@ def main():
         if name == "runs":
             all_series = 8 * DAYS * 10 * RUNS / 1e6
             compare("memory, against runs × steps", large[1], all_series, "MB", most=0.1, row=12)
+    stages(200, 15)  # compiles, and imports
+    for name, small, large in (
+        ("runs, with 15 objectives", stages(20_000, 15), stages(200_000, 15)),
+        ("events", stages(500, 200), stages(500, 2000)),
+    ):
+        for stage, before in small.items():
+            compare(f"{stage}, ten times the {name}", large[stage], before, "s", most=MOST, row=12)

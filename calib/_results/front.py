@@ -13,8 +13,9 @@ from calib._base.errors import InputError, ModelError, unknown_name
 from calib._base.notices import Notice
 from calib._base.types import Floats, Ints
 from calib._results.chains import Chains
+from calib._scoring.dominance import Dominance
 from calib._scoring.objectives import Objectives
-from calib._scoring.pareto import distances_to_ideal, non_dominated, spread_evenly
+from calib._scoring.pareto import distances_to_ideal, spread_evenly
 from calib._scoring.ratings import RATED, score_from
 from calib._store.runs import Archive
 
@@ -22,6 +23,8 @@ Criterion: TypeAlias = Literal["distance", "score"]
 
 _BAND_MEMBERS = 100
 _NEAR_MEMBERS = 6
+_LARGEST = math.sqrt(np.finfo(float).max)
+_BLOWN_UP, _BLOWN_UP_ON_ANY_SCALE = 1e4, 1e12  # times an objective's usual size, and at least 1
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ class Front:
     def members(self) -> tuple[Ints, Floats]:
         """The non-dominated among them. A parameter set that was run twice counts once."""
         numbers, objectives = self.candidates
-        rows = np.flatnonzero(non_dominated(objectives))
+        rows = np.flatnonzero(self._dominance.marks())
         if len(rows) > 1:
             values = np.ascontiguousarray(self.archive.runs.values[numbers[rows]])
             as_bytes = values.view(f"V{values.itemsize * values.shape[1]}").ravel()
@@ -115,9 +118,7 @@ class Front:
     @cached_property
     def distances(self) -> Floats:
         """Each member's distance from the ideal point."""
-        objectives = np.minimum(self.members[1], math.sqrt(np.finfo(float).max))
-        weights = self.objectives.compromise_weights
-        return distances_to_ideal(objectives, self.choice.norm, weights, scaled=self.choice.scaled)
+        return self._distances_of(self.members[1])
 
     @cached_property
     def scores(self) -> Floats | None:
@@ -153,8 +154,9 @@ class Front:
     def best(self) -> int:
         if self.choice.member is not None and self.is_named:
             return self.choice.member
-        scores = self.scores if self.choice.by == "score" else None
-        return int(self.members[0][(self.distances if scores is None else scores).argmin()])
+        if self.choice.by == "score" and self.scores is not None:
+            return int(self.members[0][self.scores.argmin()])
+        return self._nearest
 
     def require_member(self) -> None:
         """Refuse a choice by number that names no member."""
@@ -174,10 +176,45 @@ class Front:
         numbers, objectives = self.members
         return [int(number) for number in numbers[spread_evenly(objectives, count)]]
 
+    @cached_property
+    def _dominance(self) -> Dominance:
+        return Dominance(self.candidates[1])
+
+    @cached_property
+    def _nearest(self) -> int:
+        """The member nearest the ideal point. To find it, few runs need be tested as members."""
+        numbers, objectives = self.candidates
+        order = np.argsort(self._distances_of(objectives), kind="stable")
+        return int(numbers[self._dominance.first_of(order)])
+
+    @cached_property
+    def _extent(self) -> tuple[Floats, Floats]:
+        """The ideal point, and each objective's range over the members.
+
+        A member may have blown up in one objective and lead in another. It sets no range, since
+        beside it all others would look perfect.
+        """
+        objectives = np.fmin(self.candidates[1], _LARGEST)
+        least, worst = objectives.min(axis=0), []
+        factor = _BLOWN_UP if self.objectives.zero_is_perfect else _BLOWN_UP_ON_ANY_SCALE
+        for column in objectives.T:
+            limit = factor * max(float(np.quantile(np.abs(column), 0.25, method="lower")), 1)
+            order = np.argsort(-column)
+            worst.append(column[self._dominance.first_of(order[column[order] <= limit])])
+        return least, np.where(worst > least, worst - least, 1.0)
+
+    def _distances_of(self, objectives: Floats) -> Floats:
+        least, span = self._extent
+        with np.errstate(over="ignore"):
+            above = (np.fmin(objectives, _LARGEST) - least) / (span if self.choice.scaled else 1)
+        weights = self.objectives.compromise_weights
+        return distances_to_ideal(np.minimum(above, _LARGEST), self.choice.norm, weights)
+
     def _terms(self, numbers: Ints) -> Floats:
         """Return (run, gauge, event, metric), without the events that are left out."""
         stored = self.archive.objectives
-        events = [stored.events.index(event) for event in self.objectives.events]
+        places = {event: place for place, event in enumerate(stored.events)}
+        events = [places[event] for event in self.objectives.events]
         return self.archive.runs.terms[numbers].reshape(-1, *stored.shape)[:, :, events]
 
     def _why_no_member(self) -> str | None:

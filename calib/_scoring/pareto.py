@@ -4,20 +4,12 @@ import numpy as np
 
 from calib._base.errors import InputError
 from calib._base.types import Bools, Floats, Ints
+from calib._scoring.dominance import Dominance
 
 
 def non_dominated(objectives: Floats) -> Bools:
     """Mark the points that no other is as good as in every objective and better in one."""
-    if objectives.shape[1] == 1:
-        return np.asarray(objectives[:, 0] == objectives.min())
-    from calib._scoring.pareto_kernels import mark_non_dominated
-
-    # In lexicographic order a point can only be dominated by an earlier one. Sorting by the
-    # sum first keeps that, and brings forward the points that dominate the most.
-    order = np.lexsort((*objectives.T[::-1], objectives.sum(axis=1)))
-    marks = np.empty(len(order), dtype=bool)
-    marks[order] = mark_non_dominated(objectives[order], _signatures(objectives)[order])
-    return marks
+    return Dominance(objectives).marks()
 
 
 def pareto_ranks(objectives: Floats) -> Ints:
@@ -55,9 +47,8 @@ def scale_to_unit(objectives: Floats) -> Floats:
     return np.asarray(above / np.where(span > 0, span, 1.0))
 
 
-def distances_to_ideal(front: Floats, norm: float, weights: Floats, *, scaled: bool) -> Floats:
-    """Return (Σ wᵢ dᵢᵖ)^(1/p), with dᵢ measured from the least value of each objective."""
-    above = scale_to_unit(front) if scaled else front - front.min(axis=0)
+def distances_to_ideal(above: Floats, norm: float, weights: Floats) -> Floats:
+    """Return (Σ wᵢ dᵢᵖ)^(1/p), with dᵢ the distances `above` the least value of each objective."""
     if np.isinf(norm):
         return np.asarray((weights * above).max(axis=1))
     parts = weights ** (1 / norm) * above
@@ -74,19 +65,3 @@ def spread_evenly(front: Floats, count: int) -> Ints:
         room[picked[-1]] = -1
         picked.append(int(room.argmax()))
     return np.array(picked)
-
-
-def _signatures(objectives: Floats) -> Ints:
-    """Give each point 63 bits, each set if it is above some quantile of some objective.
-
-    A point that dominates another has no bit that the other lacks, which is quick to test.
-    """
-    used = min(objectives.shape[1], 63)
-    levels = 63 // used
-    sample = np.sort(objectives[:: max(1, len(objectives) // 1000), :used], axis=0)
-    cuts = sample[(np.arange(1, levels + 1) * len(sample)) // (levels + 1)]
-    signatures = np.zeros(len(objectives), dtype=np.int64)
-    for column in range(used):
-        level = np.searchsorted(cuts[:, column], objectives[:, column])
-        signatures |= ((1 << level) - 1) << (column * levels)
-    return signatures

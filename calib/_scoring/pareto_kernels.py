@@ -1,11 +1,11 @@
-"""Compiled dominance and crowding. To be ranked or marked, no point may dominate an earlier one."""
+"""Compiled dominance and crowding. To be ranked, no point may dominate an earlier one."""
 
 import numpy as np
 
 from calib._base.compile import inline, kernel
 from calib._base.types import Bools, Floats, Ints
 
-_BLOCK = 32
+_DEEPEST = 64
 
 
 @inline
@@ -27,24 +27,40 @@ def _any_subset(signatures: Ints, lacking: int) -> bool:
 
 
 @kernel
-def mark_non_dominated(points: Floats, signatures: Ints) -> Bools:
-    marks = np.zeros(len(points), dtype=np.bool_)
-    front, front_signatures = np.empty(len(points), np.int64), np.empty_like(signatures)
-    size = 0
-    for point in range(len(points)):
-        lacking, is_dominated, start = ~signatures[point], False, 0
-        while start < size and not is_dominated:
-            stop = min(start + _BLOCK, size)
-            if _any_subset(front_signatures[start:stop], lacking):
-                for j in range(start, stop):
-                    if (front_signatures[j] & lacking) == 0 and _dominates(points, front[j], point):
-                        is_dominated = True
+def mark_dominated(points: Floats, signatures: Ints, corners: Floats, asked: Ints) -> Bools:
+    """Search a `Dominance` tree for a point that dominates each of the `asked` rows."""
+    marks, stack = np.zeros(len(asked), dtype=np.bool_), np.empty(_DEEPEST, dtype=np.int64)
+    leaves, culprit = len(corners) // 2, 0
+    for place, point in enumerate(asked):
+        # Neighbours are asked in a row, and mostly lose to the same point.
+        marks[place], depth, stack[0] = _dominates(points, culprit, point), 1, 1
+        while depth and not marks[place]:
+            depth -= 1
+            node = stack[depth]
+            if not _is_within_reach(corners, node, points, point):
+                continue
+            if node < leaves:
+                stack[depth], stack[depth + 1] = 2 * node + 1, 2 * node
+                depth += 2
+                continue
+            start = (node - leaves) * len(points) // leaves
+            stop, lacking = (node - leaves + 1) * len(points) // leaves, ~signatures[point]
+            if _any_subset(signatures[start:stop], lacking):
+                for other in range(start, stop):
+                    if (signatures[other] & lacking) == 0 and _dominates(points, other, point):
+                        marks[place], culprit = True, other
                         break
-            start = stop
-        if not is_dominated:
-            marks[point], front[size], front_signatures[size] = True, point, signatures[point]
-            size += 1
     return marks
+
+
+@inline
+def _is_within_reach(corners: Floats, node: int, points: Floats, point: int) -> bool:
+    """Whether the least values of a node's points would dominate this one."""
+    worse = better = 0
+    for k in range(points.shape[1]):
+        worse += corners[node, k] > points[point, k]
+        better += corners[node, k] < points[point, k]
+    return worse == 0 and better > 0
 
 
 @kernel

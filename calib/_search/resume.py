@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Collection, Iterator
-from pathlib import Path
 from typing import Any
 
 from calib._base.errors import StoreError
@@ -44,7 +43,7 @@ def require_same(stored: Archive, wanted: Archive, model: object, limits: Collec
 
 def refusal(stored: Archive, cause: str) -> StoreError:
     """Return the error for a run that cannot be continued, with both ways out."""
-    folder = json.dumps(Path(stored.folder or "").absolute().as_posix(), ensure_ascii=False)
+    folder = json.dumps(stored.folder and stored.folder.absolute().as_posix(), ensure_ascii=False)
     start = f"start = {folder} under [optimizer]" if stored.study else f"start=calib.load({folder})"
     return StoreError(
         f"{cause} Undo the change to continue that run, or give a new store, with {start} for a "

@@ -148,3 +148,12 @@ def test_a_population_that_no_memory_holds_is_refused():
     for make in (lambda: AMALGAM(population=10**6), lambda: SCEUA(complexes=10**9)):
         with pytest.raises(calib.InputError, match="the limit is"):
             make()
+
+
+def test_a_member_that_blew_up_in_one_objective_does_not_skew_the_compromise():
+    def pair(v):
+        return (v["x"] - 1) ** 2, v["x"] ** 2 if v["x"] < 0.99 else 1e30
+
+    result = calib.minimize(pair, {"x": (0, 1)}, "lhs", budget=1000, seed=1)
+    assert result.pareto["objective_2"].max() == 1e30
+    assert result.best["x"] == pytest.approx(0.5, abs=0.01)

@@ -66,3 +66,12 @@ def test_the_pareto_set_comes_from_all_runs_and_shows_each_extreme(result):
     assert len(result.pareto) == 3000
     assert list(result.pareto) == ["x", "objective_1", "objective_2", "objective_3"]
     assert result.extremes["x"].iloc[:2].tolist() == pytest.approx([0, 1], abs=1e-3)
+
+
+@pytest.mark.parametrize("objectives", [2, 4, 15])
+def test_many_points_with_ties_agree_with_every_pair_compared(objectives):
+    points = np.random.default_rng(objectives).integers(30, size=(1500, objectives)).astype(float)
+    points[:, 0] = np.random.default_rng(0).integers(3, size=1500) - points[:, 1:].sum(axis=1)
+    as_good, better = ((f(points[:, None], points)) for f in (np.less_equal, np.less))
+    expected = ~(as_good.all(axis=2) & better.any(axis=2)).any(axis=0)
+    assert non_dominated(points).tolist() == expected.tolist()

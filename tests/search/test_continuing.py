@@ -38,7 +38,8 @@ def test_other_random_streams(basin, other_numpy, optimizer):
     assert_frame_equal(after.history.iloc[:first], before, check_exact=True)
     assert first < len(after.history) <= 400
     assert (len(after.history) == 400) == (after.stop_kind == "budget")
-    stored, new = (set(map(tuple, h[["k", "c"]].values)) for h in (before, after.history[first:]))
+    names = list(after.parameters)
+    stored, new = (set(map(tuple, h[names].values)) for h in (before, after.history[first:]))
     assert not stored & new
     assert len(calls) == len(after.history) - first + after.extra_runs - before_extra
     assert after.best[["k", "c"]].tolist() == pytest.approx([5, 0.6], rel=0.15)
