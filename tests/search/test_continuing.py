@@ -42,7 +42,8 @@ def test_other_random_streams(basin, other_numpy, optimizer):
     stored, new = (set(map(tuple, h[names].values)) for h in (before, after.history[first:]))
     assert not stored & new
     assert len(calls) == len(after.history) - first + after.extra_runs - before_extra
-    assert after.best[["k", "c"]].tolist() == pytest.approx([5, 0.6], rel=0.15)
+    if optimizer != "dream":  # whose chains are tested below
+        assert after.best.tolist() == pytest.approx([5, 0.6], rel=0.15)
 
     further = basin.fit(optimizer=optimizer, budget=500)  # exact again, and without a warning
     assert_frame_equal(further.history.iloc[: len(after.history)], after.history, check_exact=True)
