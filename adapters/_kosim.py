@@ -33,7 +33,13 @@ from ._catchment.sewage import (
     varying_flow,
 )
 from ._shared.compiled import CompiledModel
-from ._shared.forcing import CUBIC_METRES_PER_MM_AND_HECTARE, Rain, Showers, sewer_evaporation
+from ._shared.forcing import (
+    CUBIC_METRES_PER_MM_AND_HECTARE,
+    Rain,
+    Showers,
+    is_series,
+    sewer_evaporation,
+)
 from ._shared.types import Floats, Ints
 
 if TYPE_CHECKING:
@@ -107,12 +113,13 @@ class Kosim(CompiledModel):
         hourly = checked_profile(profile, inhabitants)
         dried = sewer_evaporation(checked, evaporation, annual_evaporation, southern)
         constant, varying = constant_flow(dry_weather), varying_flow(dry_weather, checked)
-        is_series = isinstance(evaporation, pd.Series)
         # Options that are not used stay out of the settings, which identify a stored run.
         given = {
             "unit": "m3/s",
             "area_ha": area,
-            "evaporation": pd.Series(dried, checked.index) if is_series else evaporation,
+            "evaporation": pd.Series(dried, checked.index)
+            if is_series(evaporation)
+            else evaporation,
             "annual_evaporation": annual_evaporation,
             "southern": southern,
             "dry_weather": constant if varying is None else pd.Series(varying, checked.index),

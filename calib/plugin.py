@@ -6,6 +6,7 @@ from calib._base.compile import inline, kernel
 from calib._base.errors import RunError, unknown_name, within
 from calib._base.files import replacing
 from calib._base.hooks import hookimpl
+from calib._base.labels import time_indexed
 from calib._base.limits import MOST_POPULATION, MOST_SAMPLES
 from calib._base.notices import warn
 from calib._base.programs import run_program
@@ -62,6 +63,7 @@ __all__ = [
     "replacing",
     "run_program",
     "score_from",
+    "time_indexed",
     "unknown_name",
     "warn",
     "within",

@@ -10,7 +10,7 @@ from calib import InputError
 from calib.events import DryWeather
 from calib.plugin import checked_number
 
-from .._shared.forcing import Rain, on_rain_axis
+from .._shared.forcing import Rain, is_series, on_rain_axis
 from .._shared.types import Floats
 
 _HOURS = 24
@@ -28,7 +28,7 @@ DryWeatherLike: TypeAlias = "pd.Series[float] | Pattern | Sequence[float] | floa
 
 def varying_flow(given: DryWeatherLike, rain: Rain) -> Floats | None:
     """Return a Series or pattern at each step of the rain, and None for anything else."""
-    if isinstance(given, pd.Series):
+    if is_series(given):
         return on_rain_axis(given, rain, "The dry-weather flow")[0]
     if isinstance(given, list | tuple):
         if len(given) != _HOURS:
@@ -39,7 +39,7 @@ def varying_flow(given: DryWeatherLike, rain: Rain) -> Floats | None:
 
 
 def constant_flow(given: DryWeatherLike) -> float:
-    if isinstance(given, pd.Series | Pattern | list | tuple):
+    if is_series(given) or isinstance(given, Pattern | list | tuple):
         return 0.0
     return checked_number(given, "dry_weather, in m³/s or as a Series or pattern,", 0)
 

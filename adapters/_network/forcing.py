@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from calib import InputError
-from calib.plugin import RegularSeries, unknown_name, within
+from calib.plugin import RegularSeries, time_indexed, unknown_name, within
 
 from .._catchment.sewage import DayClock, varying_flow
-from .._shared.forcing import Rain, Showers, sewer_evaporation
+from .._shared.forcing import Rain, Showers, is_series, sewer_evaporation
 from .._shared.types import Floats
 from .elements import Subcatchment
 
@@ -46,7 +46,7 @@ class Forcing:
             name: f"rain {gauge}" if len(gauges) > 1 else "rain" for name, gauge in chosen.items()
         }
         dried = sewer_evaporation(self.axis, evaporation, annual_evaporation, southern)
-        if isinstance(evaporation, pd.Series):
+        if is_series(evaporation):
             self.inputs["evaporation"] = pd.Series(dried, self.axis.index)
         showers = {name: Showers.of(gauge, dried) for name, gauge in gauges.items()}
         self.showers = {name: showers[gauge] for name, gauge in chosen.items()}
@@ -68,6 +68,7 @@ class Forcing:
 
 
 def _by_gauge(rain: RainLike) -> dict[str, Any]:
+    rain = time_indexed(rain)
     if not isinstance(rain, pd.DataFrame | Mapping):
         name = getattr(rain, "name", None)
         return {name if isinstance(name, str) else "rain": rain}

@@ -1,12 +1,12 @@
 """Checks a model's input series and puts them on the rain's time axis."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from calib import InputError, Notice
-from calib.plugin import RegularSeries, checked_number
+from calib.plugin import RegularSeries, checked_number, time_indexed
 
 from .types import Floats, Ints
 
@@ -68,6 +68,11 @@ class Showers(NamedTuple):
         )
 
 
+def is_series(given: object) -> TypeGuard["pd.Series[float]"]:
+    """Whether an input that may also be a constant is given over time, in any container."""
+    return isinstance(time_indexed(given), pd.Series | pd.DataFrame)
+
+
 def sewer_evaporation(
     rain: Rain, given: "pd.Series[float] | float | None", total: float | None, southern: bool
 ) -> Floats:
@@ -82,7 +87,7 @@ def sewer_evaporation(
 
 def evaporation_depths(evaporation: "pd.Series[float] | float", rain: Rain) -> Floats:
     """Return mm per rain step, from a constant in mm/day or a series in mm per its own step."""
-    if not isinstance(evaporation, pd.Series):
+    if not is_series(evaporation):
         rate = checked_number(evaporation, "evaporation, in mm/day or as a Series,", 0)
         return np.full(len(rain.index), rate * (rain.step / DAY))
     values, step = on_rain_axis(evaporation, rain, "The evaporation")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib import InputError
-from calib.plugin import RegularSeries
+from calib.plugin import RegularSeries, time_indexed
 
 from .._shared.forcing import Rain, Showers, sewer_evaporation
 from .._shared.types import Bools, Ints
@@ -27,6 +27,7 @@ class Site:
     """`storms` counts those of 5 mm or more, six dry hours apart, during which flow is measured."""
 
     def __init__(self, gauges: Gauges, flow: "pd.Series[float]") -> None:
+        gauges = time_indexed(gauges)
         self.gauges, self.flow, self.rain = gauges, flow, _mean_of(gauges)
         rain, measured = Rain(self.rain), RegularSeries(flow, "The flow")
         rain.require_same_zone(measured)

@@ -13,6 +13,7 @@ from .file import InputFile
 
 Span: TypeAlias = tuple[pd.Timestamp, pd.Timestamp]
 
+_MOST_STEPS = 25_000_000  # 47 years of minutes, which the engine reports for every element
 _SECOND = pd.Timedelta(seconds=1)
 
 
@@ -27,6 +28,11 @@ class ReportClock:
 
     def stamps(self, span: Span | None = None) -> pd.DatetimeIndex:
         start, end = span or (self.start, self.end)
+        if (end - start) / self.step > _MOST_STEPS:
+            raise InputError(
+                f"From {start} to {end}, the engine would report more than the limit of "
+                f"{_MOST_STEPS:,} steps. Look for a mistyped year, or lengthen REPORT_STEP."
+            )
         stamps = pd.date_range(start + self.step, end, freq=self.step, name="time")
         return stamps if span else stamps[stamps >= self.report_start]
 

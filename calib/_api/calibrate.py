@@ -13,7 +13,7 @@ from calib._problem.extras import extras_of
 from calib._problem.problem import Problem
 from calib._results.band_kinds import band_runs
 from calib._results.catchments import catchments_at_best
-from calib._results.findings import check_replay
+from calib._results.findings import check_replay, check_scale
 from calib._results.long_term import keep_spills
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT, Simulations
@@ -106,6 +106,7 @@ def _extra_runs(
     archive.simulations = {k: v for k, v in archive.simulations.items() if k == DEFAULT}
     replay = simulations.repeat(best, with_default=True)
     found = [*check_replay(result, replay), *replay.warnings]
+    found += check_scale(result, problem._scoring)
     archive.catchments = catchments_at_best(result._front, simulations)
     if with_band and (members := band_runs(result._front)):
         with collected_warnings(found, mute=True):

@@ -11,8 +11,9 @@ import pandas as pd
 
 from calib._api.calibrate import run_problem
 from calib._api.session import SearchCall
-from calib._base import registry
+from calib._base import checks, registry
 from calib._base.errors import InputError
+from calib._base.limits import MOST_SAMPLES
 from calib._base.notices import Notice, warn
 from calib._base.windows import ScoredEvents
 from calib._parameters.space import require_free
@@ -98,6 +99,8 @@ def glue(
     """
     if isinstance(source, Problem):
         require_free(source._space.free, "GLUE")
+        if budget is not None:
+            checks.whole_number(budget, "budget", 1, MOST_SAMPLES)
         rule = settle_rule(source._objectives, metric, threshold)
         result = run_problem(
             source, SearchCall(GlueSample(), budget, seed, workers, store, None, progress)

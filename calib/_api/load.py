@@ -8,6 +8,7 @@ from calib._base.notices import collected_warnings
 from calib._parameters.constraints import FUNCTION
 from calib._problem.model import ModelLike
 from calib._problem.problem import Problem
+from calib._problem.stored import StoredWindows, on_stored_windows
 from calib._results.result import Result
 from calib._results.simulations import Simulations
 from calib._search.describe import describe_problem
@@ -34,7 +35,9 @@ def load(store: str | os.PathLike[str], *, model: ModelLike | Problem | None = N
         def rebuild() -> Problem:
             from calib._study import problem_of
 
-            return _as_stored(archive, problem_of(study, folder))
+            series = Simulations(archive, None)
+            windows = StoredWindows.of(series.record, series.calibration_events)
+            return _as_stored(archive, problem_of(study, folder, windows))
 
         return result._with_problem(rebuild)
     return result
@@ -66,6 +69,8 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
 
 
 def _as_stored(archive: Archive, problem: Problem) -> Problem:
+    if (record := archive.record) is not None:
+        problem = on_stored_windows(problem, record, Simulations(archive, None).calibration_events)
     if archive.problem.likelihood:
         problem = problem._for_sampling()
     require_same_problem(archive, describe_problem(problem, archive))

@@ -3,11 +3,13 @@
 import math
 import numbers
 import re
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from calib._base.errors import ArgumentError
-from calib._base.limits import LARGEST_NUMBER
+from calib._base.limits import LARGEST_NUMBER, MOST_NESTING
 
 _PERCENTAGE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*")
 
@@ -47,9 +49,23 @@ def whole_number(value: object, name: str, low: int, high: int | None = None) ->
 
 
 def require_ordinary_size(value: object, name: str) -> None:
-    """Refuse an integer or a fraction that no float can hold, and that Python may not print."""
-    if isinstance(value, numbers.Rational) and not -LARGEST_NUMBER <= value <= LARGEST_NUMBER:  # type: ignore[operator]
-        raise ArgumentError(f"{name} is too large: the limit of a number is {LARGEST_NUMBER:.1e}.")
+    """Refuse numbers that no float can hold, and nesting that Python could not even print."""
+    if type(value) is float:
+        return
+    level: list[Any] = [value]
+    for _ in range(MOST_NESTING + 1):
+        inner: dict[int, Any] = {}  # by identity, since a list may hold another many times
+        for each in level:
+            if isinstance(each, list | tuple | dict):
+                inner[id(each)] = each.values() if isinstance(each, dict) else each
+            elif isinstance(each, int | Fraction) and not -LARGEST_NUMBER <= each <= LARGEST_NUMBER:
+                raise ArgumentError(
+                    f"{name} holds too large a number. The limit is {LARGEST_NUMBER:.1e}."
+                )
+        if not inner:
+            return
+        level = [each for items in inner.values() for each in items if type(each) is not float]
+    raise ArgumentError(f"{name} is nested too deeply. The limit is {MOST_NESTING} levels.")
 
 
 def spelt_count(count: int) -> str:

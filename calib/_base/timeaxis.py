@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calib._base.errors import InputError
+from calib._base.errors import InputError, within
+from calib._base.labels import one_series
+from calib._base.limits import LONGEST_BREAK_STEPS, LONGEST_BREAK_YEARS, MOST_STEPS
 from calib._base.types import Ints
 
 _DAY = pd.Timedelta(days=1)
+_BREAK_RATIO = 3  # to the rest of the record
 
 
 def step_of(index: pd.DatetimeIndex) -> pd.Timedelta:
@@ -42,9 +45,12 @@ def step_as_option(step: pd.Timedelta) -> str:
 
 def as_time_series(series: object, what: str) -> "pd.Series[float]":
     """Return a sorted float copy of a Series with a time index, or say what is wrong with it."""
+    with within(what):
+        series = one_series(series)
     if not isinstance(series, pd.Series) or not isinstance(series.index, pd.DatetimeIndex):
         raise InputError(
-            f"{what} must be a pandas Series with a time index, as calib.read_series returns."
+            f"{what} must be a pandas Series with a time index, as calib.read_series returns, "
+            "a DataArray over time, or a table of a time column and one other."
         )
     return as_float_series(series, what)
 
@@ -58,7 +64,7 @@ def as_float_series(series: "pd.Series[float]", what: str) -> "pd.Series[float]"
         raise InputError(f"{what} has the stamp {stamp} more than once. Keep one row per stamp.")
     try:
         values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must hold numbers only: {error}.") from None
     if np.isinf(values).any():
         stamp = series.index[np.isinf(values)][0]
@@ -79,9 +85,39 @@ def on_regular_grid(series: object, what: str) -> "pd.Series[float]":
             f"{what} has a step of {describe_step(step)}, but the stamp {index[off_grid][0]} "
             "is off that grid. Resample it to a regular step."
         )
+    require_plausible_span(index, step, what)
     frequency = f"{step.days}D" if _is_daily(index) else step
     grid = pd.date_range(index[0], index[-1], freq=frequency, unit=index.unit, name=index.name)
     return checked if len(grid) == len(index) else checked.reindex(grid)
+
+
+def require_plausible_span(index: pd.DatetimeIndex, step: pd.Timedelta, what: str) -> None:
+    """Refuse sorted stamps before a row is made for every step from the first to the last."""
+    if len(index) < 2:
+        return
+    # In floats, since nanoseconds overflow after 292 years.
+    tick = pd.Timedelta(1, index.unit) / _DAY
+    days = np.diff(instants(index).view(np.int64).astype(float)) * tick
+    step_days = step / _DAY
+    # A wrong year makes a break of nearly a year at the least.
+    is_break = days > np.clip(LONGEST_BREAK_STEPS * step_days, 300, LONGEST_BREAK_YEARS * 365.25)
+    if days[is_break].sum() > _BREAK_RATIO * days[~is_break].sum():
+        row = int(days.argmax())
+        raise InputError(
+            f"{what} jumps from {index[row]} to {index[row + 1]}, which is "
+            f"{days[row] / step_days:,.0f} steps of {describe_step(step)}, beyond the limit for a "
+            "break in a record. Look for a mistyped year."
+        )
+    require_few_steps(days.sum() / step_days, what)
+
+
+def require_few_steps(count: float, what: str = "the series") -> None:
+    """Refuse a series that would fill the memory."""
+    if count > MOST_STEPS:
+        raise InputError(
+            f"{what} would have {count:,.0f} steps, and the limit is {MOST_STEPS:,}. "
+            "Look for a mistyped year, or give a longer step=."
+        )
 
 
 def require_same_zone(
@@ -159,7 +195,7 @@ class RegularSeries:
     """A model's input series, checked and with a row for every step. Absent rows are NaN.
 
     Args:
-        series: Numbers with a time index.
+        series: Numbers over time, as a Series or in any form that `time_indexed` takes.
         what: How errors begin when they speak of it, such as "The rain".
 
     Attributes:

@@ -6,21 +6,36 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import LARGEST_NUMBER, MOST_NESTING
 
 _TEXT = r'"[^"\n]*"'
 _KEYS = "file|store|function|start|path|directory|shared|output|scratch|read"
 _PATH_VALUE = re.compile(
     rf"(?m)((?:^|[{{,.])\s*(?:{_KEYS})\s*=\s*)({_TEXT}|\[(?:\s*{_TEXT}\s*,?)*\s*\])"
 )
+_KEY_PART = rf"""[ \t]*+(?:[\w-]++|{_TEXT}|'[^'\n]*')[ \t]*+"""
+_LONG_KEY = re.compile(rf"(?m)(?:^|[\[{{,])(?:{_KEY_PART}\.){{{MOST_NESTING}}}")
 _BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
 
 
 def read_tables(text: str) -> dict[str, Any]:
+    too_deep = InputError(f"The file is nested too deeply. The limit is {MOST_NESTING} levels.")
+    if _LONG_KEY.search(text):  # the parser's memory grows with the square of its parts
+        raise too_deep
     try:
-        return tomllib.loads(_with_literal_paths(text))
+        tables = tomllib.loads(_with_literal_paths(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"This is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:  # Python reads no integer of thousands of digits
+        raise InputError(
+            f"The file holds too large a number. The limit is {LARGEST_NUMBER:.1e}."
+        ) from None
+    checks.require_ordinary_size(tables, "The file")
+    return tables
 
 
 def as_toml(value: object) -> str:

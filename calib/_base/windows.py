@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,6 +11,8 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.labels import ISO_DATE, is_xarray
+from calib._base.limits import MOST_STEPS
 from calib._base.timeaxis import on_clock, require_same_zone, step_of
 
 Events: TypeAlias = pd.DataFrame | Iterable[Sequence[Any]]
@@ -19,7 +21,7 @@ Span: TypeAlias = tuple[Any, Any]
 Warmup: TypeAlias = int | str | timedelta | date
 
 WHOLE_RECORD = "all"
-_ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
+_LEAST_REGULAR = 0.9  # the share of equal distances, in a record with a few stray stamps
 
 
 class Window(NamedTuple):
@@ -31,8 +33,11 @@ class Window(NamedTuple):
 
 
 def as_windows(events: Events, axis: "pd.Index[Any]") -> list[Window]:
-    """Return the events of a table with start and end, or of pairs, in the order given."""
-    pairs = [(_moment(start, axis), _moment(end, axis)) for start, end in _pairs(events)]
+    """Return the events of a table with start and end, or of pairs, in the order given.
+
+    An end that is a date without a time of day becomes the last stamp of `axis` on that day.
+    """
+    pairs = [(_moment(start, axis), _end(end, axis)) for start, end in pairs_in(events)]
     if not pairs:
         raise InputError("The list of events is empty. Leave events out to score the whole record.")
     for start, end in pairs:
@@ -53,11 +58,13 @@ def end_of_warmup(warmup: Warmup | None, axis: "pd.Index[Any]") -> Any:
     if warmup is None:
         return axis[0]
     if not isinstance(axis, pd.DatetimeIndex):
-        return checks.whole_number(warmup, "warmup, for series without a time index,", 0)
+        return checks.whole_number(
+            warmup, "warmup, for series without a time index,", 0, MOST_STEPS
+        )
     if checks.is_number(warmup) and not isinstance(warmup, np.timedelta64):
-        steps = checks.whole_number(warmup, "warmup, in steps,", 0)
-        return _after(axis[0], steps * step_of(axis))
-    if isinstance(warmup, date | np.datetime64) or _ISO_DATE.match(str(warmup)):
+        steps = checks.whole_number(warmup, "warmup, in steps,", 0, MOST_STEPS)
+        return _after_steps(axis, steps)
+    if isinstance(warmup, date | np.datetime64) or ISO_DATE.match(str(warmup)):
         return _moment(warmup, axis)
     return _after(axis[0], as_duration(warmup))
 
@@ -96,11 +103,40 @@ def joined(spans: Iterable[Span]) -> list[Span]:
     return found
 
 
-def _after(start: pd.Timestamp, duration: pd.Timedelta) -> pd.Timestamp:
+def _after_steps(axis: pd.DatetimeIndex, steps: int) -> pd.Timestamp:
+    """Absent rows count as steps too, wherever the stamps show how long a step is."""
+    if len(axis) < 2:
+        raise InputError("A warm-up in steps needs a record of at least two rows.")
+    by_usual_step = _after(axis[0], step_of(axis), steps)
+    if has_even_steps(axis):
+        return by_usual_step
+    months = np.asarray(axis.year * 12 + axis.month)
+    if (np.diff(months) > 0).all():
+        row = int(months.searchsorted(months[0] + steps * np.gcd.reduce(np.diff(months))))
+    else:
+        row = steps
+    if row >= len(axis):
+        raise InputError(f"The warm-up of {steps} steps is as long as the record. Shorten it.")
+    # Stored runs know their warm-up by this moment, so it stays wherever it cuts the same rows.
+    return by_usual_step if axis.searchsorted(by_usual_step) == row else axis[row]
+
+
+def has_even_steps(axis: pd.DatetimeIndex) -> bool:
+    """Whether a step is a fixed time, unlike a month or the time between two visits to a well."""
+    step = step_of(axis).to_timedelta64()
+    distances = np.diff(axis.tz_localize(None).to_numpy())
+    return bool((distances % step == np.timedelta64(0)).mean() >= _LEAST_REGULAR)
+
+
+def _after(start: pd.Timestamp, duration: pd.Timedelta, times: int = 1) -> pd.Timestamp:
     """Add a duration. Whole days follow the clock, as daily records do across daylight saving."""
-    if duration == pd.Timedelta(days=duration.days):
-        return start + pd.DateOffset(days=duration.days)
-    return start + duration
+    try:
+        duration *= times
+        if duration == pd.Timedelta(days=duration.days):
+            return start + pd.DateOffset(days=duration.days)
+        return start + duration
+    except (OverflowError, pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
+        raise InputError("The warm-up is longer than any record. Shorten it.") from None
 
 
 def as_duration(warmup: Any) -> pd.Timedelta:
@@ -110,7 +146,7 @@ def as_duration(warmup: Any) -> pd.Timedelta:
         duration = (
             None if text and not re.search("[A-Za-z]", text) else pd.Timedelta(text or warmup)
         )
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         duration = None
     if duration is None or not duration >= pd.Timedelta(0):
         raise InputError(
@@ -120,26 +156,61 @@ def as_duration(warmup: Any) -> pd.Timedelta:
     return duration
 
 
-def _pairs(events: Events) -> list[Sequence[Any]]:
+def as_table(events: Any) -> Any:
+    """Return a `Dataset` of events, which would pass for a dict by gauge, as a DataFrame."""
+    if not is_xarray(events):
+        return events
+    return events.to_dataframe() if hasattr(events, "data_vars") else events.to_numpy()
+
+
+def pairs_in(events: Events) -> list[Sequence[Any]]:
+    """Return the start and the end of each event, as the user has written them."""
+    checks.require_ordinary_size(events := as_table(events), "events")
     if isinstance(events, Mapping):
         raise InputError("These events hold for all gauges. Give one table or list, and no dict.")
     if isinstance(events, pd.DataFrame):
         if not {"start", "end"} <= set(events.columns):
             raise InputError(f"events needs the columns start and end, not {list(events.columns)}.")
         return list(zip(events["start"], events["end"], strict=True))
-    pairs = list(events) if isinstance(events, Iterable) else [events]
+    pairs: list[Any] = list(events) if isinstance(events, Iterable) else [events]
     if not all(isinstance(p, tuple | list | np.ndarray) and len(p) == 2 for p in pairs):
         raise InputError("events must be a table with start and end, or a list of (start, end).")
     return pairs
 
 
+def _end(value: Any, axis: "pd.Index[Any]") -> Any:
+    if not (isinstance(axis, pd.DatetimeIndex) and _is_date_only(value)):
+        return _moment(value, axis)
+    midnight = _moment(value, axis[:0].tz_localize(None))
+    following = midnight + pd.Timedelta(days=1).as_unit("s")
+    if axis.tz is not None:  # some zones change their clocks at midnight
+        midnight, following = (
+            each.tz_localize(axis.tz, ambiguous=True, nonexistent="shift_forward")
+            for each in (midnight, following)
+        )
+    before = int(axis.searchsorted(following))
+    return max(midnight, axis[before - 1]) if before else midnight
+
+
+def _is_date_only(value: object) -> bool:
+    if isinstance(value, str):
+        return bool(ISO_DATE.fullmatch(value.rstrip()))
+    if isinstance(value, np.datetime64):
+        return np.datetime_data(value.dtype)[0] == "D"
+    return isinstance(value, date) and not isinstance(value, datetime)
+
+
 def _moment(value: Any, axis: "pd.Index[Any]") -> Any:
     if not isinstance(axis, pd.DatetimeIndex):
-        return checks.whole_number(value, "An event's end, for series without a time index,", 0)
-    is_readable = isinstance(value, date | np.datetime64) or _ISO_DATE.match(str(value))
+        return checks.whole_number(
+            value, "An event's end, for series without a time index,", 0, MOST_STEPS
+        )
+    is_readable = isinstance(value, date | np.datetime64) or ISO_DATE.match(str(value))
     stamp = pd.to_datetime(value, errors="coerce") if is_readable else pd.NaT
     if not isinstance(stamp, pd.Timestamp):
         raise InputError(f"Cannot read {value!r} as a time. Write it as '2024-05-31 14:05'.")
+    if axis.unit == "ns" and not pd.Timestamp.min.year < stamp.year < pd.Timestamp.max.year:
+        raise InputError(f"The time {stamp} is far from the record. Look for a mistyped year.")
     if axis.tz is None:
         require_same_zone(pd.DatetimeIndex([stamp]), axis, (f"the time {stamp}", "the record"))
         return stamp

@@ -115,6 +115,7 @@ def merge_parameters(
         if not isinstance(name, str) or not name:
             raise InputError(f"Parameter names must be text, not {name!r}.")
         try:
+            checks.require_ordinary_size(value, "It")
             merged[name] = _override(declared.get(name), value)
         except InputError as error:
             raise InputError(f"Parameter {name!r}: {error}") from None

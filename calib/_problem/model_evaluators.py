@@ -5,13 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from calib._base.errors import InputError
+from calib._base.labels import has_stamps
 from calib._base.notices import Notice, collected_warnings
 from calib._base.types import Floats, Ints
 from calib._problem.extras import extras_of
 from calib._problem.model import BatchModel, ModelLike, simulate_function
-from calib._scoring.gauges import MismatchError, match_outputs, split_output
+from calib._scoring.gauges import Gauge, MismatchError, match_outputs, split_output
 from calib._scoring.scoring import Scoring
 from calib._workers.evaluators import Arguments, Failure, Outcome
 
@@ -27,6 +29,7 @@ class ModelEvaluator:
     def __init__(self, model: ModelLike, arguments: Arguments, scoring: Scoring) -> None:
         self.model, self._simulate = model, simulate_function(model)
         self._simulate_windows = extras_of(model).simulate_windows
+        self._index = extras_of(model).index if scoring.record.gauges[0].is_timed else None
         self._arguments, self._scoring = arguments, scoring
         self._residuals: Callable[[Sequence[Floats]], Floats] | None = None
 
@@ -85,14 +88,28 @@ class ModelEvaluator:
         except (Exception, SystemExit) as error:
             return Outcome.raised(error)
         try:
-            parts = zip(gauges, split_output(gauges, output), rows, strict=True)
-            return [gauge.align(part, at, partial=partial) for gauge, part, at in parts]
+            aligned = []
+            for gauge, part, at in zip(gauges, split_output(gauges, output), rows, strict=True):
+                stamped = self._on_own_index(part)
+                aligned.append(gauge.align(stamped, at, partial=partial))
+                if gauge.is_reordered and not gauge.is_labelled(stamped):
+                    warnings.append(_unsorted(gauge))
+            return aligned
         except MismatchError as error:
             return Outcome.failed("mismatch", str(error))
         except InputError as error:
             return Outcome.failed("invalid", str(error))
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             return Outcome.failed("invalid", f"The simulation is no series of numbers: {error}")
+
+    def _on_own_index(self, part: Any) -> Any:
+        """Give a bare array the stamps that its model declares."""
+        index = self._index
+        if not isinstance(index, pd.DatetimeIndex) or has_stamps(part):
+            return part
+        if np.shape(part) != index.shape or np.iscomplexobj(part):
+            return part
+        return pd.Series(part).set_axis(index)
 
     def _score(self, simulated: Sequence[Floats], values: Floats) -> Outcome:
         terms = self._scoring.terms(simulated, values[:, len(self._arguments.names) :])
@@ -161,3 +178,14 @@ class BatchEvaluator(ModelEvaluator):
             if outcome.residuals:
                 residuals[row] = outcome.residuals[0]
         return Outcome(terms, failures, residuals=residuals)
+
+
+def _unsorted(gauge: Gauge) -> Notice:
+    return Notice(
+        f"The observed series {gauge.name!r} is not in the order of time, and the model's output "
+        "has no time stamps, so the two were paired row by row as given. If the model runs "
+        "forward in time, the result is wrong: sort the observations with sort_index(), or return "
+        "a Series with a time index.",
+        code="unsorted_observations",
+        gauge=gauge.name,
+    )

@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from calib._base import registry
+from calib._base import checks, registry
 from calib._base.errors import InputError
+from calib._base.labels import detached, is_xarray
 from calib._base.notices import Notice, collected_warnings, distinct
 from calib._base.timeaxis import require_comparable, require_same_zone
-from calib._base.windows import Events, ScoredEvents, Warmup, as_windows, end_of_warmup, joined
+from calib._base.windows import Events, ScoredEvents, Warmup, end_of_warmup, joined
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
@@ -43,13 +44,14 @@ class Problem:
     Args:
         model: A function from a dict of parameter values to series, or a model object.
         observed: A Series or array; for several gauges, a DataFrame or dict whose names are
-            those of the model's outputs. NaN marks a gap.
+            those of the model's outputs. NaN marks a gap. An xarray `DataArray` or `Dataset`, and
+            a table with a time column, are aligned by their times too.
         parameters: Merged over the model's own. A range or `Parameter` changes or adds one,
             and a number fixes one.
         metrics: Names or `Metric` objects.
-        events: A table with `start` and `end`, or pairs of them. Both ends are included.
-            By default the whole record is one event. A dict of those by gauge gives each
-            gauge its own events.
+        events: A table with `start` and `end`, or pairs of them. Both ends are included,
+            and a date as the end covers that day. By default the whole record is one event.
+            A dict of those by gauge gives each gauge its own events.
         warmup: The start of the record that is simulated but not scored: a number of steps,
             a duration such as "365 days", or the first scored date.
         weights: By the name of a metric or gauge, or the start of an event. The default is 1.
@@ -88,7 +90,8 @@ class Problem:
         holdout: Events | None = None,
     ) -> None:
         simulate_function(model)
-        self._model, self._observed = model, observed
+        checks.require_ordinary_size(observed, "observed")
+        self._model, self._observed = model, detached(observed)
         self._options: dict[str, Any] = {
             "parameters": parameters,
             "metrics": metrics,
@@ -96,18 +99,24 @@ class Problem:
             "constraints": constraints,
             "objectives": objectives,
             "aggregator": aggregator,
-            "uncertainty": uncertainty,
+            "uncertainty": detached(uncertainty),
             "variant": variant,
             "likelihood": likelihood,
             "holdout": holdout,
         }
+        others = {"events": events, "weights": weights, "settings": extras_of(model).settings}
+        for name, value in (self._options | others).items():
+            checks.require_ordinary_size(value, name)
         record = _record(model, as_gauges(observed), warmup)
+        # Events have always been row numbers where the stamps come in xarray's containers.
+        parts = observed.values() if isinstance(observed, Mapping) else [observed]
+        record = dataclasses.replace(record, takes_positions=any(map(is_xarray, parts)))
         if holdout is not None:
             if events is not None:
                 raise InputError(
                     "holdout leaves events out of the whole record. Give events or holdout."
                 )
-            spans = [window[1:] for window in as_windows(holdout, record.axis)]
+            spans = [window[1:] for window in record.windows_of(holdout)]
             record = dataclasses.replace(record, holdout=spans)
         attach_uncertainty(record.gauges, uncertainty, variant)
         errors = None if likelihood is None else ErrorModel(likelihood, record.gauges)
@@ -151,7 +160,7 @@ class Problem:
         refuse_name_collisions(self._space, self._objectives)
         self._prepared = model = prepared(model, _setup(self._space, self._scoring))
         self._simulate = simulate_function(model)
-        self._cautions = _cautions(model, record)
+        self._cautions = _cautions(model, self._scoring)
         self._arguments = Arguments(self._space.model_names, self._space.integer_names)
         self._evaluator = (
             BatchEvaluator(model, self._arguments, self._scoring)
@@ -180,7 +189,7 @@ class Problem:
         Free parameters that `values` does not name take their default.
         """
         free = self._space.free_values({} if values is None else dict(values))
-        return self._simulate(self._arguments(self._space.model_values(free)[0]))
+        return detached(self._simulate(self._arguments(self._space.model_values(free)[0])))
 
     def __repr__(self) -> str:
         gauges, events, metrics = self._objectives.labels
@@ -259,9 +268,9 @@ def _record(model: ModelLike, gauges: Sequence[Gauge], warmup: Warmup | None) ->
     return GaugeRecord(gauges, end_of_warmup(warmup, earliest), last, earliest[:0])
 
 
-def _cautions(model: ModelLike, record: GaugeRecord) -> list[Notice]:
+def _cautions(model: ModelLike, scoring: Scoring) -> list[Notice]:
     """Warn of suspect data, and return that with what the model has warned of."""
-    extras = extras_of(model)
+    extras, record = extras_of(model), scoring.record
     found, rain = distinct(extras.warnings), extras.inputs.get("rain")
     with collected_warnings(found):
         for name, series in extras.inputs.items():
@@ -272,6 +281,7 @@ def _cautions(model: ModelLike, record: GaugeRecord) -> list[Notice]:
             warn_of_codes(usable, measured, f"The observed series {gauge.name!r}")
             if rain is not None and record.gauges[0].is_timed:
                 warn_if_flow_leads_rain(rain, gauge.observed)
+        scoring.warn_of_cut_events()
     return found
 
 

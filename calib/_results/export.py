@@ -49,7 +49,10 @@ def to_dataset(front: Front, stop_reason: str) -> xr.Dataset:
 
 def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
     with replacing(Path(path)) as temporary:
-        dataset.to_netcdf(temporary, engine="netcdf4")
+        try:
+            dataset.to_netcdf(temporary, engine="netcdf4")
+        except RuntimeError as error:  # how the library reports a full disk
+            raise OSError(str(error)) from None
 
 
 def _series(archive: Archive, best: int) -> dict[str, xr.DataArray]:
@@ -87,7 +90,7 @@ def _attributes(archive: Archive, best: int, stop_reason: str) -> dict[str, Any]
         "optimizer": archive.plan.optimizer,
         "optimizer_options": json.dumps(archive.plan.options),
         "seed": str(archive.plan.seed),  # it may exceed netCDF's integers
-        "budget": archive.state.budget,
+        "budget": budget if (budget := archive.state.budget) < 2**63 else str(budget),
         "best_run": best,
         "stop_reason": stop_reason,
     }

@@ -4,13 +4,17 @@ import numpy as np
 
 from calib._base import registry
 from calib._base.notices import Notice
+from calib._base.types import Floats
 from calib._results.chains import has_chains
 from calib._results.result import Result
 from calib._scoring.objectives import EVENT
+from calib._scoring.scoring import Scoring
 from calib._store.runs import Archive
 from calib._workers.evaluators import INFINITE, Outcome, is_same_result
 
 _MOST_CORRELATION = 0.5
+_FAR = 5  # a factor, or a number of the observations' whole ranges
+_FEWEST_RUNS = 20  # fewer say little of what the parameters can reach
 
 
 def findings(result: Result) -> list[Notice]:
@@ -105,4 +109,56 @@ def _correlated_errors(result: Result) -> Notice | None:
                 code="correlated_errors",
                 gauge=gauge.name,
             )
+    return None
+
+
+def check_scale(result: Result, scoring: Scoring) -> list[Notice]:
+    """Find gauges whose size or level even the best run misses by far."""
+    archive = result._archive
+    series = archive.simulations.get(str(result._best_run))
+    has_searched = len(archive.runs.succeeded) >= _FEWEST_RUNS or result.stop_kind == "converged"
+    is_design = archive.kind.purpose == "sensitivity"
+    if series is None or not has_searched or is_design or archive.origin.judged_by:
+        return []
+    found = []
+    parts = zip(scoring.record.gauges, scoring.observations, scoring.pick(series), strict=True)
+    for gauge, observed, simulated in parts:
+        if archive.objectives.weights.get(gauge.name) == 0 or len(simulated) < 2:
+            continue
+        with np.errstate(all="ignore"):
+            distance = _distance(observed.values, simulated)
+        if distance:
+            text = (
+                f"No run came near the observed {gauge.name!r}: {distance} Check its unit and "
+                "its datum, the units of the model's input, and the parameters' bounds."
+            )
+            means = {"observed_mean": observed.values.mean(), "simulated_mean": simulated.mean()}
+            found.append(Notice(text, code="out_of_scale", gauge=gauge.name, **means))
+    if found and not archive.problem.likelihood and _ignores_scale(scoring, series):
+        return []
+    return found
+
+
+def _ignores_scale(scoring: Scoring, series: Floats) -> bool:
+    """Whether the search had no reason to come near, as under a correlation alone."""
+    try:
+        terms, doubled = scoring.terms_of(series), scoring.terms_of(2 * series)
+    except Exception:  # a user's own metric
+        return False
+    return np.allclose(terms, doubled, rtol=1e-12, atol=0)
+
+
+def _distance(observed: Floats, simulated: Floats) -> str | None:
+    """Say how far the simulation is off, if that is too far for a matter of fit."""
+    size, reached = np.abs(observed).mean(), np.abs(simulated).mean()
+    # Around a mean of zero, a model without skill does best by giving next to nothing.
+    has_size = abs(observed.mean()) > size / 2 or np.corrcoef(observed, simulated)[0, 1] > 0.5
+    if has_size and size > 0 and reached > 0 and not 1 / _FAR < size / reached < _FAR:
+        factor = max(size / reached, reached / size)
+        way = "larger" if size > reached else "smaller"
+        return f"its values are {float(f'{factor:.2g}'):g} times {way} than the best simulation's."
+    offset = observed.mean() - simulated.mean()
+    if abs(offset) > _FAR * np.ptp(observed) > 0:
+        way = "above" if offset > 0 else "below"
+        return f"its values lie {abs(offset):.3g} {way} the best simulation's."
     return None

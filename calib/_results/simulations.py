@@ -135,6 +135,7 @@ class Simulations:
         scoring = self.scoring(events, self._metrics())
         if events is not None and run != DEFAULT:
             self._warn_of_overlap(scoring)
+            scoring.warn_of_cut_events()
         series = self.of(run)
         terms = scoring.terms_of(series)
         if not np.isfinite(terms).all():

@@ -46,7 +46,7 @@ class Observations:
         self.deviation = self._per_event(lambda o: np.sum(np.abs(o - o.mean())))
         self._transformed: dict[Transform, Observations] = {}
 
-    @property
+    @cached_property
     def events(self) -> list[slice]:
         """The place of each event in `values`."""
         return [slice(*pair) for pair in itertools.pairwise(self.edges)]

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib._base.errors import InputError, unknown_name
+from calib._base.errors import InputError, unknown_name, within
+from calib._base.labels import as_stamps, has_stamps, is_xarray, one_series, time_indexed
 from calib._base.timeaxis import as_float_series, require_comparable, step_of
 from calib._base.types import Floats, Ints
 from calib._scoring.comparison import Observations, Variant
@@ -27,12 +28,19 @@ class Uncertainty(NamedTuple):
 
 
 class Gauge:
-    """One observed series. Its axis is sorted time stamps or, without those, positions."""
+    """One observed series. Its axis is sorted time stamps or, without those, positions.
+
+    Attributes:
+        has_dates: Whether its labels tell times, be it as stamps, periods, dates or text.
+        is_reordered: Whether its rows were given in another order than that of time.
+    """
 
     def __init__(self, name: str, observed: Any) -> None:
         what = f"The observed series {name!r}"
+        with within(what):
+            observed = _with_index(one_series(observed))
         if not isinstance(observed, pd.Series):
-            if np.ndim(observed) != 1:
+            if not _is_flat(observed):
                 raise InputError(
                     f"{what} must be a Series or a flat array. "
                     "For several gauges, give a DataFrame or a dict."
@@ -48,6 +56,10 @@ class Gauge:
             raise InputError(f"{what} has no values.")
         self._given_rows = np.argsort(axis.index)
         self._labels = self._given[self._given_rows]
+        given_stamps = as_stamps(self._given)
+        self._stamps = None if given_stamps is None else given_stamps[self._given_rows]
+        self.has_dates = given_stamps is not None
+        self.is_reordered = given_stamps is not None and not given_stamps.is_monotonic_increasing
 
     def observations(self, rows_by_event: Sequence[Ints]) -> Observations:
         rows, index = np.concatenate([np.arange(0), *rows_by_event]), self.observed.index
@@ -72,6 +84,7 @@ class Gauge:
 
         If `partial`, stamps that the output lacks give NaN instead of an error.
         """
+        output = self.labelled(output)
         if isinstance(output, pd.Series) and not self.is_positional(output.index):
             return self._align_by_label(output, rows, partial)
         values = _as_floats(output)
@@ -81,6 +94,19 @@ class Gauge:
                 f"{len(self._given)} values. Return as many, or a Series with a time index."
             )
         return values[self._given_rows[rows]]
+
+    def labelled(self, series: Any) -> Any:
+        """Return a series as pandas, if it has labels of the gauge's kind in another container."""
+        if isinstance(series, np.ndarray) and not series.dtype.names:
+            return series
+        try:
+            return one_series(series) if self.has_dates else _with_index(series)
+        except InputError as error:
+            raise MismatchError(str(error)) from None
+
+    @staticmethod
+    def is_labelled(output: Any) -> bool:
+        return isinstance(output, pd.Series) and not _counts_rows(output.index)
 
     def is_positional(self, index: "pd.Index[Any]") -> bool:
         if index is self._given or index.equals(self._given):
@@ -95,7 +121,8 @@ class Gauge:
             raise InputError(f"The simulation has {index[index.duplicated()][0]} more than once.")
         if self.is_timed and len(index):
             _require_same_axis(index, self._labels)
-        places = index.get_indexer(self._labels[rows])
+        labels = self._stamps if self._stamps is not None and has_stamps(output) else self._labels
+        places = index.get_indexer(labels[rows])
         absent = places < 0
         if absent.any() and not partial:
             raise InputError(
@@ -107,6 +134,8 @@ class Gauge:
 
 def as_gauges(observed: Any) -> list[Gauge]:
     """Return the gauges of a Series, an array, a DataFrame or a mapping of series."""
+    with within("observed"):
+        observed = time_indexed(observed)
     if isinstance(observed, pd.DataFrame | Mapping):
         gauges = [Gauge(str(name), series) for name, series in observed.items()]
     else:
@@ -132,13 +161,29 @@ def match_outputs(gauges: Sequence[Gauge], outputs: Sequence[Any]) -> list[Any]:
 
 
 def split_output(gauges: Sequence[Gauge], output: Any) -> list[Any]:
-    """Return each gauge's part of what a model returned."""
+    """Return each gauge's part of what a model returned, with the labels that it has."""
+    if gauges[0].has_dates:
+        try:
+            output = time_indexed(output)
+        except InputError as error:
+            raise MismatchError(f"The simulation: {error}") from None
     if isinstance(output, pd.DataFrame | Mapping):
-        return [output[name] for name in match_outputs(gauges, list(output))]
-    if len(gauges) > 1:
+        parts = [output[name] for name in match_outputs(gauges, list(output))]
+    elif len(gauges) > 1:
         names = ", ".join(repr(gauge.name) for gauge in gauges)
         raise MismatchError(f"The model must return a dict or DataFrame with the series {names}.")
-    return [output]
+    else:
+        parts = [output]
+    return [gauge.labelled(part) for gauge, part in zip(gauges, parts, strict=True)]
+
+
+def _with_index(series: Any) -> Any:
+    """Keep a `DataArray`'s labels that are no times, such as years or depths."""
+    if not (is_xarray(series) and getattr(series, "ndim", None) == 1):
+        return series
+    index = series.get_index(series.dims[0])
+    counts_rows = index.equals(pd.RangeIndex(len(index)))
+    return pd.Series(series.to_numpy(), None if counts_rows else index, name=series.name)
 
 
 def _require_same_axis(simulated: "pd.Index[Any]", observed: "pd.Index[Any]") -> None:
@@ -148,6 +193,13 @@ def _require_same_axis(simulated: "pd.Index[Any]", observed: "pd.Index[Any]") ->
         require_comparable(simulated.sort_values(), pd.DatetimeIndex(observed), _NAMES)
     except InputError as error:
         raise MismatchError(str(error)) from None
+
+
+def _is_flat(values: Any) -> bool:
+    try:
+        return np.ndim(values) == 1
+    except ValueError:  # rows of unequal length
+        return False
 
 
 def _counts_rows(index: "pd.Index[Any]") -> bool:

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -137,11 +138,11 @@ class Objectives:
 
     def name_of(self, key: Any) -> str:
         """Return the gauge, event or metric that a user's key stands for."""
-        known = [label for labels in self.labels for label in labels]
+        known = self._label_counts
         name = key.strftime("%Y-%m-%d %H:%M") if hasattr(key, "strftime") else str(key)
         if name not in known:
             raise unknown_name("metric, gauge or event", name, known)
-        if known.count(name) > 1:
+        if known[name] > 1:
             raise InputError(
                 f"{name!r} names a gauge and also a metric or event. Rename the gauge."
             )
@@ -185,13 +186,13 @@ class Objectives:
     def revised(self, weights: Mapping[Any, float], exclude: Any) -> "Objectives":
         """Return these objectives with other weights, and without some events."""
         is_one = isinstance(exclude, str) or not isinstance(exclude, Iterable)
-        dropped = [self.name_of(event) for event in ([exclude] if is_one else exclude)]
+        dropped = {self.name_of(event) for event in ([exclude] if is_one else exclude)}
         kept = [event for event in self.events if event not in dropped]
-        if not kept or set(dropped) - set(self.events):
+        if not kept or dropped - set(self.events):
             raise InputError("exclude names events by their start, and must leave at least one.")
         merged = {**self.weights, **{self.name_of(key): value for key, value in weights.items()}}
         merged = {name: weight for name, weight in merged.items() if name not in dropped}
-        owners = self.owners and [gauge for gauge, event in self.pairs if event in kept]
+        owners = self.owners and [gauge for gauge, event in self.pairs if event not in dropped]
         if self._groups_by_owner and set(owners or ()) != set(self.gauges):
             raise InputError("With an objective per gauge, exclude must leave each an event.")
         if not weights and not dropped:
@@ -219,6 +220,10 @@ class Objectives:
         owners = np.repeat(np.array(self.owners), len(self.goals))
         owned = [np.flatnonzero(owners == gauge) for gauge in self.gauges]
         return np.hstack([merge(losses.take(own, axis=2), weights[own]) for own in owned])
+
+    @cached_property
+    def _label_counts(self) -> Counter[str]:
+        return Counter(label for labels in self.labels for label in labels)
 
     @cached_property
     def _merged(self) -> tuple[int, ...]:

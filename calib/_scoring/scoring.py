@@ -7,10 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib._base import registry
+from calib._base import checks, registry
 from calib._base.errors import InputError, unknown_name, within
+from calib._base.notices import warn
 from calib._base.types import Floats, Ints
-from calib._base.windows import WHOLE_RECORD, ScoredEvents, Span, Window, as_windows
+from calib._base.windows import (
+    WHOLE_RECORD,
+    Events,
+    ScoredEvents,
+    Span,
+    Window,
+    as_table,
+    as_windows,
+    pairs_in,
+)
 from calib._scoring.comparison import Comparison, Observations
 from calib._scoring.gauges import Gauge
 from calib._scoring.metric import Metric, why_undefined
@@ -25,6 +35,7 @@ class GaugeRecord:
         first, last: The end of the warm-up, and the end of what the model simulates.
         gaps: Stamps at which the model's input is missing.
         holdout: Windows that are left out where the whole record is scored.
+        takes_positions: Whether events may be given as row numbers, although there are stamps.
     """
 
     gauges: Sequence[Gauge]
@@ -32,10 +43,23 @@ class GaugeRecord:
     last: Any
     gaps: "pd.Index[Any]"
     holdout: Sequence[Span] = ()
+    takes_positions: bool = False
 
     @property
     def axis(self) -> "pd.Index[Any]":
         return self.gauges[0].observed.index
+
+    def windows_of(self, events: Events) -> list[Window]:
+        """Read events. A date as an end covers what any gauge has on that day."""
+        axis = self.axis
+        if isinstance(axis, pd.DatetimeIndex):
+            for gauge in self.gauges[1:]:
+                other = pd.DatetimeIndex(gauge.observed.index)
+                axis = axis.union(other.tz_convert(axis.tz) if axis.tz else other)
+            if self.takes_positions:
+                events = [[_stamp_at(end, axis) for end in pair] for pair in pairs_in(events)]
+            axis = axis[: axis.searchsorted(self.last, side="right")]
+        return as_windows(events, axis)
 
     def place_of(self, gauge: str | None) -> int:
         """Return a gauge's position. The only one needs no name."""
@@ -72,7 +96,7 @@ class Scoring:
         metrics: Sequence[Metric],
         error_names: Sequence[str] = (),
     ) -> None:
-        self._error_names = error_names
+        self._error_names, events = error_names, as_table(events)
         self.record, self.metrics = record, metrics
         self.has_events = events is not None
         self.owners: list[str] | None = None
@@ -84,7 +108,7 @@ class Scoring:
                 self.owners = [gauge.name for gauge, own in named for _ in own]
         else:
             whole = [Window(WHOLE_RECORD, record.first, record.last)]
-            self.windows = whole if events is None else as_windows(events, record.axis)
+            self.windows = whole if events is None else record.windows_of(events)
             self.windows_by_gauge = [self.windows] * len(record.gauges)
         for window in self.windows if self.has_events else ():
             _check_event(window, record)
@@ -176,6 +200,25 @@ class Scoring:
         place = self._place(*self.pairs[row])
         return f"{self.metrics[m].name} is not finite for the simulation {place}."
 
+    def warn_of_cut_events(self) -> None:
+        """Warn of events whose first observations fall into the warm-up."""
+        first, cut = self.record.first, {}
+        for gauge, windows in zip(self.record.gauges, self.windows_by_gauge, strict=True):
+            for window in (each for each in windows if each.start < first):
+                known = gauge.observed.loc[window.start : window.end].dropna().index
+                if (scored := int((known >= first).sum())) < len(known):
+                    cut[window.label] = scored, len(known)
+        for label, (scored, steps) in cut.items():
+            warn(
+                f"The event {label} begins in the warm-up, which ends at {first}, so only "
+                f"{scored} of its {steps} steps are scored. Shorten the warm-up, or let the event "
+                "begin after it.",
+                code="event_cut_by_warmup",
+                event=label,
+                scored=scored,
+                steps=steps,
+            )
+
     def _rows_by_event(self, gauge: Gauge, windows: list[Window]) -> list[Ints]:
         index, record = gauge.observed.index, self.record
         usable = gauge.observed.notna().to_numpy() & ~index.isin(record.gaps)
@@ -221,7 +264,7 @@ class Scoring:
 
 def as_one_table(events: object, record: GaugeRecord) -> object:
     """Return the tables of each gauge's own events end to end, in the order of the terms."""
-    if not isinstance(events, Mapping):
+    if not isinstance(events := as_table(events), Mapping):
         return events
     given = {str(name): own for name, own in events.items()}
     tables = [given[gauge.name] for gauge in record.gauges if len(given.get(gauge.name, ()))]
@@ -236,7 +279,7 @@ def _own_windows(events: Mapping[str, Any], record: GaugeRecord) -> list[list[Wi
         if isinstance(own, pd.DataFrame | list | tuple) and not len(own):
             continue
         with within(f"The events of {name!r}"):
-            windows = as_windows(own, record.axis)
+            windows = record.windows_of(own)
         prefix = f"{name} " if len(record.gauges) > 1 else ""
         found[place] = [window._replace(label=prefix + window.label) for window in windows]
     if not any(found):
@@ -257,6 +300,12 @@ def as_metrics(metrics: str | Metric | Sequence[str | Metric]) -> list[Metric]:
     if not found or len({metric.name for metric in found}) < len(found):
         raise InputError("Give at least one metric, and each only once.")
     return found
+
+
+def _stamp_at(end: Any, axis: "pd.Index[Any]") -> Any:
+    if not checks.is_number(end):
+        return end
+    return axis[checks.whole_number(end, "An event's row", 0, len(axis) - 1)]
 
 
 def _check_event(window: Window, record: GaugeRecord) -> None:

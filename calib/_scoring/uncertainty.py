@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.labels import time_indexed
 from calib._base.notices import warn
 from calib._base.timeaxis import as_float_series, require_comparable
 from calib._scoring.comparison import Variant
@@ -37,6 +38,7 @@ def attach_uncertainty(gauges: Sequence[Gauge], uncertainty: Any, variant: Varia
 def _by_gauge(gauges: Sequence[Gauge], uncertainty: Any) -> dict[str, Any]:
     if uncertainty is None:
         return {}
+    uncertainty = time_indexed(uncertainty)
     if isinstance(uncertainty, pd.DataFrame | Mapping):
         return {str(name): each for name, each in uncertainty.items()}
     if len(gauges) > 1 and not (checks.is_number(uncertainty) or isinstance(uncertainty, str)):
@@ -69,6 +71,7 @@ def _uncertainty(gauge: Gauge, given: Any, variant: Variant) -> Uncertainty:
 
 def _aligned(gauge: Gauge, given: Any, what: str) -> "pd.Series[float]":
     """Return the half-widths on the gauge's axis: by stamp, or else by position."""
+    given = gauge.labelled(given)
     if np.ndim(given) != 1 or not len(given):
         raise InputError(
             f"{what} must be a share such as 0.1, or a series of half-widths such as "

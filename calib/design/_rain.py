@@ -10,6 +10,7 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
 from calib._base.notices import Notice
+from calib._base.timeaxis import require_few_steps
 from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, warned
 from calib.design._rain_record import fitted_depths
@@ -114,6 +115,7 @@ class DesignRain:
         depth, minutes = self.depth(duration, return_period), checks.positive(step, "step")
         if shape not in list(_MASS_CURVES):
             raise unknown_name("storm shape", shape, _MASS_CURVES)
+        require_few_steps(duration / minutes, "The storm")
         edges = np.arange(math.ceil(duration / minutes * (1 - 1e-12)) + 1) * minutes
         fallen = depth * np.interp(edges / duration, *_MASS_CURVES[shape])
         return in_time(np.diff(fallen), minutes, "rain")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import CalibError, InputError, ModelError, unknown_name
+from calib._base.labels import one_series, time_indexed
 from calib._base.notices import warn
 from calib._base.timeaxis import step_of
 from calib._problem.extras import extras_of
@@ -29,7 +30,7 @@ class SimulatedPeaks:
     def flow(self, values: dict[str, Any]) -> "pd.Series[float]":
         """Return the simulation, with NaN where the model's input has gaps."""
         try:
-            flow = self._chosen(self.sets.simulate(values))
+            flow = one_series(self._chosen(time_indexed(self.sets.simulate(values))))
         except CalibError:
             raise
         except Exception as error:

@@ -11,6 +11,7 @@ import pandas as pd
 from calib._base import checks
 from calib._base.errors import ArgumentError, InputError
 from calib._base.notices import Notice
+from calib._base.timeaxis import require_few_steps
 from calib._base.types import Floats
 from calib.design._arguments import ascending, listed, share, warned
 from calib.design._losses import ConstantLoss, CurveNumber
@@ -54,6 +55,7 @@ class _Catchment:
         They are the second differences of the triangle's second integral, and so exact.
         """
         rise, base = self.time_to_peak, self.base_time
+        require_few_steps(base / step, "The unit hydrograph")
         times = np.arange(-1, math.ceil(base / step) + 2) * step
         cubes = [np.maximum(times - corner, 0) ** 3 for corner in (0, rise, base)]
         integral = (cubes[0] - cubes[1]) / rise - (cubes[1] - cubes[2]) / (base - rise)

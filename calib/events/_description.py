@@ -3,7 +3,7 @@
 import pandas as pd
 
 from calib._base.errors import InputError
-from calib._base.windows import Events, Window, as_windows
+from calib._base.windows import Events, Window, as_table, as_windows
 from calib.events._attributes import tabulate
 from calib.events._dry_weather import BaseFlow, DryWeather, Recession, dry_weather_curve
 from calib.events._record import Rain, align
@@ -25,6 +25,7 @@ def describe(
     The order and a table's index are kept. A time between two stamps moves inward to the next.
     The other arguments are those of `detect`.
     """
+    events = as_table(events)
     if isinstance(events, pd.DataFrame | list | tuple) and not len(events):
         raise InputError("There are no events to describe. Give at least one start and end.")
     record = align(rain, flow)

@@ -53,7 +53,8 @@ def read(
     )
     with within(path):
         for name in ("start", "end"):
-            windows[name] = on_clock(pd.DatetimeIndex(windows[name]), axis.tz)
+            if windows[name].dtype != object:  # dates get their time with the record's stamps
+                windows[name] = on_clock(pd.DatetimeIndex(windows[name]), axis.tz)
     windows.index = event_numbers(windows)
     table = describe(
         windows,

@@ -8,7 +8,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib._base.errors import InputError
+from calib._base.errors import InputError, within
+from calib._base.labels import time_indexed
 from calib._base.notices import warn
 from calib._base.timeaxis import on_regular_grid, require_comparable
 from calib._base.types import Bools, Floats
@@ -87,6 +88,8 @@ def warn_of_low_gauges(names: Sequence[str], gauges: Floats) -> None:
 
 
 def _named_gauges(rain: Rain) -> dict[str, object]:
+    with within("The rain"):
+        rain = time_indexed(rain)
     if not isinstance(rain, pd.DataFrame | Mapping):
         return {"the rain": rain}
     gauges: dict[str, object] = {f"rain gauge {name!r}": series for name, series in rain.items()}

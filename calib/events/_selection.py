@@ -137,5 +137,5 @@ def _rows_at(table: pd.DataFrame, moment: object) -> list[int]:
         raise InputError(
             "The table's start and end are not times. Name events by number."
         ) from None
-    time = as_windows([(moment, moment)], starts)[0].start
+    time = as_windows([(moment, moment)], starts[:0])[0].start
     return [int(row) for row in np.flatnonzero((starts <= time) & (time <= ends))]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib._base.notices import warn
-from calib._base.timeaxis import as_time_series
+from calib._base.timeaxis import as_time_series, require_plausible_span
 from calib._base.types import Bools, Ints
 from calib.frequency._samples.flow import median_spacing
 from calib.series._preparing.prepare import prepare
@@ -30,6 +30,7 @@ def as_daily(flow: Daily) -> Daily:
             f"These values lie about {spacing:.0f} days apart. Low-flow statistics need daily or "
             "finer flow, since monthly or weekly values hide the lowest days."
         )
+    require_plausible_span(times, pd.Timedelta(days=1), "The flow")
     if _dates(times).has_duplicates:
         series = _averaged(series)
     known = series.dropna()

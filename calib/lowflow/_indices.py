@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_STEPS
 from calib._base.types import Floats
 from calib.frequency._samples.values import as_numbers
 from calib.lowflow._daily import Daily, as_daily
@@ -33,7 +34,7 @@ def moving_mean(daily: Daily, days: int = 7) -> Daily:
 
     An even window reaches one day further ahead than back.
     """
-    flow, width = as_daily(daily), checks.whole_number(days, "days", 1)
+    flow, width = as_daily(daily), checks.whole_number(days, "days", 1, MOST_STEPS)
     return pd.Series(centred_means(np.asarray(flow), width), flow.index, name=flow.name)
 
 

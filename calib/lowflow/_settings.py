@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_REFITS, MOST_YEARS
 from calib.frequency._samples.maxima import month
 from calib.frequency._samples.values import confidence
 from calib.lowflow._droughts import POOLINGS
@@ -85,7 +86,10 @@ class Settings:
         optional = ("year_start", "first_year", "last_year", "break_year")
         least |= {name: 1 for name in optional if getattr(self, name) is not None}
         for name, low in least.items():
-            object.__setattr__(self, name, checks.whole_number(getattr(self, name), name, low))
+            high = {"seed": None, "refits": MOST_REFITS}.get(name, MOST_YEARS)
+            object.__setattr__(
+                self, name, checks.whole_number(getattr(self, name), name, low, high)
+            )
         if self.year_start is not None:
             month(self.year_start, "year_start")
         if self.area_km2 is not None:

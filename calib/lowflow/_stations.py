@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import CalibError, InputError
+from calib._base.labels import time_indexed
 from calib._base.notices import held_back
 from calib.lowflow._analysis import Analysis, analyze, checked
 from calib.lowflow._daily import Daily
@@ -32,6 +33,7 @@ def analyze_many(
     flows: Mapping[str, Daily] | pd.DataFrame, settings: Settings | None = None, *, workers: int = 1
 ) -> Stations:
     """Analyze each series of a mapping, or each column. A bad station fails alone."""
+    flows = time_indexed(flows)
     if not isinstance(flows, Mapping | pd.DataFrame):
         raise InputError("Give the stations as a dict of series, or as a DataFrame.")
     jobs = {str(name): partial(analyze, flow, checked(settings)) for name, flow in flows.items()}

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from calib._base.errors import InputError
+from calib._base.limits import MOST_DRAWS
 from calib._base.notices import warn
 from calib._base.types import Floats
 from calib.measurement._drawing import Drawing
@@ -21,6 +22,8 @@ def simulate(
 ) -> Floats:
     """Return the function's values, drawn in blocks until their `summary` is stable."""
     size = max(10_000, math.ceil(50 / special.ndtr(-min(k, 8))))
+    if _LEAST_BLOCKS * size > MOST_DRAWS:
+        raise InputError(f"k = {k:g} needs more than the limit of {MOST_DRAWS:,} draws. Lower it.")
     if max_draws < _LEAST_BLOCKS * size:
         raise InputError(f"With k = {k:g}, max_draws must be {_LEAST_BLOCKS * size:,} or more.")
     draw, rng = Drawing(inputs), np.random.default_rng(seed)

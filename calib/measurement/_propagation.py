@@ -10,10 +10,13 @@ import pandas as pd
 from calib._base import checks
 from calib._base.coverage import COVERAGE_FACTOR, coverage_factor
 from calib._base.errors import unknown_name
+from calib._base.limits import MOST_DRAWS
 from calib._base.notices import warn
 from calib.measurement._function import Function, UndefinedError
 from calib.measurement._inputs import Correlation, Inputs
 from calib.measurement._linear import linear
+
+_MOST_DIGITS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +82,7 @@ def propagate(
             or a matrix in the inputs' order.
         k: The coverage factor. 1.96 stands for 95 %.
         digits: The significant digits of u to which Monte Carlo must be stable.
-        max_draws: Where Monte Carlo gives up, with a warning.
+        max_draws: Where Monte Carlo gives up, with a warning. It never draws more than 1e8.
         seed: Of Monte Carlo. By default one is drawn and recorded.
     """
     if method not in ("gum", "mc"):
@@ -87,8 +90,8 @@ def propagate(
     given, k = Inputs(inputs, correlation), coverage_factor(k)
     function = Function(f, given.names)
     if method == "mc":
-        digits = checks.whole_number(digits, "digits", 1)
-        max_draws = checks.whole_number(max_draws, "max_draws", 1)
+        digits = checks.whole_number(digits, "digits", 1, _MOST_DIGITS)
+        max_draws = min(checks.whole_number(max_draws, "max_draws", 1), MOST_DRAWS)
         seed = secrets.randbits(32) if seed is None else checks.whole_number(seed, "seed", 0)
         return _by_monte_carlo(function, given, k, digits, max_draws, seed)
     estimate = _by_slopes(function, given, k)

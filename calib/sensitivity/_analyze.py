@@ -12,7 +12,7 @@ from calib._api.calibrate import calibrate
 from calib._api.minimize import minimize
 from calib._base.checks import spelt_count
 from calib._base.errors import InputError, unknown_name
-from calib._base.limits import MOST_SAMPLES
+from calib._base.limits import MOST_DRAWS, MOST_SAMPLES
 from calib._base.notices import collected_warnings, warn
 from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import ParameterLike
@@ -79,6 +79,11 @@ def size_of(design: Design, space: Space) -> int:
         raise InputError(
             f"This design takes {spelt_count(size)} runs, and the most is {MOST_SAMPLES:,}. "
             "Take fewer steps or samples, or vary fewer parameters."
+        )
+    if size * len(space.free) > MOST_DRAWS:
+        raise InputError(
+            f"This design holds {size:,} sets of {len(space.free):,} parameters, and the limit is "
+            f"{MOST_DRAWS:,} values. Take fewer samples, or vary fewer parameters."
         )
     return size
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_SAMPLES
 from calib._base.types import Floats, Ints
 from calib._search.protocol import Task
 from calib.sensitivity._design import Design, Free, Indices, scale_of
@@ -22,7 +23,7 @@ class Lattice(Design):
     around: "Mapping[str, float] | pd.Series[float] | None" = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "steps", checks.whole_number(self.steps, "steps", 2))
+        object.__setattr__(self, "steps", checks.whole_number(self.steps, "steps", 2, MOST_SAMPLES))
         if self.vary is not None:
             names = [self.vary] if isinstance(self.vary, str) else self.vary
             if not isinstance(names, list | tuple) or not names:

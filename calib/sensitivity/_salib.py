@@ -8,6 +8,7 @@ import numpy as np
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_SAMPLES
 from calib._base.types import Bools, Floats, Ints
 from calib._search.protocol import Capabilities, Task
 from calib.sensitivity._design import (
@@ -47,7 +48,9 @@ class Morris(Design):
 
     def __post_init__(self) -> None:
         for name in ("samples", "levels"):
-            object.__setattr__(self, name, checks.whole_number(getattr(self, name), name, 2))
+            object.__setattr__(
+                self, name, checks.whole_number(getattr(self, name), name, 2, MOST_SAMPLES)
+            )
         if self.levels % 2:
             raise InputError(f"levels must be even, such as 4, not {self.levels}.")
 

@@ -1,9 +1,11 @@
 """Writes tables for spreadsheets, so that text never becomes a formula."""
 
 import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -31,11 +33,8 @@ def write_table(frame: pd.DataFrame, path: FilePath) -> None:
         raise InputError(f"{path}: the name of a table must end in .csv or .xlsx.")
     if writer is _write_xlsx and len(frame) >= _SHEET_ROWS:
         raise InputError(f"{path}: {len(frame):,} rows do not fit on a sheet. Write a .csv file.")
-    try:
-        with replacing(target) as temporary:
-            writer(_rows(frame), temporary)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    with replacing(target) as temporary:
+        writer(_rows(frame), temporary)
 
 
 def unguard(text: str) -> str:
@@ -72,12 +71,18 @@ def _write_csv(rows: Iterable[list[object]], path: Path) -> None:
 def _write_xlsx(rows: Iterable[list[object]], path: Path) -> None:
     import openpyxl
 
-    with path.open("wb") as file:
-        book = openpyxl.Workbook(write_only=True)
-        sheet = book.create_sheet("table")
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("table")
+    try:
         for row in rows:
             sheet.append([_cell(sheet, value) for value in row])
-        book.save(file)
+    except OSError:
+        # The sheet's own scratch file would fail once more, and aloud, when it is dropped.
+        with suppress(Exception):
+            sheet.close()
+        raise
+    book.save(content)  # an archive that fails on the disk complains again when it is dropped
+    path.write_bytes(content.getbuffer())
 
 
 def _cell(sheet: Any, value: Any) -> object:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calib._base.labels import time_indexed
 from calib._base.types import Floats
 from calib._parameters.parameter import Parameter, ParameterLike
 from calib._parameters.space import Space
@@ -86,7 +87,7 @@ def _shipped(model: Any) -> Any:
 
 
 def _run(model: ModelLike, values: dict[str, Any]) -> dict[Any, Floats]:
-    output = simulate_function(model)(dict(values))
+    output = time_indexed(simulate_function(model)(dict(values)))
     named = dict(output.items()) if isinstance(output, pd.DataFrame | Mapping) else {None: output}
     index, found = extras_of(model).index, {}
     for name, series in named.items():

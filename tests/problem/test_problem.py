@@ -35,7 +35,8 @@ def test_outputs_are_aligned_and_observation_gaps_skipped(decay, form):
 
 
 def test_an_array_follows_the_observations_as_they_were_given(decay):
-    result = fit(decay, lambda p: decay.model(p).to_numpy()[::-1], decay.observed.iloc[::-1])
+    with pytest.warns(calib.CalibWarning, match="paired row by row as given"):
+        result = fit(decay, lambda p: decay.model(p).to_numpy()[::-1], decay.observed.iloc[::-1])
     assert result.best.tolist() == pytest.approx([3, 8], rel=1e-3)
 
 

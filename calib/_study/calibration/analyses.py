@@ -10,6 +10,7 @@ from calib._api.glue import GlueSample, keep_rule
 from calib._api.session import SearchCall
 from calib._base import checks
 from calib._base.errors import InputError, within
+from calib._base.limits import MOST_SAMPLES
 from calib._base.notices import collected_warnings
 from calib._parameters.space import require_free
 from calib._problem.problem import Problem
@@ -37,7 +38,7 @@ class Analyses:
                 require_free(problem._space.free, "GLUE")
                 self._rule = settle_rule(problem._objectives, glue.metric, glue.threshold)
                 if glue.budget is not None:
-                    checks.whole_number(glue.budget, "budget", 1)
+                    checks.whole_number(glue.budget, "budget", 1, MOST_SAMPLES)
                     if glue.sample == "search":
                         raise InputError("budget is for a new sample. Leave it out.")
             if glue.sample == "new":

@@ -13,6 +13,7 @@ from calib._base.notices import Notice, collected_warnings, warn
 from calib._base.windows import as_duration
 from calib._problem.extras import output_unit, study_extras_of
 from calib._problem.problem import Problem
+from calib._problem.stored import StoredWindows
 from calib._results.front import settle_compromise
 from calib._results.long_term import as_sewer_system
 from calib._results.result import Result
@@ -89,7 +90,7 @@ def run_study(
     return result
 
 
-def problem_of(study: StudyRecord, store: Path) -> Problem:
+def problem_of(study: StudyRecord, store: Path, windows: StoredWindows) -> Problem:
     """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
     file = Path(os.path.normpath(store.resolve() / study.path))
     code = Code(file.parent)
@@ -97,7 +98,7 @@ def problem_of(study: StudyRecord, store: Path) -> Problem:
         if (model := _model_that_reads(file)) is not None:
             return cast(Problem, model(file).problem())
         with within(file):
-            problem = _build(parse(study.text), file.parent, code)[0]
+            problem = _build(parse(study.text), file.parent, code, windows)[0]
     if changed := study.changed_files(code.fingerprints):
         warn(
             f"The model's code has changed since this run was made: {', '.join(changed)}. New "
@@ -116,7 +117,10 @@ def _model_that_reads(file: Path) -> Any:
     return next((each for each in models if study_extras_of(each).study_suffix == suffix), None)
 
 
-def _build(study: StudyFile, folder: Path, code: Code) -> tuple[Problem, Split | None]:
+def _build(
+    study: StudyFile, folder: Path, code: Code, stored: StoredWindows | None = None
+) -> tuple[Problem, Split | None]:
+    """A stored run keeps its own windows, however this release would read or find them."""
     data, section = Data(study.data, folder), study.objectives
     measurements = Measurements(study.measurement, data)
     site = Site(study, data, folder)
@@ -131,19 +135,20 @@ def _build(study: StudyFile, folder: Path, code: Code) -> tuple[Problem, Split |
     with within("[long_term]"):
         _check_long_term(study, model)
     with within("[events]"):
-        split = None if study.events is None else site.split()
-    by_event = split is not None and section.period == "events"
+        split = None if study.events is None or stored else site.split()
+    by_event = study.events is not None and section.period == "events"
     holdout = split.holdout if split and not by_event else None
+    events = split.scored("calibration") if split and by_event else None
+    windows = {"events": events, "holdout": holdout or None, "warmup": section.warmup}
     problem = Problem(
         model,
         observed,
         parameters=build_parameters(study.parameters),
         metrics=section.metrics or (_EVENT_METRICS if by_event else "nse"),
-        events=split.scored("calibration") if split and by_event else None,
-        holdout=holdout or None,
         objectives=cast(Mode, section.mode),
         uncertainty=measurements.of(names, units),
-        **section.given("warmup", "weights", "constraints", "aggregator", "variant", "likelihood"),
+        **(stored._asdict() if stored else windows),
+        **section.given("weights", "constraints", "aggregator", "variant", "likelihood"),
     )
     return problem, split
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_DRAWS, MOST_REFITS
 from calib._base.types import Floats
 from calib.frequency._samples.values import as_record, confidence, nothing_beyond, require_variation
 
@@ -75,7 +76,8 @@ def flood_periods(
     limit = checks.number(record.quantile(2 / 3) if threshold is None else threshold, "threshold")
     if not (is_flood := (record > limit).to_numpy()).any():
         raise nothing_beyond(limit, np.asarray(record))
-    orders = np.tile(is_flood, (checks.whole_number(permutations, "permutations", 19) + 1, 1))
+    most = min(MOST_REFITS, MOST_DRAWS // len(is_flood))
+    orders = np.tile(is_flood, (checks.whole_number(permutations, "permutations", 19, most) + 1, 1))
     rng = np.random.default_rng(checks.whole_number(seed, "seed", 0))
     orders[1:] = rng.permuted(orders[1:], axis=1)
     totals = np.pad(orders.cumsum(axis=1, dtype=np.int32), ((0, 0), (1, 0)))

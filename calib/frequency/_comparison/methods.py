@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_REFITS
 from calib._base.notices import Notice, about, as_notice
 from calib.frequency._comparison.analysis import Analysis
 from calib.frequency._comparison.curve_estimate import (
@@ -245,7 +246,7 @@ def as_request(return_periods: ArrayLike, level: float, refits: int, seed: int) 
     EventClock().chance(periods)  # refuses those that no year can have
     if not len(periods):
         raise InputError("return_periods is empty. Give at least one, such as [100].")
-    count = checks.whole_number(refits, "refits", LEAST_REFITS)
+    count = checks.whole_number(refits, "refits", LEAST_REFITS, MOST_REFITS)
     return CurveRequest(
         periods.tolist(), confidence(level), count, checks.whole_number(seed, "seed", 0)
     )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_DRAWS, MOST_SAMPLES
 from calib._base.types import Floats
 from calib.frequency._copulas.families import FAMILIES, CopulaFamily, copula_family
 from calib.frequency._estimation.estimator import FitError
@@ -78,7 +79,7 @@ class Copula:
     def simulate(self, count: int, *, seed: int = 0) -> pd.DataFrame:
         """Return random pairs `u` and `v`."""
         rng = np.random.default_rng(checks.whole_number(seed, "seed", 0))
-        u, v = self._draw(checks.whole_number(count, "count", 1), rng)
+        u, v = self._draw(checks.whole_number(count, "count", 1, MOST_DRAWS), rng)
         return pd.DataFrame({"u": u, "v": v})
 
     @property
@@ -121,7 +122,9 @@ class Copula:
             raise unknown_name("kind of isoline", kind, _KINDS[:2])
         chance = clock.chance(np.array(checks.number(period, "The return period")))
         # Strong dependence bends the line sharply in its middle, so the points crowd there.
-        spacing = np.sinh(np.linspace(-3, 3, checks.whole_number(points, "points", 3)))
+        spacing = np.sinh(
+            np.linspace(-3, 3, checks.whole_number(points, "points", 3, MOST_SAMPLES))
+        )
         offset = spacing / spacing[-1] * (3 - np.log(chance) / 2 * (kind == "and"))
         middle = np.zeros_like(offset)
         for step in 40 / 2.0 ** np.arange(1, 56):

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_REFITS
 from calib._base.notices import warn
 from calib._base.types import Floats
 from calib.frequency._copulas.copula import paired, require_expressible
@@ -68,7 +69,7 @@ class JointFit:
 
     def goodness_of_fit(self, *, refits: int = 1000, seed: int = 0) -> dict[str, float]:
         """Return `rmse` and `cvm` against the empirical copula, and the bootstrapped `p_value`."""
-        count = checks.whole_number(refits, "refits", LEAST_REFITS)
+        count = checks.whole_number(refits, "refits", LEAST_REFITS, MOST_REFITS)
         rng = np.random.default_rng(checks.whole_number(seed, "seed", 0))
         own, family = self._pairs.squared_distance(self.copula), FAMILIES[self.copula.family]
         samples = (self._pairs.simulated(self.copula, rng) for _ in range(count))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_YEARS
 from calib._base.notices import warn
 from calib.frequency._estimation.past import PastFloods
 from calib.frequency._samples.values import calendar_years
@@ -32,7 +33,9 @@ class History:
     ) -> None:
         self._threshold = checks.number(threshold, "The threshold of a History")
         self._span = _span(years) if isinstance(years, tuple | list) else None
-        self._years = len(self._span) if self._span else checks.whole_number(years, "years", 0)
+        self._years = (
+            len(self._span) if self._span else checks.whole_number(years, "years", 0, MOST_YEARS)
+        )
         self._bounds = [_bounds(flood) for flood in _listed(floods)]
         self._dates = calendar_years(floods)
         self._require_above_threshold()
@@ -146,8 +149,10 @@ def _named(years: Sequence[int]) -> str:
 def _span(years: Sequence[int]) -> range:
     if len(years) != 2:
         raise InputError(f"years must be a length or (first, last), not {years!r}.")
-    first = checks.whole_number(years[0], "The period's first year", -100_000)
-    return range(first, checks.whole_number(years[1], "The period's last year", first) + 1)
+    first = checks.whole_number(years[0], "The period's first year", -100_000, MOST_YEARS)
+    return range(
+        first, checks.whole_number(years[1], "The period's last year", first, MOST_YEARS) + 1
+    )
 
 
 def _listed(floods: Any) -> list[Any]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_REFITS
 from calib._base.notices import Notice, held_back, warn
 from calib._base.types import Floats
 from calib.frequency._distributions.distribution import Distribution
@@ -101,7 +102,7 @@ def compare(
     6 of the least BIC. A distribution that cannot be fitted says why in `message`.
     """
     require_variation(as_sample(values, 5))
-    checks.whole_number(refits, "refits", 20)
+    checks.whole_number(refits, "refits", 20, MOST_REFITS)
     checks.whole_number(seed, "seed", 0)
     periods, rows = as_periods(return_periods).ravel(), {}
     for each in [distributions] if isinstance(distributions, str) else distributions:

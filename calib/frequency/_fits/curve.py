@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import unknown_name
+from calib._base.limits import MOST_REFITS
 from calib._base.types import Floats
 from calib.frequency._estimation import bootstrap
 from calib.frequency._fits.intervals import Limits, central_range
@@ -62,7 +63,7 @@ class FloodCurve(ABC):
         """Return `level`, `low`, `high` and `failed_refits` by return period."""
         periods = as_periods(return_periods).ravel()
         chances, share = self._annual_chances(periods), confidence(level)
-        count = checks.whole_number(refits, "refits", LEAST_REFITS)
+        count = checks.whole_number(refits, "refits", LEAST_REFITS, MOST_REFITS)
         start = checks.whole_number(seed, "seed", 0)
         limits = self._limits(periods, method, share, count, start)
         return level_table(periods, self._levels(chances), limits)

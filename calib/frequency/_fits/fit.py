@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_REFITS, MOST_YEARS
 from calib._base.notices import warn
 from calib._base.types import Floats
 from calib.frequency._estimation import bootstrap
@@ -164,7 +165,7 @@ class Fit:
 
         With covariates, `at` may hold a value for each of those years.
         """
-        count = checks.whole_number(years, "years", 1)
+        count = checks.whole_number(years, "years", 1, MOST_YEARS)
         periods = np.asarray(self.return_period(checks.number(level, "level"), at=at))
         if periods.size not in (1, count):
             raise InputError(
@@ -217,7 +218,7 @@ class Fit:
 
         With history, they hold the gauged values against the fit to all floods.
         """
-        count = checks.whole_number(refits, "refits", LEAST_REFITS)
+        count = checks.whole_number(refits, "refits", LEAST_REFITS, MOST_REFITS)
         rng = np.random.default_rng(checks.whole_number(seed, "seed", 0))
         batches = bootstrap.refits(self._estimator, self._coefficients, self._working, count, rng)
         simulated = np.vstack([_distances(self._family, *batch) for batch in batches])
@@ -324,7 +325,7 @@ class Fit:
             chances,
             columns,
             confidence(level),
-            checks.whole_number(refits, "refits", LEAST_REFITS),
+            checks.whole_number(refits, "refits", LEAST_REFITS, MOST_REFITS),
             checks.whole_number(seed, "seed", 0),
         )
         fitted = intervals.Fitted(

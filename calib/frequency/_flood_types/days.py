@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError
-from calib._base.timeaxis import as_time_series, describe_step, step_of
+from calib._base.timeaxis import as_time_series, describe_step, require_plausible_span, step_of
 from calib._base.types import Floats
 
 DAY = pd.Timedelta(days=1)
@@ -30,6 +30,7 @@ def as_days(series: object, what: str, *, least: float = 0) -> "pd.Series[float]
             f"{what} is {known[is_low].iloc[0]:g} on {dates[is_low][0]:%Y-%m-%d}, which is below "
             f"{least:g}. If that marks a gap, set it to NaN."
         )
+    require_plausible_span(dates, DAY, what)
     return known.set_axis(dates).asfreq("D")
 
 

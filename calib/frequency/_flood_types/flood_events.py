@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_STEPS
 from calib._base.notices import warn
 from calib._base.types import Floats, Ints
 from calib.frequency._flood_types.base_flow import BaseFlow
@@ -40,7 +41,7 @@ def flood_events(
     """
     days = as_days(flow, "The flow")
     if events is None:
-        length = checks.whole_number(window, "window", 2)
+        length = checks.whole_number(window, "window", 2, MOST_STEPS)
         events = _separated(days, length, checks.number(deviations, "deviations"))
     require_columns(events, "start", "end")
     return _described(events if base_flow is None else events.assign(base_flow=base_flow), days)

@@ -40,6 +40,8 @@ def read_flood_events(
         date_format=date_format,
         century=_century(as_days(flow, "The flow")) if century is None else century,
     )
+    if table["end"].dtype == object:  # floods last whole days anyway
+        table["end"] = pd.to_datetime([str(end)[:10] for end in table["end"]])
     table = table.rename(columns=_own_name)
     if table.columns.has_duplicates:
         twice = table.columns[table.columns.duplicated()][0]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_REFITS
 from calib.frequency._distributions.distribution import Distribution
 from calib.frequency._estimation.family import Family
 from calib.frequency._fits.curve import LEAST_REFITS
@@ -143,6 +144,6 @@ class Region:
         return regional_family(distribution, self._sites.ratios)
 
     def _homogeneity(self, simulations: int, seed: int) -> homogeneity.Homogeneity:
-        count = checks.whole_number(simulations, "simulations", LEAST_REFITS)
+        count = checks.whole_number(simulations, "simulations", LEAST_REFITS, MOST_REFITS)
         rng = np.random.default_rng(checks.whole_number(seed, "seed", 0))
         return homogeneity.Homogeneity(self._sites, count, rng)

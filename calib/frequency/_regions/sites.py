@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib._base import checks
 from calib._base.errors import InputError, unknown_name
+from calib._base.limits import MOST_YEARS
 from calib._base.notices import warn
 from calib._base.types import Bools, Floats, Ints
 from calib.frequency._estimation.empirical import lmoment_rows
@@ -134,7 +135,7 @@ def _summary(record: Any) -> list[float]:
 
 def _given(row: Floats) -> list[float]:
     years, mean, t, t3, t4, t5, median = row.tolist()
-    checks.whole_number(years, "n", _LEAST_YEARS)
+    checks.whole_number(years, "n", _LEAST_YEARS, MOST_YEARS)
     checks.positive(mean, "The mean")
     checks.positive(checks.number(t, "The L-CV t", 0, 1), "The L-CV t")
     checks.number(t3, "t3", -1, 1)

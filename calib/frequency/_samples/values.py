@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.limits import MOST_YEARS
 from calib._base.types import Floats
 
 _EARLIEST_YEAR = 1000  # an index that stays below it numbers rows
@@ -69,7 +70,9 @@ def as_record(values: ArrayLike, least: int) -> "pd.Series[float]":
 def calendar_years(values: object) -> list[int]:
     """Return the years that label a mapping or a Series, or none if its labels are not years."""
     if isinstance(values, Mapping):
-        return [checks.whole_number(year, "A flood's year", -100_000) for year in values]
+        return [
+            checks.whole_number(year, "A flood's year", -100_000, MOST_YEARS) for year in values
+        ]
     index: Any = values.index if isinstance(values, pd.Series) else None
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         index = index.year

@@ -62,9 +62,6 @@ def write_page(page: Page, path: str | os.PathLike[str]) -> Path:
         and target.suffix.lower() not in (".html", ".htm")
     ):
         raise InputError(f"The report would overwrite {target}. Give a name that ends in .html.")
-    try:
-        with replacing(target) as temporary:
-            temporary.write_text(html, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror}.") from None
+    with replacing(target) as temporary:
+        temporary.write_text(html, encoding="utf-8", errors="replace")
     return target

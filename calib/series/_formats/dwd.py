@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from calib._base.notices import warn
+from calib._base.timeaxis import require_few_steps
 from calib.series._source.names import choose_column
 from calib.series._source.record import Record, Source
-from calib.series._source.steps import require_few_steps
 from calib.series._tables.dates import parse_dates
 from calib.series._tables.delimited import below_header
 from calib.series._tables.table import TextTable

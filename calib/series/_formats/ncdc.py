@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from calib._base.notices import warn
+from calib._base.timeaxis import require_plausible_span
 from calib._base.types import Bools, Floats
 from calib.series._formats.ncdc_layouts import FLAG, QUALITY, archive_table, export_table
 from calib.series._source.names import choose_column
 from calib.series._source.record import Record, Source
-from calib.series._source.steps import require_few_steps
 from calib.series._source.units import unit_name
 from calib.series._tables.selection import wet_rows
 from calib.series._tables.table import Column, Texts, TextTable
@@ -121,7 +121,7 @@ def _with_every_step(
     stamps = pd.DatetimeIndex(listed.index)
     if (is_off := stamps != stamps.floor(step)).any():
         raise source.error(f"{stamps[is_off][0]} ends no step.", lines[is_off.argmax()])
-    require_few_steps((stamps[-1] - stamps[0]) // step)
+    require_plausible_span(stamps, step, "the series")
     _warn_of_totals(source, listed[(flags == _TOTAL) & (listed > 0)])
     absent = pd.date_range(stamps[0], stamps[-1], freq=step).difference(stamps)
     dry = pd.Series(np.where(_in_unlisted_month(source, absent - step, stamps - step), np.nan, 0))

@@ -15,6 +15,7 @@ from calib.series._source.record import Record, Source
 from calib.series._source.units import measured_by
 
 _CODES = "codes for gaps"
+_NOISE_SHARE = 0.01  # of the peak: a meter may read that far below zero when nothing flows
 
 
 def without_codes(record: Record, source: Source) -> Record:
@@ -73,7 +74,10 @@ def warn_of_codes(series: "pd.Series[float]", measured: Measured, subject: str) 
     """Warn of what the reader would not take for a value, in a series that came another way."""
     values = np.asarray(series, dtype=np.float64)
     found = find_codes(values, measured)
-    for code in (*found.gaps, *found.traces, *found.doubtful):
+    codes = [*found.gaps, *found.traces, *found.doubtful]
+    if measured is Measured.FLOW:
+        _warn_of_negative_flow(series[~np.isin(values, codes)], subject)
+    for code in codes:
         marks, text = values == code, _spelt([code])
         warn(
             f"{subject} holds {text}, which looks like a code but counts as a value "
@@ -83,6 +87,20 @@ def warn_of_codes(series: "pd.Series[float]", measured: Measured, subject: str) 
             value=code,
             count=marks.sum(),
         )
+
+
+def _warn_of_negative_flow(series: "pd.Series[float]", subject: str) -> None:
+    negative = series[series < 0]
+    if negative.empty or -negative.min() <= _NOISE_SHARE * series.max():
+        return
+    warn(
+        f"{subject} is a flow, but {len(negative)} of its values are negative, down to "
+        f"{negative.min():g} and the first at {negative.index[0]}. They count as measured. Unless "
+        "the water ran backwards, make them NaN, as with series.mask(series < 0).",
+        code="negative_flow",
+        count=len(negative),
+        first=negative.index[0],
+    )
 
 
 def measured_in(record: Record, options: Options) -> Measured:

@@ -13,7 +13,7 @@ from calib.series._preparing.resample import is_amount, resample
 from calib.series._source.options import Kind, Options
 from calib.series._source.quantities import Measured
 from calib.series._source.record import Record
-from calib.series._source.steps import common_divisor, moved, regular_step, require_few_steps
+from calib.series._source.steps import common_divisor, moved, regular_step
 from calib.series._source.units import convert, known_unit, measured_by, parse_unit, unit_name
 
 _FOR_RAIN = "kind='amount' for rain per step, or 'tips' or 'cumulative' for a gauge's log"
@@ -177,10 +177,9 @@ def on_starts(record: Record) -> Record:
 def _filled(record: Record, longest: pd.Timedelta) -> Record:
     """Fill inner gaps up to that length: amounts with zero, and all else along a line."""
     _require_kind(record, "fill_gaps")
-    step, index = _step(record), record.series.index
+    step = _step(record)
     if step is None or record.absent != "gap":
         raise InputError("fill_gaps= needs a row for every step. Give step=.")
-    require_few_steps((index[-1] - index[0]) // step)
     series = on_regular_grid(record.series, "The series")
     values = series.to_numpy(copy=True)
     known, gaps = np.flatnonzero(~np.isnan(values)), np.flatnonzero(np.isnan(values))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from calib._base.errors import InputError
 from calib._base.notices import warn
+from calib._base.timeaxis import require_few_steps, require_plausible_span
 from calib._base.types import Floats, Ints
 from calib.series._source.record import Record
 from calib.series._source.steps import (
@@ -19,7 +20,6 @@ from calib.series._source.steps import (
     months_per_step,
     moved,
     regular_step,
-    require_few_steps,
     ticks,
 )
 
@@ -35,6 +35,7 @@ class _Spans:
 def resample(record: Record, step: pd.Timedelta) -> "pd.Series[float]":
     """Return a value for each step, stamped at its start. A step with any gap in it is a gap."""
     index = pd.DatetimeIndex(record.series.index)
+    require_plausible_span(index, step, "the series")
     spans = _spans(record, index)
     edges = _edges(int(spans.starts[0]), int(spans.ends[-1]), step, index)
     totals = _totals(spans, ticks(edges), record)

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from calib._base.errors import InputError
-from calib._base.limits import MOST_STEPS
 from calib._base.timeaxis import step_of
 from calib._base.types import Ints
 
@@ -59,12 +57,3 @@ def moved(index: pd.DatetimeIndex, by: pd.Timedelta) -> pd.DatetimeIndex:
         return index + by
     first_pass = np.ones(len(index), dtype=bool)
     return (index.tz_localize(None) + by).tz_localize(index.tz, first_pass, "shift_forward")
-
-
-def require_few_steps(count: int) -> None:
-    """Refuse a series that would fill the memory."""
-    if count > MOST_STEPS:
-        raise InputError(
-            f"the series would have {count:,} steps, and the limit is {MOST_STEPS:,}. "
-            "Look for a mistyped year, or give a longer step=."
-        )
