@@ -9,7 +9,7 @@ from calib._base.hooks import hookimpl
 from calib._base.labels import time_indexed
 from calib._base.limits import MOST_POPULATION, MOST_SAMPLES
 from calib._base.notices import warn
-from calib._base.programs import run_program
+from calib._base.programs import run_program, was_killed
 from calib._base.stops import Stop
 from calib._base.timeaxis import RegularSeries
 from calib._parameters.parameter import checked_parameters
@@ -66,5 +66,6 @@ __all__ = [
     "time_indexed",
     "unknown_name",
     "warn",
+    "was_killed",
     "within",
 ]

@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import IO, Any, TypeAlias
 
 from calib import InputError
@@ -63,7 +64,9 @@ class Command:
         if code is None:
             raise RunError(f"`{self}` was ended: the run's time was up.", status="timeout")
         if code:
-            raise RunError(f"`{self}` ended with {_ending(code)}.")
+            raise RunError(f"`{self}` ended with {_ending(code)}.") from CalledProcessError(
+                code, arguments
+            )
 
     def __str__(self) -> str:
         words = [Path(self.arguments[0]).name, *self.arguments[1:]]

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import Any, Self
 
 from calib import InputError, Parameter
@@ -14,6 +15,7 @@ from calib.plugin import (
     checked_number,
     checked_parameters,
     unknown_name,
+    was_killed,
 )
 from calib.series import TextFile
 
@@ -91,6 +93,7 @@ class Executable:
         redirected = [each.stdout for each in self._commands if each.stdout]
         self._written = [*self._templates, *self._outputs.files, *redirected]
         folder.fresh = {*self._written, _LOG}
+        self._killed: Mapping[str, bytes] | None = None  # the inputs of the last killed run
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -133,8 +136,9 @@ class Executable:
             try:
                 return self._run(folder, inputs)
             except RunError as error:
+                kept = None if self._is_first_kill(error, inputs) else self._scratch.keep(folder)
                 raise RunError(
-                    self._explain(error, folder), status=error.status
+                    self._explain(error, folder, kept), status=error.status
                 ) from error.__cause__
 
     def explain_change(self, stored: Mapping[str, Any], /) -> str:
@@ -189,9 +193,16 @@ class Executable:
             each.require_unchanged(folder)
         return read_outputs(self._outputs, folder, ignore_case)
 
-    def _explain(self, error: RunError, folder: Path) -> str:
-        ending = _end_of(folder / _LOG).replace(f"{folder}{os.sep}", "")
-        kept = self._scratch.keep(folder)
+    def _is_first_kill(self, error: RunError, inputs: Mapping[str, bytes]) -> bool:
+        """Such a run has not failed yet: a search makes it again."""
+        cause = error.__cause__
+        if not (isinstance(cause, CalledProcessError) and was_killed(cause.returncode)):
+            return False
+        before, self._killed = self._killed, inputs
+        return before != inputs
+
+    def _explain(self, error: RunError, folder: Path, kept: Path | None) -> str:
+        ending = _end_of((kept or folder) / _LOG).replace(f"{folder}{os.sep}", "")
         return (
             str(error)
             + (f" The limit is timeout={self._timeout:g} s." if error.status == "timeout" else "")

@@ -8,10 +8,11 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from calib.plugin import RunError
 
+from . import roots
 from .folder import SCRATCH_MARK, ModelFolder
 
 _STAMP = 1_000_000_000  # a shared file's time, which any write would replace
@@ -20,7 +21,7 @@ _STAMP = 1_000_000_000  # a shared file's time, which any write would replace
 class Scratch:
     """Workers on this machine get the same root, and whoever made it clears it in the end."""
 
-    def __init__(self, parent: Path | None, keep_failed: int) -> None:
+    def __init__(self, parent: Path | None = None, keep_failed: int = 0) -> None:
         self._parent, self._keep_failed = parent, keep_failed
         self._root: Path | None = None
 
@@ -30,14 +31,10 @@ class Scratch:
     @property
     def work(self) -> Path:
         """The folder of all that is temporary."""
-        if self._root is None:
-            if self._parent is not None:
-                self._parent.mkdir(parents=True, exist_ok=True)
-            self._root = Path(tempfile.mkdtemp(prefix="calib-", dir=self._parent)).resolve()
-            weakref.finalize(self, _clear, self._root, os.getpid())
-        if not (work := self._root / "work").is_dir():
-            work.mkdir(parents=True, exist_ok=True)
-            (self._root / SCRATCH_MARK).touch()
+        if self._root is None or not (self._root / SCRATCH_MARK).exists():
+            self._root, claim = roots.make_root(self._parent)
+            weakref.finalize(self, _give_up, self._root, claim, os.getpid())
+        (work := self._root / roots.WORK).mkdir(exist_ok=True)
         return work
 
     def anew(self) -> "Scratch":
@@ -45,11 +42,12 @@ class Scratch:
 
     @contextmanager
     def run_folder(self) -> Iterator[Path]:
-        folder = Path(tempfile.mkdtemp(prefix="run-", dir=self.work))
-        try:
-            yield folder
-        finally:
-            _remove(folder)
+        with roots.hold(self.work.parent):  # this process may outlive the one that made the root
+            folder = Path(tempfile.mkdtemp(prefix="run-", dir=self.work))
+            try:
+                yield folder
+            finally:
+                roots.remove(folder)
 
     def fill(self, folder: Path, source: ModelFolder) -> list["SharedFile"]:
         """Copy the model's files, and return the shared ones, which are linked."""
@@ -116,21 +114,7 @@ class SharedFile:
                 raise
 
 
-def _clear(root: Path, owner: int) -> None:
+def _give_up(root: Path, claim: IO[bytes], owner: int) -> None:
+    claim.close()
     if os.getpid() == owner:
-        _remove(root / "work")
-        if not any(root.glob("failed-*")):
-            _remove(root)
-
-
-def _remove(folder: Path) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    if folder.exists():  # something in it is read-only
-        with suppress(OSError):
-            folder.chmod(stat.S_IRWXU)
-            for parent, folders, files in os.walk(folder):
-                names = folders + files if os.name == "nt" else folders
-                for name in names:
-                    if not (path := Path(parent, name)).is_symlink():
-                        path.chmod(stat.S_IRWXU)
-        shutil.rmtree(folder, ignore_errors=True)
+        roots.clear(root)

@@ -1,9 +1,6 @@
 """The copy of an input file that a run uses. It reads the user's data, and writes none."""
 
 import hashlib
-import shutil
-import tempfile
-import weakref
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
@@ -13,6 +10,7 @@ from calib import InputError
 from calib.series import TextFile
 
 from .._external.folder import find
+from .._external.scratch import Scratch
 from .file import InputFile, Row, with_words
 from .series import ReportedSeries
 
@@ -53,8 +51,8 @@ class RunCopy:
 
     def unpack(self, packed: Mapping[str, bytes]) -> None:
         """Use these contents in place of the data files, for as long as this object lives."""
-        folder = Path(tempfile.mkdtemp(prefix="calib-swmm-"))
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self._scratch = Scratch()
+        folder = self._scratch.work
         copies = {name: folder / f"{number}.dat" for number, name in enumerate(packed)}
         for name, path in copies.items():
             path.write_bytes(packed[name])

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import tempfile
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import timedelta
@@ -22,6 +21,7 @@ from calib.plugin import (
     warn,
 )
 
+from .._external.scratch import Scratch
 from .._shared.addresses import Values, completed, listed, names_and_factors, requested, unchanged
 from .._shared.types import FilePath, ParameterLike
 from . import engine
@@ -80,6 +80,7 @@ class Swmm:
         self._edits: FileEdits | None = None
         self._spans: list[Span] = []
         self._stops_short = False
+        self._scratch = Scratch()
         self.parameters: dict[str, Parameter] = {}
         self.index = self._clock.stamps()
         self.units = {name: each.unit for name, each in self._outputs.items()}
@@ -140,7 +141,7 @@ class Swmm:
     def prepare(self, setup: Setup) -> "Swmm":
         """Check a problem's parameters against the file, and return a copy that applies them."""
         ready, given = copy.copy(self), setup.parameters
-        ready._copy = copy.copy(self._copy)
+        ready._copy, ready._scratch = copy.copy(self._copy), Scratch()
         names, factors = names_and_factors(given)
         ready._edits = edits = FileEdits(self._file, names, factors)
         for name in names:
@@ -169,6 +170,7 @@ class Swmm:
 
     def unpack(self, packed: Mapping[str, bytes]) -> None:
         """Use the files from `pack` on this machine."""
+        self._scratch = Scratch()
         self._copy.unpack(packed)
 
     def _simulate_windows(self, values: Mapping[str, float]) -> Any:
@@ -181,8 +183,8 @@ class Swmm:
 
     def _run(self, changed: Mapping[int, str], spans: Sequence[Span | None]) -> Any:
         deadline = time.monotonic() + self._timeout
-        with tempfile.TemporaryDirectory(prefix="calib-swmm-") as folder:
-            table = pd.concat([self._run_span(Path(folder), changed, s, deadline) for s in spans])
+        with self._scratch.run_folder() as folder:
+            table = pd.concat([self._run_span(folder, changed, s, deadline) for s in spans])
         return table if self._is_named else table.iloc[:, 0]
 
     def _run_span(
@@ -228,9 +230,9 @@ class Swmm:
         return found
 
     def _read_clock(self) -> ReportClock:
-        with tempfile.TemporaryDirectory(prefix="calib-swmm-") as folder:
+        with Scratch().run_folder() as folder:
             try:
-                period = engine.read_period(self._copy.write(Path(folder), {}))
+                period = engine.read_period(self._copy.write(folder, {}))
             except RunError as error:
                 raise InputError(f"{self._file.path} cannot be run. {error}") from None
         clock = ReportClock(report_step(self._file), *period)

@@ -4,6 +4,7 @@ import atexit
 import functools
 import os
 import secrets
+import signal
 import subprocess
 import sys
 import threading
@@ -16,10 +17,20 @@ import psutil
 
 from calib._base.process_trees import MARK, kill_all, kill_group, kill_marked
 
+# What a user, a terminal or a batch system stops a job with. A program's own crash sends none.
+STOP_SIGNALS = tuple(
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGKILL")
+    if hasattr(signal, name)
+)
+_WINDOWS_CTRL_C = 0xC000013A
+
 # It is told each process group that begins (+) and ends (-). Its input closes when we die.
 # If runs were under way, it then becomes the command in its arguments, which needs psutil.
 _WATCHDOG = """
 import os, signal, sys
+for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    signal.signal(number, signal.SIG_IGN)
 groups = set()
 for group in map(int, sys.stdin):
     groups.add(group) if group > 0 else groups.discard(-group)
@@ -92,6 +103,16 @@ def run_program(
     return None if has_expired.is_set() else code
 
 
+def was_killed(code: int | None) -> bool:
+    """Whether a program's exit code says that a signal from outside ended it, and no crash.
+
+    A search repeats such a run once if the model raises `subprocess.CalledProcessError` with
+    this code, or another error from that.
+    """
+    # A shell adds 128, and a Python script that exits with its child's code wraps around.
+    return code == _WINDOWS_CTRL_C or any(code in (-n, 128 + n, 256 - n) for n in STOP_SIGNALS)
+
+
 def _wait(process: "subprocess.Popen[bytes]") -> int:
     # On Windows an endless wait is deaf to Ctrl-C. Elsewhere a limited one polls, which is slow.
     while True:
@@ -122,10 +143,12 @@ def _watched(group: int) -> Iterator[None]:
 
 def _tell_watchdog(group: int) -> None:
     if sys.platform != "win32":
-        try:
-            _watchdog(os.getpid()).stdin.write(b"%d\n" % group)
-        except OSError:
-            _watchdog.cache_clear()
+        for _ in range(2):  # one that was killed is replaced
+            try:
+                _watchdog(os.getpid()).stdin.write(b"%d\n" % group)
+                return
+            except OSError:
+                _watchdog.cache_clear()
 
 
 @functools.cache

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable
+from subprocess import CalledProcessError
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from calib._base.errors import InputError, RunError
 from calib._base.notices import Notice
+from calib._base.programs import was_killed
 from calib._base.types import Floats
 
 _LONGEST_MESSAGE = 2000
@@ -32,6 +34,7 @@ class Outcome(NamedTuple):
     failures: dict[int, Failure]
     warnings: tuple[Notice, ...] = ()  # the model's, and only with its series
     residuals: dict[int, Floats] | None = None  # by row, if the optimizer needs them
+    is_killed: bool = False  # a signal from outside ended its program
 
     @classmethod
     def failed(cls, status: str, message: str) -> "Outcome":
@@ -43,8 +46,20 @@ class Outcome(NamedTuple):
     @classmethod
     def raised(cls, error: BaseException) -> "Outcome":
         if isinstance(error, RunError):
-            return cls.failed("error" if error.status == "ok" else error.status, str(error))
-        return cls.failed("error", f"{type(error).__name__}: {error}")
+            outcome = cls.failed("error" if error.status == "ok" else error.status, str(error))
+        else:
+            outcome = cls.failed("error", f"{type(error).__name__}: {error}")
+        return outcome._replace(is_killed=True) if _tells_of_a_kill(error) else outcome
+
+
+def _tells_of_a_kill(error: BaseException | None) -> bool:
+    seen = set()
+    while error is not None and id(error) not in seen:
+        if isinstance(error, CalledProcessError):
+            return was_killed(error.returncode)
+        seen.add(id(error))
+        error = error.__cause__ or error.__context__
+    return False
 
 
 Deliver: TypeAlias = Callable[[slice, Outcome], None]

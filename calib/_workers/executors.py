@@ -13,6 +13,7 @@ from calib._base import checks
 from calib._base.errors import InputError
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, FunctionEvaluator, Outcome
+from calib._workers.signals import Attempts, noting_stops
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -30,14 +31,14 @@ class Executor(Protocol):
 
 class InProcess:
     def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
+        self._evaluator, self._attempts = evaluator, Attempts()
 
     def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
         evaluate = getattr(self._evaluator, method)
         chunk = self._evaluator.chunk if method == "terms" else 1
         for start in range(0, len(values), chunk):
             rows = slice(start, start + chunk)
-            deliver(rows, evaluate(values[rows]))
+            deliver(rows, self._attempts.make(evaluate, values[rows]))
 
 
 class Gathering:
@@ -48,6 +49,7 @@ class Gathering:
 
     def __init__(self, evaluator: FunctionEvaluator, width: int) -> None:
         self._evaluate, self._width = evaluator.evaluate, width
+        self._attempts = Attempts()
 
     def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
         rows, first = values.tolist(), 0
@@ -65,7 +67,11 @@ class Gathering:
         """Hold results for a moment. Return one that cannot join them."""
         due = time.monotonic() + _GATHER_SECONDS
         for row in rows:
-            if isinstance(found := self._evaluate(row), Outcome):
+            found = self._evaluate(row)
+            if isinstance(found, Outcome) and self._attempts.is_to_repeat(found):
+                found = self._evaluate(row)
+            self._attempts.pass_on_stop()
+            if isinstance(found, Outcome):
                 return found
             if len(found) != self._width:
                 return Outcome(np.array([found]), {})
@@ -98,7 +104,8 @@ def open_executor(evaluator: Evaluator, workers: Workers) -> Iterator[Executor]:
             yield cluster
         return
     if workers == 1:
-        yield InProcess(evaluator)
+        with noting_stops():
+            yield InProcess(evaluator)
         return
     from calib._workers.pool import ProcessPool
 

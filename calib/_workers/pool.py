@@ -1,6 +1,7 @@
 """Parallel runs on worker processes."""
 
 import math
+import time
 from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import wait
@@ -12,6 +13,7 @@ from calib._base.errors import InputError, ModelError
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
 from calib._workers.processes import Worker, WorkerDiedError, give_back, take_worker
+from calib._workers.signals import SPREAD_SECONDS
 from calib._workers.worker import Order
 
 _LOOK_SECONDS = 0.5
@@ -29,12 +31,15 @@ class ProcessPool:
         self._sent: dict[Worker, deque[slice | None]] = {}
         self._waiting: deque[slice] = deque()
         self._depth = 1
+        self._killed: set[int] = set()  # the rows whose worker a signal has ended
+        self._lost_loading = 0  # the workers that it has ended since one last loaded the model
 
     def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
         chunk = self._chunk if method == "terms" else 1
         size = max(1, min(chunk, math.ceil(len(values) / self._size)))
         starts = range(0, len(values), size)
         self._waiting = deque(slice(start, min(start + size, len(values))) for start in starts)
+        self._killed.clear()
         try:
             while self._waiting or any(self._sent.values()):
                 if self._stop.is_set():
@@ -61,7 +66,8 @@ class ProcessPool:
             try:
                 worker.send(Order.INSTALL, self._pickled)
             except WorkerDiedError as death:
-                raise _loading_error(f"it ended with {death}") from None
+                self._dismiss(worker)
+                self._blame_loading(death)
 
     def _hand_out(self, values: Floats, method: str) -> None:
         for depth in range(self._depth):
@@ -92,6 +98,7 @@ class ProcessPool:
         if self._sent[worker].popleft() is None:
             if answer is not None:
                 raise _loading_error(answer)
+            self._lost_loading = 0
         elif answer is None:
             raise KeyboardInterrupt
         else:
@@ -104,12 +111,24 @@ class ProcessPool:
     def _blame(self, rows: slice | None, death: WorkerDiedError, deliver: Deliver) -> None:
         """Fail the run that killed a worker. Of a batch, run each set alone to find it."""
         if rows is None:
-            raise _loading_error(f"it ended with {death}") from None
+            self._blame_loading(death)
+            return
+        if death.is_killed:
+            time.sleep(SPREAD_SECONDS)  # our own signal may be on its way
         if rows.stop - rows.start > 1:
             self._waiting.extend(slice(row, row + 1) for row in range(rows.start, rows.stop))
+        elif death.is_killed and rows.start not in self._killed:
+            self._killed.add(rows.start)
+            self._waiting.appendleft(rows)
         else:
             message = f"The worker process ended ({death}): a crash, or too little memory."
             deliver(rows, Outcome.failed("crashed", message))
+
+    def _blame_loading(self, death: WorkerDiedError) -> None:
+        """One signal may end all workers as they start. More deaths are the model's doing."""
+        self._lost_loading += 1
+        if not death.is_killed or self._lost_loading > self._size:
+            raise _loading_error(f"it ended with {death}") from None
 
     def _dismiss(self, worker: Worker) -> deque[slice | None]:
         worker.kill()

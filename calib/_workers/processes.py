@@ -24,6 +24,7 @@ from pathlib import Path
 from typing import Any
 
 from calib._base.process_trees import kill_tree
+from calib._base.programs import was_killed
 from calib._workers.worker import Order
 
 _ONE_THREAD = {
@@ -43,6 +44,10 @@ _RETRY_SECONDS = 0.005
 
 class WorkerDiedError(Exception):
     """A worker process has ended."""
+
+    def __init__(self, code: int | None) -> None:
+        super().__init__(f"exit code {code}")
+        self.is_killed = was_killed(code)
 
 
 class _Child:
@@ -81,7 +86,7 @@ class _Child:
     def death(self) -> WorkerDiedError:
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(1)
-        return WorkerDiedError(f"exit code {self.process.returncode}")
+        return WorkerDiedError(self.process.returncode)
 
     def end(self) -> None:
         if os.getpid() != self._owner:  # a fork must leave its parent's workers alone

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 import psutil
 
 from calib._base.process_trees import kill_tree
+from calib._workers.signals import Attempts, keeping_handlers
 
 if TYPE_CHECKING:  # the controller waits for these imports, so numpy is left for later
     from calib._workers.evaluators import Outcome
@@ -47,7 +48,7 @@ def serve(address: str, key: bytes, parent: int, started: float) -> None:
 
 
 def _answer(connection: Connection, started: float) -> None:
-    evaluator = None
+    evaluator, attempts = None, Attempts()
     while evaluator is not None or connection.poll(_IDLE_SECONDS):
         request, argument = connection.recv()
         if request is Order.FORGET:
@@ -55,10 +56,12 @@ def _answer(connection: Connection, started: float) -> None:
         elif request is Order.CHECK_CODE:
             connection.send(_has_current_code(started))
         elif request is Order.INSTALL:
-            evaluator, problem = _load(argument)
+            with keeping_handlers():
+                evaluator, problem = _load(argument)
+            attempts = Attempts()
             connection.send(problem)
         else:
-            connection.send(_evaluate(getattr(evaluator, request), *argument))
+            connection.send(_evaluate(attempts, getattr(evaluator, request), *argument))
 
 
 def _load(pickled: bytes) -> tuple[Any, str | None]:
@@ -68,11 +71,13 @@ def _load(pickled: bytes) -> tuple[Any, str | None]:
         return None, f"{type(error).__name__}: {error}"
 
 
-def _evaluate(method: Any, rows: slice, values: Any) -> tuple[slice, "Outcome", float] | None:
+def _evaluate(
+    attempts: Attempts, method: Any, rows: slice, values: Any
+) -> tuple[slice, "Outcome", float] | None:
     """Return the rows with their outcome and seconds, or None if the model asks to stop."""
     began = time.perf_counter()
     try:
-        return rows, method(values), time.perf_counter() - began
+        return rows, attempts.make(method, values), time.perf_counter() - began
     except KeyboardInterrupt:
         return None
 

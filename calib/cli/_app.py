@@ -1,9 +1,11 @@
 """Assembles the subcommands, and turns errors into one message and an exit code."""
 
 import io
+import math
 import signal
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +27,7 @@ from calib.cli._run import run
 from calib.cli._status import report, status
 
 _BAD_INPUT = 2
+_CLEANING_SECONDS = 2
 
 app = typer.Typer(
     add_completion=False,
@@ -59,15 +62,26 @@ def _root() -> None:
 
 @contextmanager
 def _termination_as_ctrl_c() -> Iterator[None]:
-    """A batch system ends a job with SIGTERM, which would leave the runs' folders behind."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Save and clear up when a batch system ends the job, or the terminal is closed."""
+    last = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() - last > _CLEANING_SECONDS:  # they often come in pairs
+            last = time.monotonic()
+            raise KeyboardInterrupt
+
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        before[signal.SIGTERM] = signal.signal(signal.SIGTERM, interrupt)
+        # Under nohup it is ignored, and must stay so.
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            before[signal.SIGHUP] = signal.signal(signal.SIGHUP, interrupt)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
