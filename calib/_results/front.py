@@ -184,8 +184,9 @@ class Front:
     def _nearest(self) -> int:
         """The member nearest the ideal point. To find it, few runs need be tested as members."""
         numbers, objectives = self.candidates
-        order = np.argsort(self._distances_of(objectives), kind="stable")
-        return int(numbers[self._dominance.first_of(order)])
+        if objectives.shape[1] == 1:
+            return int(self.members[0][0])
+        return int(numbers[self._dominance.least_by(self._distances_of(objectives))])
 
     @cached_property
     def _extent(self) -> tuple[Floats, Floats]:
@@ -197,10 +198,10 @@ class Front:
         objectives = np.fmin(self.candidates[1], _LARGEST)
         least, worst = objectives.min(axis=0), []
         factor = _BLOWN_UP if self.objectives.zero_is_perfect else _BLOWN_UP_ON_ANY_SCALE
-        for column in objectives.T:
-            limit = factor * max(float(np.quantile(np.abs(column), 0.25, method="lower")), 1)
-            order = np.argsort(-column)
-            worst.append(column[self._dominance.first_of(order[column[order] <= limit])])
+        for column in np.ascontiguousarray(objectives.T):
+            usual = np.partition(np.abs(column), len(column) // 4)[len(column) // 4]
+            key = np.where(column <= factor * max(usual, 1), -column, np.inf)
+            worst.append(column[self._dominance.least_by(key)])
         return least, np.where(worst > least, worst - least, 1.0)
 
     def _distances_of(self, objectives: Floats) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from calib._base.types import Bools, Floats, Ints
 
 _LEAF = 256  # points, at most
+_GROWTH = 8
 _SAMPLE = 64  # points of a node that choose the objective by which it is split
 
 
@@ -22,6 +23,7 @@ class Dominance:
         edges = np.arange(leaves + 1) * len(objectives) // leaves
         self._order = _tree_order(objectives, edges)
         self._places = np.argsort(self._order)
+        self._is_known, self._is_dominated = np.zeros((2, len(objectives)), dtype=bool)
         self._points = np.ascontiguousarray(objectives[self._order], dtype=float)
         self._signatures = _signatures(self._points)
         self._corners = corners = np.zeros((2 * leaves, objectives.shape[1]))
@@ -36,36 +38,48 @@ class Dominance:
         marks[self._order] = ~self._are_dominated(self._order)
         return marks
 
-    def first_of(self, rows: Ints) -> int:
-        """Return the first of these rows that is not dominated. It asks no more than it must."""
-        start = 0
-        while (part := rows[start : 2 * start + 1]).size:
-            if (found := part[~self._are_dominated(part)]).size:
-                return int(found[0])
-            start += len(part)
-        raise ValueError("All of these points are dominated.")
+    def least_by(self, key: Floats) -> int:
+        """Return the first row with the least key that is not dominated, asking few of them."""
+        count = 1
+        while True:
+            cut = np.partition(key, count - 1)[count - 1]
+            rows = np.flatnonzero(key <= cut)
+            if (found := rows[~self._are_dominated(rows)]).size:
+                return int(found[key[found].argmin()])
+            count = min(_GROWTH * len(rows), len(key))
 
     def _are_dominated(self, rows: Ints) -> Bools:
         if self._objectives.shape[1] == 1 or not len(rows):
             return np.asarray(self._objectives[rows, 0] != self._objectives.min(initial=np.inf))
         from calib._scoring.pareto_kernels import mark_dominated
 
-        return mark_dominated(self._points, self._signatures, self._corners, self._places[rows])
+        if (new := rows[~self._is_known[rows]]).size:
+            tree = self._points, self._signatures, self._corners
+            self._is_dominated[new] = mark_dominated(*tree, self._places[new])
+            self._is_known[new] = True
+        return np.asarray(self._is_dominated[rows])
 
 
 def _tree_order(objectives: Floats, edges: Ints) -> Ints:
-    """Halve the points again and again, each time in the objective whose ranks spread most."""
+    """Halve the points again and again, each time in the objective that is still widest."""
     order, width = np.arange(len(objectives)), len(edges) - 1
-    ruler = np.sort(objectives[:: len(objectives) // 1000 + 1], axis=0)
-    ranks = np.array([np.searchsorted(*pair) for pair in zip(ruler.T, objectives.T, strict=True)])
+    whole = _spreads(objectives, order)
     while width > 1:
         for first in range(0, len(edges) - 1, width):
             start, middle, stop = edges[first], edges[first + width // 2], edges[first + width]
             rows = order[start:stop]
-            column = ranks[:, rows[:: len(rows) // _SAMPLE]].std(axis=1).argmax()
+            with np.errstate(all="ignore"):
+                column = np.nan_to_num(_spreads(objectives, rows) / whole).argmax()
             order[start:stop] = rows[np.argpartition(objectives[rows, column], middle - start)]
         width //= 2
     return order
+
+
+def _spreads(objectives: Floats, rows: Ints) -> Floats:
+    """Return the range of the middle half of some of these rows, for each objective."""
+    sample = np.sort(objectives[rows[:: len(rows) // _SAMPLE + 1]], axis=0)
+    with np.errstate(all="ignore"):
+        return np.asarray(sample[3 * len(sample) // 4] - sample[len(sample) // 4])
 
 
 def _signatures(objectives: Floats) -> Ints:

@@ -13,6 +13,7 @@ from .population import Population
 _PARENT_SHARE, _FEWEST_PARENTS = 0.4, 4
 _MEMORY = 0.7  # of the operators' merits, from one generation to the next
 _SLOPE_GENERATIONS = 5
+_MANY_OBJECTIVES = 256
 # When gains dry up, this hands the children to the one operator that can leave a local front.
 _MUTATION_CREDIT = 0.003
 _FAR = 1e100  # stands for a failed run, and can be squared
@@ -94,11 +95,13 @@ class TunedForm:
 
     def _downhill(self, count: int, rng: np.random.Generator) -> Floats:
         """Return steps against the recent runs' covariance with a random mix of the objectives."""
-        from .amalgam_kernels import slopes
+        from .amalgam_kernels import slopes, slopes_of_many
 
         points, objectives = map(np.concatenate, zip(*self._recent, strict=True))
         weights = rng.exponential(size=(count, objectives.shape[1]))
-        return -(10 ** rng.random((count, 1))) * slopes(points, self._scaled(objectives), weights)
+        # The two round differently, and stored runs replay with the first.
+        kernel = slopes if objectives.shape[1] <= _MANY_OBJECTIVES else slopes_of_many
+        return -(10 ** rng.random((count, 1))) * kernel(points, self._scaled(objectives), weights)
 
 
 def _slide(points: Floats, steps: Floats) -> Floats:

@@ -3,6 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calib.optimizers._pareto.leads import leads_over, thinned
+import pytest
+from calib.optimizers._pareto.amalgam_kernels import slopes, slopes_of_many
 
 
 def test_a_lead_counts_only_the_better_objectives():
@@ -22,3 +24,12 @@ def test_thinning_drops_the_least_lead_again_and_again(seed, size, width, count)
     while len(left) > count:
         left.remove(min(left, key=merit))
     assert np.flatnonzero(thinned(front, count) >= 0).tolist() == left
+
+
+def test_both_forms_of_the_slopes_are_the_covariance_with_the_mixed_loss():
+    rng = np.random.default_rng(1)
+    points, scaled, weights = rng.random((50, 3)), rng.random((50, 7)), rng.random((4, 7))
+    losses = (scaled / (1 + scaled)) @ weights.T
+    expected = np.cov(losses.T, points.T, ddof=0)[:4, 4:] / losses.std(axis=0)[:, None]
+    for form in (slopes, slopes_of_many):
+        assert form(points, scaled, weights) == pytest.approx(expected)
