@@ -15,6 +15,7 @@ from calib._base import checks, registry
 from calib._base.errors import InputError
 from calib._base.limits import MOST_SAMPLES
 from calib._base.notices import Notice, warn
+from calib._base.stops import CUT_SHORT
 from calib._base.windows import ScoredEvents
 from calib._parameters.space import require_free
 from calib._problem.problem import Problem
@@ -151,7 +152,7 @@ def keep_rule(result: Result, rule: GlueRule | None, workers: Workers) -> None:
     with open_store(archive.folder) as store:
         store.begin(archive, is_new=False)
         try:
-            if result.stop_kind != "interrupted":
+            if result.stop_kind not in CUT_SHORT:
                 with open_executor(problem._evaluator, checked_workers(workers)) as executor:
                     simulations = Simulations(archive, lambda: problem, executor)
                     simulations.keep_ensemble(band_runs(result._front))

@@ -42,3 +42,6 @@ def read_stop(text: str, kinds: tuple[StopKind, ...] = get_args(StopKind)) -> St
         if text.startswith(f"{kind}: "):
             return Stop(kind, text.removeprefix(f"{kind}: "))
     return Stop("converged", text)
+
+
+CUT_SHORT = ("interrupted", "failed")  # the kinds after which no further run is to be made

@@ -3,6 +3,7 @@
 import numpy as np
 
 from calib._base import registry
+from calib._base.errors import ModelError
 from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib._results.chains import has_chains
@@ -25,6 +26,14 @@ def findings(result: Result) -> list[Notice]:
     if has_chains(archive):
         found += result._chains.warnings()
     return [message for message in found if message]
+
+
+def require_whole(result: Result) -> None:
+    """Raise what has cut a sample or a design short, since a part of one says nothing."""
+    if result.stop_kind == "interrupted":
+        raise KeyboardInterrupt
+    if result.stop_kind == "failed":
+        raise ModelError(" ".join(result._archive.state.warnings) or result.stop_reason)
 
 
 def check_replay(result: Result, replay: Outcome) -> list[Notice]:

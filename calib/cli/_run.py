@@ -72,3 +72,5 @@ def finish(result: "Result", as_json: bool, truth: Mapping[str, float] | None = 
         raise Exit(_FAILED)
     if not as_json:
         print(f"\nReport: {document['report']}")
+    if result.stop_kind == "failed":
+        raise Exit(_FAILED)

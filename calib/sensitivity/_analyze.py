@@ -18,6 +18,7 @@ from calib._parameters.constraints import Constraint
 from calib._parameters.parameter import ParameterLike
 from calib._parameters.space import Space, require_free
 from calib._problem.problem import Problem
+from calib._results.findings import require_whole
 from calib._search.protocol import Task
 from calib._workers.executors import Workers
 from calib.sensitivity._analysis import Sensitivity
@@ -57,8 +58,7 @@ def analyze(
             result = calibrate(subject, design, **options)
         else:
             result = minimize(subject, parameters or {}, design, constraints=constraints, **options)
-    if result.stop_kind == "interrupted":
-        raise KeyboardInterrupt  # a part of a design has no indices
+    require_whole(result)
     return _warning(Sensitivity(result))
 
 

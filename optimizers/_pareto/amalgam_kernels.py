@@ -35,17 +35,13 @@ def slopes(points: Floats, scaled: Floats, weights: Floats) -> Floats:
     return steps
 
 
-@kernel
 def slopes_of_many(points: Floats, scaled: Floats, weights: Floats) -> Floats:
     """The same without the objectives' covariances, whose number grows with the square."""
-    bounded, steps = scaled / (1 + scaled), np.zeros((len(weights), points.shape[1]))
-    for row, mix in enumerate(weights):
-        losses = (bounded * mix).sum(axis=1)
-        losses -= losses.mean()
-        if (variance := (losses**2).mean()) > 1e-20:
-            for run in range(len(points)):
-                _add(steps[row], losses[run] / len(points) / variance**0.5, points[run] - points[0])
-    return steps
+    losses = np.einsum("rk,mk->mr", scaled / (1 + scaled), weights)
+    losses -= losses.mean(axis=1, keepdims=True)
+    spreads = losses.std(axis=1, keepdims=True)
+    moments = np.einsum("mr,rj->mj", losses, points - points[0]) / len(points)
+    return np.asarray(moments / np.where(spreads > 1e-10, spreads, np.inf))
 
 
 @inline

@@ -1,10 +1,10 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calib.optimizers._pareto.leads import leads_over, thinned
-import pytest
 from calib.optimizers._pareto.amalgam_kernels import slopes, slopes_of_many
+from calib.optimizers._pareto.leads import leads_over, thinned
 
 
 def test_a_lead_counts_only_the_better_objectives():

@@ -7,6 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import calib
+from calib import sensitivity
 
 
 def full_disk(model, first, last=np.inf):
@@ -79,3 +80,9 @@ def test_failed_runs_are_made_anew_once_the_model_copes_with_them(basin):
     assert after.best["k"] == pytest.approx(5, rel=0.02)
     kept = before.history.query("status == 'ok'")
     assert_frame_equal(after.history.loc[kept.index], kept, check_exact=True)
+
+
+def test_a_design_with_an_outage_gives_no_indices():
+    model = full_disk(lambda values: values["a"] + values["b"], 20)
+    with pytest.raises(calib.ModelError, match=r"outage.*No space left"):
+        sensitivity.analyze(model, "morris", parameters={"a": (0, 1), "b": (0, 1)}, seed=1)

@@ -12,9 +12,11 @@ from calib._base import checks
 from calib._base.errors import InputError, within
 from calib._base.limits import MOST_SAMPLES
 from calib._base.notices import collected_warnings
+from calib._base.stops import CUT_SHORT
 from calib._parameters.space import require_free
 from calib._problem.problem import Problem
 from calib._results.behavioural import settle_rule
+from calib._results.findings import require_whole
 from calib._results.result import Result
 from calib._results.view import ResultView
 from calib._search.plan import OptimizerLike, options_of
@@ -55,7 +57,7 @@ class Analyses:
 
     def run(self, result: Result, request: SearchCall, study: StudyRecord) -> None:
         """Run what the store does not hold yet."""
-        if result.stop_kind == "interrupted":
+        if result.stop_kind in CUT_SHORT:
             return
         own_rule = None if _GLUE_FOLDER in self._runs else self._rule
         if own_rule or ResultView(result).behavioural:
@@ -67,8 +69,7 @@ class Analyses:
             )
             with collected_warnings([], mute=True):  # the assessment words them
                 found = run_problem(self._problem, own, _kept_in(folder, study))
-                if found.stop_kind == "interrupted":
-                    raise KeyboardInterrupt
+                require_whole(found)
                 if isinstance(design, GlueSample):
                     keep_rule(found, self._rule, request.workers)
 

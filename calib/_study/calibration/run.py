@@ -10,6 +10,7 @@ from calib._base import registry
 from calib._base.errors import InputError, unknown_name, within
 from calib._base.files import relative_path
 from calib._base.notices import Notice, collected_warnings, warn
+from calib._base.stops import CUT_SHORT
 from calib._base.windows import as_duration
 from calib._problem.extras import output_unit, study_extras_of
 from calib._problem.problem import Problem
@@ -83,7 +84,7 @@ def run_study(
         others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
         kept.beside = [*analyses.folders, *others]
     result = run_problem(problem, request, kept, cautions)
-    if result.stop_kind != "interrupted":
+    if result.stop_kind not in CUT_SHORT:
         with within(f"{file}: [compromise] member"):  # only the finished search can tell
             ResultView(result).front.require_member()
     analyses.run(result, request, kept)
