@@ -22,16 +22,28 @@ from calib._scoring.likelihood import Likelihood
 from calib._scoring.metric import MetricPart
 from calib._scoring.pareto import crowding_distances, non_dominated, pareto_ranks
 from calib._scoring.ratings import rating, score_from
-from calib._search.protocol import Capabilities, Optimizer, OptimizerExtras, Steps, Task
+from calib._search.protocol import (
+    Ahead,
+    Capabilities,
+    Effort,
+    Merging,
+    Optimizer,
+    OptimizerExtras,
+    Steps,
+    Task,
+)
 
 __all__ = [
     "MOST_POPULATION",
     "MOST_SAMPLES",
+    "Ahead",
     "BatchModel",
     "Capabilities",
     "Catchment",
     "Comparison",
+    "Effort",
     "Likelihood",
+    "Merging",
     "MetricPart",
     "Model",
     "ModelExtras",

@@ -18,7 +18,7 @@ from calib._results.long_term import keep_spills
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT, Simulations
 from calib._search.describe import describe_problem
-from calib._search.plan import OptimizerLike, is_sampler
+from calib._search.plan import Batch, OptimizerLike, is_sampler
 from calib._search.residuals import squares_for
 from calib._store.records import StudyRecord
 from calib._workers.executors import Executor, Workers, open_executor
@@ -34,6 +34,7 @@ def calibrate(
     store: str | os.PathLike[str] | None = None,
     start: "Start | None" = None,
     progress: bool | None = None,
+    batch: Batch = None,
 ) -> Result:
     """Search for the parameters that fit the observations best.
 
@@ -52,9 +53,11 @@ def calibrate(
         start: A parameter set, a list or table of sets, or an earlier result. They join the first
             population.
         progress: Whether to show a progress bar. By default, only on a terminal.
+        batch: The runs to keep in flight, or "workers" for as many as there are workers now. More
+            save time and cost runs. The history depends on it, so a store keeps the number.
     """
     return run_problem(
-        problem, SearchCall(optimizer, budget, seed, workers, store, start, progress)
+        problem, SearchCall(optimizer, budget, seed, workers, store, start, progress, batch)
     )
 
 

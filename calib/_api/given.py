@@ -40,4 +40,6 @@ def fitted_to(space: Space, request: SearchCall) -> SearchCall:
         require_free(space.free, "a sampler")
     if space.free:
         return request
-    return dataclasses.replace(request, optimizer=GivenValues(), budget=1, seed=0, start=None)
+    return dataclasses.replace(
+        request, optimizer=GivenValues(), budget=1, seed=0, start=None, batch=None
+    )

@@ -24,7 +24,7 @@ from calib._scoring.objectives import Goal, Objectives
 from calib._search.controller import first_batch_error
 from calib._search.describe import describe_space
 from calib._search.legs import Heritage
-from calib._search.plan import OptimizerLike, scale_of
+from calib._search.plan import Batch, OptimizerLike, scale_of
 from calib._search.residuals import no_residuals_error
 from calib._search.tasks import start_search
 from calib._store.runs import Archive
@@ -44,6 +44,7 @@ def minimize(
     store: str | os.PathLike[str] | None = None,
     start: "Start | None" = None,
     progress: bool | None = None,
+    batch: Batch = None,
 ) -> Result:
     """Minimise `function(values)`, which takes a dict and returns one float or several.
 
@@ -56,7 +57,7 @@ def minimize(
     require_free(space.free, "a search or sampler")
     refuse_name_collisions(space, _objectives(1))
     evaluator = FunctionEvaluator(function, Arguments(space.model_names, space.integer_names))
-    request = SearchCall(optimizer, budget, seed, workers, store, start, progress)
+    request = SearchCall(optimizer, budget, seed, workers, store, start, progress, batch)
     with (
         open_session(request, space) as session,
         open_executor(evaluator, session.workers) as executor,
@@ -97,7 +98,9 @@ def _run_until_success(
     """Run the search's first points until one shows how many objectives there are."""
     optimizer = session.optimizer(1)
     plan, scale = session.plan(optimizer), scale_of(optimizer, space)
-    points = start_search(optimizer, space, Heritage.at_outset(plan, len(space.free)), False).ask()
+    points = start_search(
+        optimizer, space, Heritage.at_outset(plan, len(space.free)), _objectives(1)
+    ).ask()
     points = points[space.feasible(scale.to_values(points))][: plan.budget]
     if not len(points):
         raise InputError(f"The first points of {optimizer.name} all break the constraints.")

@@ -30,6 +30,7 @@ def sample(
     store: str | os.PathLike[str] | None = None,
     start: "Start | None" = None,
     progress: bool | None = None,
+    batch: plan.Batch = None,
 ) -> Result:
     """Draw from the density exp(`log_density(values)`) times the priors, within the bounds.
 
@@ -50,6 +51,7 @@ def sample(
             store=store,
             start=start,
             progress=progress,
+            batch=batch,
         )
     except FirstBatchError as error:
         if error.first != INFINITE:

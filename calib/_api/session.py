@@ -15,6 +15,7 @@ from calib._base.notices import Notice, warn
 from calib._base.progress import progress_bar
 from calib._base.stops import UNFINISHED, Stop
 from calib._parameters.space import Space
+from calib._problem.extras import extras_of
 from calib._results.findings import findings
 from calib._results.result import Result
 from calib._scoring.objectives import Objectives
@@ -22,7 +23,7 @@ from calib._search import plan as _plan
 from calib._search import resume, spot_checks
 from calib._search.controller import Controller
 from calib._search.describe import describe_kind, describe_origin
-from calib._search.protocol import Optimizer
+from calib._search.protocol import Effort, Optimizer
 from calib._search.residuals import Squares
 from calib._store import NoStore, Writer, open_store
 from calib._store.records import Plan, ProblemRecord, State
@@ -41,6 +42,7 @@ class SearchCall:
     store: str | os.PathLike[str] | None
     start: "Start | None"
     progress: bool | None
+    batch: _plan.Batch = None
 
 
 class Session:
@@ -57,6 +59,8 @@ class Session:
         if stored is not None:
             seed = stored.plan.seed if seed is None else seed
             budget = stored.state.budget if budget is None else budget
+        plan = stored.plan if stored else None
+        self._batch = _plan.settle_batch(request.batch, self.workers, plan)
         self._seed = _plan.draw_seed(seed)
         self._budget = checks.whole_number(
             _plan.DEFAULT_BUDGET if budget is None else budget, "budget", 1
@@ -70,7 +74,10 @@ class Session:
             requested = preferred
         elif stored is not None and _plan.means_stored(requested, stored):
             requested = _plan.configure(stored.optimizer, stored.options)
-        optimizer = _plan.resolve(requested, dimensions, objectives)
+        effort = Effort(self._budget, extras_of(model).is_slow)
+        optimizer = _plan.resolve(requested, dimensions, objectives, effort)
+        if stored is None or self._batch == stored.batch:  # else the change is refused by name
+            optimizer = _plan.with_batch(optimizer, self._batch)
         if former := _plan.former_options(optimizer, stored):
             optimizer = dataclasses.replace(optimizer, **former)  # type: ignore[type-var]
         _plan.check_budget(self._budget, optimizer, dimensions)
@@ -83,7 +90,9 @@ class Session:
             start = self.stored.plan.start
         for name in _plan.former_options(optimizer, self.stored.plan if self.stored else None):
             del options[name]  # the store goes on saying that the run is older than this option
-        return Plan(requested, optimizer.name, options, self._seed, self._budget, start)
+        return Plan(
+            requested, optimizer.name, options, self._seed, self._budget, start, self._batch
+        )
 
     def archive(
         self,

@@ -32,6 +32,7 @@ class ModelExtras(Protocol):
         simulate_windows: Like `simulate`, for the setup's windows only. Unless it is None, the
             search runs this. The series of results hold its values at the scored steps, and
             those of `simulate` elsewhere.
+        is_slow: Whether a run takes so long that "auto" should think hard about each.
         preferred_optimizer: A name and its options, which "auto" then stands for.
         judged_by: For a model whose outputs are single observations and no hydrograph, what the
             verdict calls its problem's first metric. That takes the place of the storm score.
@@ -48,6 +49,7 @@ class ModelExtras(Protocol):
     strict_parameters: bool = False
     applies_factors: bool = False
     simulate_windows: Callable[[Mapping[str, float]], Any] | None = None
+    is_slow: bool = False
     preferred_optimizer: tuple[str, Mapping[str, Any]] | None = None
     judged_by: str | None = None
     written_parameter_file: str | None = None

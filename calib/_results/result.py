@@ -78,6 +78,22 @@ class Result:
         return self.pareto.iloc[rows].set_axis(pd.Index(names, name="best in"))
 
     @property
+    def optima(self) -> pd.DataFrame:
+        """The distinct minima that local searches found, from the best down.
+
+        It has the columns of `pareto`, and `searches`: how many ended there. A search that makes
+        no local searches has only `best` to show, with a count of 0.
+        """
+        counts, (numbers, objectives) = self._archive.optima, self._front.candidates
+        rows = np.flatnonzero(np.isin(numbers, [*counts, self._best_run]))
+        rows = rows[np.argsort(objectives[rows].sum(axis=1), kind="stable")]
+        names = self._front.objectives.names
+        table = tables.runs_table(self._archive, numbers[rows], objectives[rows], names)
+        searches = [counts.get(number, 0) for number in table.index]
+        table.insert(table.shape[1], "searches", searches, allow_duplicates=True)
+        return table
+
+    @property
     def history(self) -> pd.DataFrame:
         """A row per model run of the search: parameters, objectives, status and message."""
         return tables.history_table(self._archive)
@@ -166,6 +182,7 @@ class Result:
         others = {
             "status",
             "message",
+            *({"searches"} - set(self.parameters)),
             *self._archive.objectives.names,
             *self._front.objectives.names,
         }
@@ -302,10 +319,11 @@ class Result:
         return Result(self._archive, self._front, functools.cache(problem))
 
     def _ranked(self) -> pd.DataFrame:
-        """Return the parameter sets from the best down: the Pareto set, then the others."""
+        """Return the parameter sets from the best down: optima, the Pareto set, the others."""
         numbers, objectives = self._front.candidates
         order = [
             np.array([self._best_run]),
+            self.optima.index.to_numpy(),
             self._front.members[0][np.argsort(self._front.distances, kind="stable")],
             numbers[np.argsort(objectives.sum(axis=1), kind="stable")],
         ]

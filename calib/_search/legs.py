@@ -18,13 +18,14 @@ class Heritage:
     """All that a leg's search is built from.
 
     Attributes:
-        seed, budget, start, past: As for `Task`.
+        seed, budget, batch, start, past: As for `Task`.
         steps: Those that a sampler's chains have made before.
         known: The runs before the leg, by the bytes of their points. They are not made again.
     """
 
     seed: int | list[int]
     budget: int
+    batch: int
     start: Floats
     past: Floats | None = None
     steps: int = 0
@@ -33,7 +34,7 @@ class Heritage:
     @classmethod
     def at_outset(cls, plan: Plan, dimensions: int) -> "Heritage":
         start = np.array(plan.start, dtype=float).reshape(len(plan.start), dimensions)
-        return cls(plan.seed, plan.budget, start)
+        return cls(plan.seed, plan.budget, plan.batch or 1, start)
 
     @classmethod
     def of(cls, archive: Archive) -> "Heritage":
@@ -49,7 +50,8 @@ class Heritage:
             steps, states = max(len(states) - 1, 0), states[(states >= 0).all(axis=1)]
             if states.size:
                 starts, past = states[::-1].ravel()[:_MOST_STARTS], runs.points[states]
-        return cls([plan.seed, leg.first], leg.budget, runs.points[starts], past, steps, known)
+        seed = [plan.seed, leg.first]
+        return cls(seed, leg.budget, plan.batch or 1, runs.points[starts], past, steps, known)
 
 
 def inexact_notice(runs: int) -> Notice:

@@ -22,9 +22,13 @@ class OutageError(Exception):
     def __init__(self, numbers: list[int], is_over: bool) -> None:
         self.numbers, self.is_over = numbers, is_over
 
-    def mark(self, runs: Runs) -> None:
-        for number in self.numbers:
+    def mark(self, runs: Runs) -> list[int]:
+        """Give its runs their status, also those that were under way. Return their numbers."""
+        later = [number for number in runs.failures if number > self.numbers[-1]]
+        numbers = self.numbers + ([] if self.is_over else later)
+        for number in numbers:
             runs.failures[number] = Failure(OUTAGE, runs.failures[number].message)
+        return numbers
 
     def notice(self, archive: Archive) -> Notice:
         first = self.numbers[0]

@@ -3,20 +3,22 @@
 import dataclasses
 import secrets
 from collections.abc import Collection, Mapping
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from calib._base import checks, registry
 from calib._base.errors import InputError, unknown_name
 from calib._base.extras import with_defaults
-from calib._base.limits import MOST_RUNS
+from calib._base.limits import MOST_POPULATION, MOST_RUNS
 from calib._parameters.scale import Scale, Unscaled
 from calib._parameters.space import Space
 from calib._problem.extras import extras_of
-from calib._search.protocol import Chooser, Optimizer, OptimizerExtras
+from calib._search.protocol import Chooser, Effort, Optimizer, OptimizerExtras
 from calib._store.encoding import as_plain
 from calib._store.records import Plan
+from calib._workers.executors import Workers, count_workers
 
 OptimizerLike: TypeAlias = str | Optimizer | Chooser
+Batch: TypeAlias = int | Literal["workers"] | None
 
 DEFAULT_BUDGET = 5100
 DEFAULT_OPTIMIZER = "auto"
@@ -32,7 +34,9 @@ def configure(name: str, options: Mapping[str, Any]) -> Optimizer | Chooser:
     return kind(**options)  # type: ignore[no-any-return]
 
 
-def resolve(requested: OptimizerLike, dimensions: int, objectives: int) -> Optimizer:
+def resolve(
+    requested: OptimizerLike, dimensions: int, objectives: int, effort: Effort
+) -> Optimizer:
     """Return the optimizer that a name, a chooser or an object stands for."""
     found = configure(requested, {}) if isinstance(requested, str) else requested
     if isinstance(found, type) or not dataclasses.is_dataclass(found):
@@ -40,7 +44,35 @@ def resolve(requested: OptimizerLike, dimensions: int, objectives: int) -> Optim
             f"{requested!r} is no optimizer. Give a name such as 'sceua', or a configured object "
             "such as calib.optimizers.SCEUA(complexes=7)."
         )
-    return found.choose(dimensions, objectives) if isinstance(found, Chooser) else found
+    if not isinstance(found, Chooser):
+        return found
+    if choose_for := getattr(found, "choose_for", None):
+        return choose_for(dimensions, objectives, effort)  # type: ignore[no-any-return]
+    return found.choose(dimensions, objectives)
+
+
+def settle_batch(batch: Batch, workers: Workers, stored: Plan | None) -> int | None:
+    """Return the runs to keep in flight. Unless a number is given, a stored run keeps its own."""
+    if batch is not None and batch != "workers":
+        if isinstance(batch, str):
+            raise InputError(f'batch is a number of runs, or "workers", not {batch!r}.')
+        return checks.whole_number(batch, "batch", 1, MOST_POPULATION)
+    if stored is not None:
+        return stored.batch
+    return None if batch is None else count_workers(workers)
+
+
+def with_batch(optimizer: Optimizer, batch: int | None) -> Optimizer:
+    """Pass the call's batch to an optimizer that has one among its own options."""
+    own = next((each for each in dataclasses.fields(optimizer) if each.name == "batch"), None)
+    if own is None or batch is None:
+        return optimizer
+    if (value := getattr(optimizer, own.name)) not in (own.default, batch):
+        raise InputError(
+            f"batch is {batch}, but {optimizer.name} has its own option batch={value}. "
+            "Give only one of them."
+        )
+    return dataclasses.replace(optimizer, batch=batch)  # type: ignore[type-var]
 
 
 def is_sampler(requested: OptimizerLike) -> bool:

@@ -2,22 +2,32 @@
 
 from collections.abc import Callable, Collection, Generator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol, TypeAlias, runtime_checkable
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calib._base.checks import spelt_count
-from calib._base.errors import CalibError, InputError
+from calib._base.errors import InputError
 from calib._base.limits import MOST_DRAWS, MOST_SAMPLES
-from calib._base.stops import Stop, read_stop
 from calib._base.types import Bools, Floats
 from calib._parameters.parameter import Parameter
 from calib._parameters.scale import Scale
 from calib._search.feasible import FeasibleRegion
 from calib._store.records import Purpose
 
-Steps: TypeAlias = Generator[Floats, Floats, str]
+
+class Ahead(NamedTuple):
+    """`yield Ahead(points)` starts runs without waiting for them, and is told nothing.
+
+    Batches are told in the order in which they were asked, so a plain `yield` is always told the
+    oldest one that is still open. `yield task.nothing` waits for that without asking for more.
+    """
+
+    points: Floats
+
+
+Steps: TypeAlias = Generator[Floats | Ahead, Floats, str]
 """`objectives = yield points` asks for a batch and is told its results; `return` says why it ends.
 
 Points are rows in the unit cube, unless `Capabilities` says otherwise. Objectives have a row per
@@ -36,6 +46,7 @@ class Capabilities:
         needs_residuals: It reads `Task.residuals`, and so takes only sums of squares.
         short_residuals: It reads `Task.residuals` where the problem has any, and takes other
             problems too. They are a few hundred stand-ins with the true sums of squares.
+        reads_terms: It reads `Task.terms`, from which `Task.merging` makes the objectives.
         parameter_values: Its points are parameter values within their bounds, not in the unit
             cube. They keep all their digits, however wide the bounds.
         samples: It is told minus the log posterior density in the unit cube, and notes each run's
@@ -52,6 +63,29 @@ class Capabilities:
     samples: bool = False
     spreads_evenly: bool = False
     spends_budget: bool = False
+    reads_terms: bool = False
+
+
+@dataclass(frozen=True)
+class Merging:
+    """How a run's terms, one for each gauge, event and metric, become its objectives.
+
+    Attributes:
+        objectives: Maps (point, term) to (point, objective). This costs no run.
+        best: Each term's perfect value, or NaN where it has none.
+        side: 1 where a term is minimised, -1 where it is maximised, and 0 where it has a target.
+        weights: Those of the objectives in the compromise.
+    """
+
+    objectives: Callable[[Floats], Floats]
+    best: Floats
+    side: Floats
+    weights: Floats
+
+    @classmethod
+    def none(cls, count: int) -> "Merging":
+        """Return that of terms which are the objectives themselves."""
+        return cls(np.array, np.full(count, np.nan), np.ones(count), np.ones(count))
 
 
 class Task:
@@ -61,6 +95,7 @@ class Task:
         dimensions: The number of free parameters.
         budget: The runs planned when the search first began. The controller may stop the search
             sooner, or let it go on for longer.
+        batch: The runs that the user wants in flight, or 1. A search asks for as many if it can.
         rng: The search's private random stream.
         zero_is_perfect: Whether the objectives are distances from a perfect fit. If not, they
             may have any sign and offset.
@@ -71,6 +106,12 @@ class Task:
         residuals: For one that asks for them, those of the batch just told, as (point,
             residual). They are NaN where the objective is infinite.
         weights: Beside each residual, the objective's derivative by its square.
+        terms: For one that reads them, those of the batch just told, as (point, term). They are
+            NaN where the objective is infinite.
+        merging: For one that reads terms, how they become objectives.
+        nothing: A batch without points. See `Ahead`.
+        optima: The search may keep the distinct minima that it has found here, as points that
+            it has run, each with the number of local searches that ended there.
     """
 
     def __init__(
@@ -85,13 +126,18 @@ class Task:
         parameters: Mapping[str, Parameter] | None = None,
         in_cube: bool = False,
         past: Floats | None = None,
+        batch: int = 1,
+        merging: Merging | None = None,
     ) -> None:
         self.dimensions, self.budget, self.rng = dimensions, budget, rng
         self.zero_is_perfect = zero_is_perfect
         self.start = np.empty((0, dimensions)) if start is None else start
         self.past = np.empty((0, 0, dimensions)) if past is None else past
         self.parameters = dict(parameters or {})
-        self.residuals = self.weights = np.empty((0, 0))
+        self.residuals = self.weights = self.terms = np.empty((0, 0))
+        self.batch, self.merging = batch, merging or Merging.none(1)
+        self.nothing = np.empty((0, dimensions))
+        self.optima: list[tuple[Floats, int]] = []
         self._scale = Scale(list(parameters.values())) if parameters and not in_cube else None
         self._feasible = feasible
         self._notes: dict[str, Any] = {}
@@ -179,42 +225,12 @@ class Chooser(Protocol):
         """Return the optimizer to use."""
 
 
-class Search:
-    """One running search, as the controller drives it."""
+@dataclass(frozen=True)
+class Effort:
+    """What a search may cost. A chooser with a method `choose_for` is told it in place of `choose`.
 
-    def __init__(self, optimizer: Optimizer, task: Task) -> None:
-        self._name, self._task = optimizer.name, task
-        self.samples = optimizer.capabilities.samples
-        self._steps = optimizer.search(task)
-        self._points = next(self._steps)
-        self.stop: Stop | None = None
+    That takes the dimensions, the objectives and this.
+    """
 
-    def ask(self) -> Floats:
-        points = np.array(self._points, dtype=float)
-        has_shape = points.ndim == 2 and len(points) and points.shape[1] == self._task.dimensions
-        scale = self._task._scale
-        low, high = (scale.low, scale.high) if scale else (0, 1)
-        if not (has_shape and (points >= low).all() and (points <= high).all()):
-            raise CalibError(
-                f"The optimizer {self._name!r} must ask for rows of {self._task.dimensions} "
-                f"numbers from {low} to {high}, but asked for {points!r}."
-            )
-        return points
-
-    def tell_residuals(self, residuals: Floats, weights: Floats) -> None:
-        self._task.residuals, self._task.weights = residuals, weights
-
-    def tell(self, objectives: Floats) -> dict[str, Any]:
-        """Pass on the results of the last batch, and return the optimizer's notes on it."""
-        try:
-            self._points = self._steps.send(objectives)
-        except StopIteration as end:
-            self.stop = _as_stop(end.value)
-        notes, self._task._notes = self._task._notes, {}
-        return notes
-
-
-def _as_stop(returned: object) -> Stop:
-    if isinstance(returned, Stop):
-        return returned
-    return read_stop(str(returned or "the optimizer gave no reason"), ("limit", "stuck"))
+    budget: int
+    is_slow: bool

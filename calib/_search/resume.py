@@ -89,6 +89,7 @@ def _identity(archive: Archive, limits: Collection[str]) -> Any:
         "optimizer options": {**plan.options, **dict.fromkeys(limits)},
         "seed": plan.seed,
         "start": plan.start,
+        "batch": plan.batch,
     }
     return as_plain(identity)
 

@@ -1,6 +1,7 @@
 """Builds a search from its plan."""
 
 import dataclasses
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -10,13 +11,17 @@ from calib._base.errors import InputError
 from calib._base.types import Floats
 from calib._parameters.parameter import Parameter
 from calib._parameters.space import Space
+from calib._scoring.objectives import Objectives
 from calib._search.legs import Heritage
 from calib._search.plan import scale_of
-from calib._search.protocol import Optimizer, Search, Task
+from calib._search.protocol import Merging, Optimizer, Task
+from calib._search.search import Search
+
+_SIDES = {"minimize": 1.0, "maximize": -1.0, "target": 0.0}
 
 
 def start_search(
-    optimizer: Optimizer, space: Space, heritage: Heritage, zero_is_perfect: bool
+    optimizer: Optimizer, space: Space, heritage: Heritage, objectives: Objectives
 ) -> Search:
     """Build a search. The same arguments and the same answers give the same points."""
     scale = scale_of(optimizer, space)
@@ -28,14 +33,24 @@ def start_search(
         len(space.free),
         heritage.budget,
         np.random.Generator(np.random.PCG64(heritage.seed)),
-        zero_is_perfect=zero_is_perfect,
+        zero_is_perfect=objectives.zero_is_perfect,
         start=heritage.start,
         feasible=feasible if space.is_constrained else None,
         parameters=_free_parameters(space),
         in_cube=not optimizer.capabilities.parameter_values,
         past=heritage.past,
+        batch=heritage.batch,
+        merging=_merging_of(objectives),
     )
     return Search(optimizer, task)
+
+
+def _merging_of(objectives: Objectives) -> Merging:
+    goals, count = objectives.goals, math.prod(objectives.shape)
+    best = [np.nan if goal.best is None else goal.best for goal in goals]
+    side = [_SIDES[goal.direction] for goal in goals]
+    weights = objectives.compromise_weights
+    return Merging(objectives, np.resize(best, count), np.resize(side, count), weights)
 
 
 def _free_parameters(space: Space) -> dict[str, Parameter]:

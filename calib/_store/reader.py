@@ -76,6 +76,7 @@ def _read(database: sqlite3.Connection, folder: Path) -> Archive | None:
         glue=GlueRule(**settings["glue"]) if settings.get("glue") else None,
         long_term=unpack_spills(settings.get("long_term"), codes),
         catchments=unpack_catchments(settings.get("catchments")),
+        optima=dict(settings.get("optima", [])),
         leg=Leg(**settings.get("leg", {})),
     )
     _fill(archive.runs, database)

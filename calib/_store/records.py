@@ -114,6 +114,7 @@ class Plan:
         optimizer, options: What really runs.
         budget: The budget that the optimizer planned for, which stays when the user raises it.
         start: Points, as the optimizer sees them, that join the first population.
+        batch: The runs to keep in flight, if the user gave a number.
     """
 
     requested: str | None
@@ -122,6 +123,7 @@ class Plan:
     seed: int
     budget: int
     start: list[list[float]]
+    batch: int | None = None
 
 
 @dataclass(frozen=True)

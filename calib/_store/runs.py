@@ -120,6 +120,7 @@ class Archive:
         glue: The metric and threshold that make a run behavioural, if any were chosen.
         long_term: A sewer system's overflows and balances, and the run whose parameters gave them.
         catchments: What the model says of the ground above its flow gauges.
+        optima: The runs at which local searches ended apart, and how many ended at each.
     """
 
     problem: ProblemRecord
@@ -139,6 +140,7 @@ class Archive:
     long_term: KeptSpills | None = None
     catchments: KeptCatchments | None = None
     leg: Leg = field(default_factory=Leg)
+    optima: dict[int, int] = field(default_factory=dict)
     runs: Runs = field(init=False)
 
     def __post_init__(self) -> None:

@@ -133,6 +133,7 @@ class Writer:
                 glue=archive.glue and dataclasses.asdict(archive.glue),
                 long_term=pack_spills(archive.long_term),
                 catchments=pack_catchments(archive.catchments),
+                optima=list(archive.optima.items()),
                 leg=dataclasses.asdict(archive.leg),
             )
             for table, by_key in series.items():

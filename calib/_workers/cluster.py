@@ -5,7 +5,7 @@ import queue
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 from uuid import uuid4
 
@@ -109,16 +109,29 @@ class Cluster:
 
 @contextmanager
 def open_cluster(evaluator: Evaluator, workers: Any) -> Iterator[Cluster]:
+    with _client_of(workers) as client, closing(Cluster(evaluator, client)) as cluster:
+        yield cluster
+
+
+def count_slots(workers: Any) -> int:
+    """Return how many runs a cluster can make at once just now."""
+    with _client_of(workers) as client:
+        if count := int(sum(client.nthreads().values())):
+            return count
+    raise InputError(
+        'batch="workers" needs a cluster whose workers have joined. Wait for them, as with '
+        "client.wait_for_workers(n), or give batch as a number."
+    )
+
+
+@contextmanager
+def _client_of(workers: Any) -> Iterator[Any]:
     """Use a client and leave it open, or connect to a scheduler for this long."""
     client = _connect(workers) if isinstance(workers, str) else workers
     try:
         if client.status != "running" or client.asynchronous:
             raise InputError("The dask client is closed or asynchronous. Make a new Client(...).")
-        cluster = Cluster(evaluator, client)
-        try:
-            yield cluster
-        finally:
-            cluster.close()
+        yield client
     finally:
         if client is not workers:
             client.close()

@@ -95,6 +95,15 @@ def checked_workers(workers: Workers) -> Workers:
     )
 
 
+def count_workers(workers: Workers) -> int:
+    """Return how many runs can take place at once."""
+    if isinstance(workers, int):
+        return workers
+    from calib._workers.cluster import count_slots
+
+    return count_slots(workers)
+
+
 @contextmanager
 def open_executor(evaluator: Evaluator, workers: Workers) -> Iterator[Executor]:
     if not isinstance(workers, int):
