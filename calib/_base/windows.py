@@ -1,5 +1,6 @@
 """The periods that are scored: events and the end of the warm-up."""
 
+import bisect
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -101,6 +102,12 @@ def joined(spans: Iterable[Span]) -> list[Span]:
         else:
             found.append((start, end))
     return found
+
+
+def reaches(spans: Sequence[Span], begun_by: Any, until: Any) -> bool:
+    """Whether one of these rising, separate spans has begun by one moment and lasts to another."""
+    count = bisect.bisect_right(spans, begun_by, key=lambda span: span[0])
+    return bool(count and spans[count - 1][1] >= until)
 
 
 def _after_steps(axis: pd.DatetimeIndex, steps: int) -> pd.Timestamp:

@@ -11,7 +11,7 @@ from calib._base import registry
 from calib._base.errors import CalibError, InputError, ModelError
 from calib._base.notices import warn
 from calib._base.types import Bools, Floats, Ints
-from calib._base.windows import ScoredEvents, Span, restore_events
+from calib._base.windows import ScoredEvents, Span, joined, reaches, restore_events
 from calib._problem.problem import Problem
 from calib._results import tables
 from calib._scoring.metric import Metric
@@ -203,12 +203,12 @@ class Simulations:
         return [found.get(name) or registry.lookup("metric", name) for name in wanted]
 
     def _warn_of_overlap(self, scoring: Scoring) -> None:
-        own = [window[1:] for window in self.scoring(None).windows]
+        own = joined(window[1:] for window in self.scoring(None).windows)
+        held = sorted(self.record.holdout)
         seen = [
             w
             for w in scoring.windows
-            if any(w.start <= b and a <= w.end for a, b in own)
-            and not any(a <= w.start and w.end <= b for a, b in self.record.holdout)
+            if reaches(own, w.end, w.start) and not reaches(held, w.start, w.end)
         ]
         if seen:
             warn(

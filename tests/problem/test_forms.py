@@ -141,3 +141,12 @@ def test_real_records_are_not_suspect(data, file, column):
     observed = calib.read_series(data / file, column=column)
     problem = calib.Problem(lambda p: observed * p["a"], observed, parameters={"a": (0.1, 2)})
     assert calib.calibrate(problem, budget=30, seed=1).warnings == []
+
+
+def test_the_report_names_a_wrong_unit_once(sewer, tmp_path):
+    problem = calib.Problem(sewer.model, sewer.flow * 1000)
+    with pytest.warns(calib.CalibWarning, match="No run came near"):
+        result = calib.calibrate(problem, budget=60, seed=1)
+    page = result.report(tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "A unit seems wrong" in page
+    assert "No run came near" not in page

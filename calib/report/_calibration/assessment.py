@@ -160,6 +160,7 @@ def assess(
     for other in results_beside(result, beside, found.warnings):
         _assess_beside(other, found)
     diagnosis = diagnose(view) if found.scores else Diagnosis([], set())
+    found.warnings = [each for each in found.warnings if not diagnosis.supersedes(each)]
     found.warnings += [*diagnosis.notices, *on_bounds(result, diagnosis.explained)]
     found.warnings += [*poor_choice(view, found.scores, found.default_scores), *_outliers(found)]
     # A whole record scores better than its single storms do, so those two cannot be compared.

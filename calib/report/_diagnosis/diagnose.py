@@ -24,6 +24,12 @@ class Diagnosis(NamedTuple):
     notices: list[Notice]
     explained: set[str]
 
+    def supersedes(self, notice: Notice) -> bool:
+        """Whether it names the cause of a wrong scale, which the search could only point out."""
+        causes = (each for each in self.notices if each.code in ("wrong_unit", "wrong_area"))
+        gauges = [each.figures["gauge"] for each in causes]
+        return notice.code == "out_of_scale" and notice.figures["gauge"] in gauges
+
 
 def diagnose(view: ResultView) -> Diagnosis:
     """Return the faults that the rain, the observed flow and the best simulation show."""
