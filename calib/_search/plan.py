@@ -47,7 +47,7 @@ def resolve(
     if not isinstance(found, Chooser):
         return found
     if choose_for := getattr(found, "choose_for", None):
-        return choose_for(dimensions, objectives, effort)  # type: ignore[no-any-return]
+        return choose_for(dimensions, objectives, effort)
     return found.choose(dimensions, objectives)
 
 
@@ -64,7 +64,7 @@ def settle_batch(batch: Batch, workers: Workers, stored: Plan | None) -> int | N
 
 def with_batch(optimizer: Optimizer, batch: int | None) -> Optimizer:
     """Pass the call's batch to an optimizer that has one among its own options."""
-    own = next((each for each in dataclasses.fields(optimizer) if each.name == "batch"), None)
+    own = next((each for each in dataclasses.fields(optimizer) if each.name == "batch"), None)  # type: ignore[arg-type]
     if own is None or batch is None:
         return optimizer
     if (value := getattr(optimizer, own.name)) not in (own.default, batch):

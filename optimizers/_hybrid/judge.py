@@ -4,8 +4,11 @@ import numpy as np
 
 from .._shared.gains import Yardstick
 from .._shared.runs import Trial
+from .trials import Part, Trials, run, succeeded
 
 _NEAR = 1e-4  # of every range
+SAME_END = 5  # in the least gains that count
+_PROBE, _PROBES = 1e-3, 4  # their distance, as a share of every range, and their number
 _ROUNDING = 1e-14
 _NOTHING = 1e-6  # of the largest size: an objective that nears zero counts as no smaller
 
@@ -15,22 +18,22 @@ class Judge:
 
     Attributes:
         record: The best end of any search so far.
-        yardstick: What the tolerances scale with.
     """
 
     def __init__(self, sample: list[Trial], min_gain: float, zero_is_perfect: bool) -> None:
         objectives = np.unique([each.objective for each in sample])
-        self.yardstick = Yardstick(objectives, zero_is_perfect)
+        self._yardstick = Yardstick(objectives, zero_is_perfect)
         self._min_gain, self._zero_is_perfect = min_gain, zero_is_perfect
         self.record = sample[0]._replace(objective=np.inf)
+        self._checked: Trial | None = None  # the run at which the yardstick was last checked
 
     def tolerance(self, objective: float) -> float:
-        largest = self.yardstick.largest_size
+        largest = self._yardstick.largest_size
         size = max(min(abs(objective), largest), _NOTHING * largest)
         return max(self._min_gain * size, _ROUNDING * abs(objective))
 
     def is_exact(self, run: Trial) -> bool:
-        nothing = 1e-3 * _NOTHING * self.yardstick.largest_size
+        nothing = 1e-3 * _NOTHING * self._yardstick.largest_size
         return self._zero_is_perfect and run.objective <= nothing
 
     def agree(self, run: Trial, better: Trial, slack: float = 1) -> bool:
@@ -41,3 +44,31 @@ class Judge:
         """Whether a search has come to the record, or cannot hope to."""
         gap = run.objective - self.record.objective
         return gap >= 0 and (gap > hoped_gain or self.agree(run, self.record))
+
+    def was_too_lax(self, trials: Trials) -> Part[bool]:
+        """Probe beside a new best run, and return whether the tolerances were far too wide."""
+        best, last = trials.best, self._checked
+        if last is not None and np.abs(best.values - last.values).max() < _PROBE / 100:
+            return False
+        self._checked = best
+        runs = yield from run(trials.beside(best.values, _PROBE, _PROBES), "probe")
+        # The gentlest way counts, since the others may lead over a cliff.
+        news = [
+            self._yardstick.check(
+                abs(each.objective - best.objective), np.abs(each.values - best.values).max()
+            )
+            for each in succeeded(runs)
+        ]
+        return any(news)
+
+    def name_optima(self, trials: Trials, ends: list[Trial]) -> None:
+        """Tell the task which of these ends of local searches differ, and how often each came."""
+        optima, counts = [trials.best], [0]
+        for end in sorted(ends, key=lambda each: each.objective):
+            same = (k for k, other in enumerate(optima) if self.agree(end, other, SAME_END))
+            if (place := next(same, None)) is None:
+                optima.append(end)
+                counts.append(1)
+            else:
+                counts[place] += 1
+        trials.task.optima = [(each.values, n) for each, n in zip(optima, counts, strict=True)]

@@ -15,6 +15,7 @@ from .._shared.types import Floats
 
 _End = TypeVar("_End")
 _NONE = np.empty(0)
+_APART = 0.05  # of some range
 _SPARE = 10  # times as many points are drawn as needed, since constraints may forbid most
 _BLAS_LOCK = threading.RLock()  # the limit holds for the whole process
 
@@ -39,6 +40,16 @@ def best_of(runs: Sequence[Trial]) -> Trial:
 
 def succeeded(runs: Sequence[Trial]) -> list[Trial]:
     return [each for each in runs if each.objective < np.inf]
+
+
+def apart(runs: Sequence[Trial], count: int) -> list[Trial]:
+    """Return the best few runs that do not lie near a better one."""
+    kept: list[Trial] = []
+    for each in sorted(runs, key=lambda each: each.objective):
+        distances = (np.abs(each.values - other.values).max() for other in kept)
+        if len(kept) < count and min(distances, default=1) > _APART:
+            kept.append(each)
+    return kept
 
 
 def side_by_side(parts: Sequence[Part[_End]]) -> Part[list[_End]]:
