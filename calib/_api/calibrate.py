@@ -14,9 +14,10 @@ from calib._problem.problem import Problem
 from calib._results.band_kinds import band_runs
 from calib._results.catchments import catchments_at_best
 from calib._results.findings import check_replay, check_scale
+from calib._results.interim import KeepingSeries
 from calib._results.long_term import keep_spills
 from calib._results.result import Result
-from calib._results.simulations import DEFAULT, Simulations
+from calib._results.simulations import Simulations
 from calib._search.describe import describe_problem
 from calib._search.plan import Batch, OptimizerLike, is_sampler
 from calib._search.residuals import squares_for
@@ -92,6 +93,8 @@ def run_problem(
             evaluator = evaluator.with_residuals(squares.residuals)
         afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
         with open_executor(evaluator, session.workers) as executor:
+            if request.store is not None and not archive.kind.is_laid_out:
+                executor = KeepingSeries(executor, archive, problem, session.save)
             result = session.run(optimizer, archive, executor, afterwards, squares)
     if result.store is not None:
         best = {str(name): value for name, value in result.best.items()}
@@ -106,8 +109,7 @@ def _extra_runs(
     """Keep the series of the best, the defaults and the band, so that reports need no model."""
     archive, best = result._archive, result._best_run
     simulations = Simulations(archive, lambda: problem, executor)
-    archive.simulations = {k: v for k, v in archive.simulations.items() if k == DEFAULT}
-    replay = simulations.repeat(best, with_default=True)
+    replay = simulations.keep_only(best)
     found = [*check_replay(result, replay), *replay.warnings]
     found += check_scale(result, problem._scoring)
     archive.catchments = catchments_at_best(result._front, simulations)

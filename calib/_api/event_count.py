@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from calib import events
@@ -69,6 +70,11 @@ def compare_event_counts(
             own, rest = result.validate(), result.validate(usable.drop(chosen.index))
             scores = {"calibration": own, "validation": rest, "all": pd.concat([own, rest])}
             means = {role: each["score"].mean() for role, each in scores.items()}
+            if np.isnan(means["all"]):
+                raise InputError(
+                    "Event counts are compared by the storm score, which these observations leave "
+                    "undefined: it needs a flow that varies and is above zero."
+                )
             best = {str(name): value for name, value in result.best.items()}
             rows.append({**best, "method": method, "count": len(chosen), **means})
             count(1)

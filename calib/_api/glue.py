@@ -116,7 +116,10 @@ def glue(
         require_free(archive.problem.free, "GLUE")
         archive.glue = settle_rule(archive.objectives, metric, threshold)
         result = Result(
-            archive, dataclasses.replace(source._front, archive=archive), source._problem
+            archive,
+            dataclasses.replace(source._front, archive=archive),
+            source._problem,
+            source._is_trusted,
         )
     found = Glue(result)
     for message in list(found._behavioural.warnings()):

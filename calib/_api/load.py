@@ -17,12 +17,24 @@ from calib._store import read_archive
 from calib._store.runs import Archive
 
 
-def load(store: str | os.PathLike[str], *, model: ModelLike | Problem | None = None) -> Result:
+def load(
+    store: str | os.PathLike[str],
+    *,
+    model: ModelLike | Problem | None = None,
+    run_model: bool = False,
+) -> Result:
     """Open a run folder, also while its search is running. This runs no code of the model.
 
     New simulations need the `model`, or the whole problem if it has metrics of your own.
-    A run that came from a study file rebuilds its model from that file when first needed.
+    A run that came from a study file rebuilds its model from that file for a call that asks for a
+    simulation. Its tables and its report leave out what the store does not hold.
+
+    Args:
+        run_model: Let the tables and the report run the study's model too. That runs the Python
+            files or the programs that the study names, so give it only for a folder you trust.
     """
+    if not isinstance(run_model, bool):
+        raise InputError(f"run_model is True or False, not {run_model!r}.")
     folder = Path(store).expanduser().absolute()
     archive = read_archive(folder)
     result = Result(archive)
@@ -39,8 +51,21 @@ def load(store: str | os.PathLike[str], *, model: ModelLike | Problem | None = N
             windows = StoredWindows.of(series.record, series.calibration_events)
             return _as_stored(archive, problem_of(study, folder, windows))
 
-        return result._with_problem(rebuild)
+        return result._with_problem(rebuild, is_trusted=run_model)
+    if run_model:
+        raise InputError(
+            "This run came from no study file, so its folder names no model to run. "
+            "In Python, give the model to calib.load as model=."
+        )
     return result
+
+
+def load_analysis(store: Path, of: Result) -> Result:
+    """Open a run of the same problem as another result, with that one's model and not its own."""
+    result = Result(archive := read_archive(store))
+    if (problem := of._problem) is None:
+        return result
+    return result._with_problem(lambda: _as_stored(archive, problem()), is_trusted=of._is_trusted)
 
 
 def _with_model(archive: Archive, model: ModelLike) -> Problem:

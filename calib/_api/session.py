@@ -151,6 +151,10 @@ class Session:
             warn(message)
         return result
 
+    def save(self) -> None:
+        """Write what the archive holds besides its runs, while the search goes on."""
+        self._store.save()
+
     @contextmanager
     def _keeping_runs(self, archive: Archive, previous: State) -> Iterator[None]:
         """Save in any case. Ctrl-C ends the search with the result so far, if there is one."""

@@ -39,11 +39,12 @@ class Result:
         archive: Archive,
         front: Front | None = None,
         problem: Callable[[], Problem] | None = None,
+        is_trusted: bool = True,
     ) -> None:
         self._archive, self._problem = archive, problem
-        self._front = front or Front.of(
-            archive, **(archive.study.compromise if archive.study else {})
-        )
+        # A model that is not trusted runs only for a call that asks for a simulation.
+        self._is_trusted = is_trusted
+        self._front = front or _stored_front(archive)
         self._simulations = Simulations(archive, problem)
 
     @property
@@ -171,7 +172,7 @@ class Result:
     @property
     def simulated(self) -> pd.DataFrame:
         """The simulation at `best`, on the observations' stamps, with a column per gauge."""
-        return self._simulations.table(self._best_run)
+        return self._for_best_series()._simulations.table(self._best_run)
 
     def simulate(self, values: "Mapping[str, float] | pd.Series[float] | None" = None) -> Any:
         """Run the model and return all of its output. What `values` leaves out is at `best`.
@@ -193,6 +194,9 @@ class Result:
         self, events: ScoredEvents | None = None, *, by_rain: bool = False, defaults: bool = False
     ) -> pd.DataFrame:
         """Return `metrics` for other events, with a "score" column from 1 (perfect) to 5.
+
+        The score is meant for storm flow. It is NaN where the observations leave it undefined, as
+        those below zero do.
 
         Args:
             events: By default those of the calibration. A dict gives gauges their own.
@@ -236,7 +240,7 @@ class Result:
             scaled=scaled,
         )
         front.require_member()
-        return Result(self._archive, front, self._problem)
+        return Result(self._archive, front, self._problem, self._is_trusted)
 
     def band(
         self,
@@ -289,7 +293,7 @@ class Result:
 
         if self._problem is not None:  # the series of another compromise is not stored
             try:
-                self._simulations.of(self._best_run)
+                self._for_best_series()._simulations.of(self._best_run)
             except CalibError as error:
                 warn(f"The export has no simulated series. {error}", code="no_simulated_series")
         return to_dataset(self._front, self.stop_reason)
@@ -315,8 +319,22 @@ class Result:
     def _best_run(self) -> int:
         return self._front.best
 
-    def _with_problem(self, problem: Callable[[], Problem]) -> "Result":
-        return Result(self._archive, self._front, functools.cache(problem))
+    def _with_problem(self, problem: Callable[[], Problem], *, is_trusted: bool = True) -> "Result":
+        return Result(self._archive, self._front, functools.cache(problem), is_trusted)
+
+    def _for_reading(self) -> "Result":
+        """Return the result without its model, unless that may run unasked."""
+        return self if self._is_trusted else Result(self._archive, self._front)
+
+    def _for_best_series(self) -> "Result":
+        """To choose another compromise and read its series is to ask for a simulation."""
+        return self if self._is_trusted or not self._is_stored_choice else self._for_reading()
+
+    @property
+    def _is_stored_choice(self) -> bool:
+        own, stored = self._front, _stored_front(self._archive)
+        is_same_rule = (own.choice, own.objectives) == (stored.choice, stored.objectives)
+        return is_same_rule or own.best == stored.best
 
     def _ranked(self) -> pd.DataFrame:
         """Return the parameter sets from the best down: optima, the Pareto set, the others."""
@@ -329,3 +347,7 @@ class Result:
         ]
         values = self._archive.runs.values[np.concatenate(order)]
         return pd.DataFrame(values, columns=self._archive.parameter_names).drop_duplicates()
+
+
+def _stored_front(archive: Archive) -> Front:
+    return Front.of(archive, **(archive.study.compromise if archive.study else {}))

@@ -1,5 +1,6 @@
 """The series of a result's runs: stored, or else simulated when asked for."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Final, Literal, TypeAlias
@@ -14,7 +15,7 @@ from calib._base.types import Bools, Floats, Ints
 from calib._base.windows import ScoredEvents, Span, joined, reaches, restore_events
 from calib._problem.problem import Problem
 from calib._results import tables
-from calib._scoring.metric import Metric
+from calib._scoring.metric import Metric, why_undefined
 from calib._scoring.scoring import GaugeRecord, Scoring
 from calib._store.runs import Archive, Ensemble
 from calib._workers.evaluators import Outcome, is_same_result
@@ -56,10 +57,14 @@ class Simulations:
     def problem(self) -> Problem:
         if self._problem is None:
             gauges = ", ".join(repr(gauge.name) for gauge in self.record.gauges)
-            raise InputError(
-                f"This needs a new simulation of {gauges}, and a stored run holds no model. "
-                "Open it with calib.load(store, model=...)."
-            )
+            if self._archive.study is None:
+                way = "a stored run holds no model. Open it with calib.load(store, model=...)."
+            else:
+                way = (
+                    "reading a run folder runs no model. If you trust the study's files, use "
+                    "calib report --run-model, or calib.load(store, run_model=True)."
+                )
+            raise InputError(f"This needs a new simulation of {gauges}, and {way}")
         return self._problem()
 
     def scoring(self, events: ScoredEvents | None, metrics: Sequence[Metric] = ()) -> Scoring:
@@ -104,6 +109,13 @@ class Simulations:
         except Exception as error:  # a user's own metric
             return Outcome.raised(error)
 
+    def keep_only(self, run: int) -> Outcome:
+        """Repeat a run, and hold just its series and the defaults'. If it fails, drop nothing."""
+        outcome = self.repeat(run, with_default=True)
+        if str(run) in (kept := self._archive.simulations):
+            self._archive.simulations = {k: v for k, v in kept.items() if k in (DEFAULT, str(run))}
+        return outcome
+
     def ensemble(self, runs: Sequence[int], rows: Ints) -> tuple[Floats, Bools]:
         """Return (run, row), and which runs it holds: those that fail now are left out."""
         kept = self._archive.ensemble
@@ -132,17 +144,46 @@ class Simulations:
         self._archive.ensemble = Ensemble(rows, {run: members[run] for run in runs})
 
     def validate(self, run: Run, events: ScoredEvents | None) -> pd.DataFrame:
-        scoring = self.scoring(events, self._metrics())
+        metrics, score = self.metrics(), registry.lookup("metric", "score")
+        adds_score = all(metric.name != score.name for metric in metrics)
+        # The score must not refuse observations, such as heads below the datum, that suit the rest.
+        added = [dataclasses.replace(score, needs=())] if adds_score else []
+        scoring = self.scoring(events, [*metrics, *added])
         if events is not None and run != DEFAULT:
             self._warn_of_overlap(scoring)
             scoring.warn_of_cut_events()
         series = self.of(run)
-        terms = scoring.terms_of(series)
-        if not np.isfinite(terms).all():
-            reason = scoring.explain(scoring.pick(series), terms)
+        terms = scoring.terms_of(series).reshape(len(scoring.pairs), -1)
+        is_undefined = np.zeros(terms.shape, dtype=bool)
+        if adds_score:
+            is_undefined[:, -1] = [
+                why_undefined(score, observations, event) is not None
+                for observations in scoring.observations
+                for event in range(len(observations.count))
+            ]
+        if not np.isfinite(defined := np.where(is_undefined, 0, terms)).all():
+            reason = scoring.explain(scoring.pick(series), defined.ravel())
             raise ModelError(f"These events cannot be scored. {reason}")
-        gauges, _, metrics = scoring.labels
-        return tables.metrics_table(terms, scoring.pairs, gauges, metrics)
+        terms[is_undefined] = np.nan
+        gauges, _, names = scoring.labels
+        return tables.metrics_table(terms, scoring.pairs, gauges, names)
+
+    def metrics(self) -> list[Metric]:
+        """Return the problem's metrics. A user's own are not in the store."""
+        names = [goal.name for goal in self._archive.objectives.goals]
+        if self._archive.problem.likelihood:
+            names = names[1:]
+        own, found = self._archive.problem.own_metrics, {}
+        if own and self._problem is not None:
+            found = {m.name: m for m in self._problem()._scoring.metrics if m.name in own}
+        if lost := [name for name in own if name not in found]:
+            warn(
+                f"A stored run holds no code, so your own metrics are left out: {', '.join(lost)}.",
+                code="own_metrics_left_out",
+                metrics=lost,
+            )
+        wanted = [name for name in names if name not in lost]
+        return [found.get(name) or registry.lookup("metric", name) for name in wanted]
 
     def _simulate(self, runs: Sequence[Run]) -> dict[int, Outcome]:
         outcomes = {}
@@ -184,23 +225,6 @@ class Simulations:
         if not space.feasible(free := space.free_values({}))[0]:
             raise InputError("The default parameters break a constraint, so they are not run.")
         return space.model_values(free)
-
-    def _metrics(self) -> list[Metric]:
-        """Return the problem's metrics and the score. A user's own are not in the store."""
-        names = [goal.name for goal in self._archive.objectives.goals]
-        if self._archive.problem.likelihood:
-            names = names[1:]
-        own, found = self._archive.problem.own_metrics, {}
-        if own and self._problem is not None:
-            found = {m.name: m for m in self._problem()._scoring.metrics if m.name in own}
-        if lost := [name for name in own if name not in found]:
-            warn(
-                f"A stored run holds no code, so your own metrics are left out: {', '.join(lost)}.",
-                code="own_metrics_left_out",
-                metrics=lost,
-            )
-        wanted = dict.fromkeys(name for name in [*names, "score"] if name not in lost)
-        return [found.get(name) or registry.lookup("metric", name) for name in wanted]
 
     def _warn_of_overlap(self, scoring: Scoring) -> None:
         own = joined(window[1:] for window in self.scoring(None).windows)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from calib._base.stops import CUT_SHORT, Stop
 from calib._base.types import Floats, Ints
 from calib._results.band import BandKind
 from calib._results.band_kinds import kind_named, kinds_of
@@ -33,7 +34,8 @@ class ResultView:
     """
 
     def __init__(self, result: Result) -> None:
-        self._archive = archive = result._archive
+        self._result, self._archive = result, result._archive
+        archive = result._archive
         self.problem: ProblemRecord = archive.problem
         self.origin: Origin = archive.origin
         self.kind: RunKind = archive.kind
@@ -56,6 +58,12 @@ class ResultView:
         return self._archive.runs.succeeded
 
     @property
+    def failure(self) -> Stop | None:
+        """Why the search failed, if it did."""
+        stop = self._archive.state.stop
+        return stop if stop.kind == "failed" else None
+
+    @property
     def has_best(self) -> bool:
         return bool(self.succeeded.size)
 
@@ -67,7 +75,22 @@ class ResultView:
     @property
     def is_stored_choice(self) -> bool:
         """Whether the best run is the one that the study file, or else the default, picks."""
-        return self.front.best == Result(self._archive)._best_run
+        return self._result._is_stored_choice
+
+    @property
+    def series_run(self) -> int:
+        """The run whose series are shown: the best, or one that a search kept on its way there."""
+        best, stored = self.front.best, self._archive.simulations
+        has_ended = self._archive.state.stop.kind not in ("unfinished", *CUT_SHORT)
+        if has_ended or str(best) in stored or self._result._problem is not None:
+            return best
+        kept = [int(run) for run in stored if run != DEFAULT]
+        return kept[-1] if kept and self.is_stored_choice else best
+
+    @property
+    def stand_in(self) -> str | None:
+        """What people call that run, if it is not the best."""
+        return None if (run := self.series_run) == self.front.best else f"run {run}"
 
     @property
     def has_chains(self) -> bool:
@@ -105,6 +128,10 @@ class ResultView:
         """Return the unit that the model states for its output or for one gauge's, or ""."""
         unit = self.origin.units.get(str(gauge), self.problem.model.settings.get("unit"))
         return unit.replace("m3", "m³") if isinstance(unit, str) else ""
+
+    def observed_unit(self, gauge: str) -> str:
+        """Return that unit, or else the one that a study's data state for the observations."""
+        return self.unit(gauge) or (self.study.units.get(gauge, "") if self.study else "")
 
     def band_kinds(self) -> list[BandKind]:
         """Return the kinds of band that it has, or else the one whose lack is worth explaining."""

@@ -1,6 +1,7 @@
 """Ratings of a fit: in words, and as the score from 1 to 5."""
 
 import math
+from collections.abc import Callable
 from typing import overload
 
 import numpy as np
@@ -25,6 +26,15 @@ def _as_error(value: float) -> list[bool]:
 _LIMITS_PASSED = {"nse": _as_efficiency, "vol": _as_error, "dymax": _as_error}
 RATED = tuple(_LIMITS_PASSED)
 
+# For the metrics that have a scale: the least that is satisfactory, in words and as a test.
+_NSE, _ERROR = (limits[WORDS.index("satisfactory")] for limits in (NSE_LIMITS, ERROR_LIMITS))
+SATISFACTORY: dict[str, tuple[str, Callable[[float], bool]]] = {
+    "nse": (f"above {_NSE:g}", lambda value: value > _NSE),
+    "vol": (f"within ±{_ERROR:g}", lambda value: abs(value) < _ERROR),
+    "dymax": (f"within ±{_ERROR:g}", lambda value: abs(value) < _ERROR),
+    "score": (f"below {ACCEPTABLE:g}", lambda value: value < ACCEPTABLE),
+}
+
 
 def rating(metric: str, value: float) -> str:
     """Rate a value of "nse", "vol" or "dymax", from "very good" to "unusable"."""
@@ -43,7 +53,7 @@ def score_from(nse: Floats, vol: Floats, dymax: Floats) -> Floats: ...
 def score_from(nse: float | Floats, vol: float | Floats, dymax: float | Floats) -> float | Floats:
     """Return the mean of 1 + 4(1 − nse), 1 + 8|vol| and 1 + 8|dymax|, each capped at 5.
 
-    1 is perfect, and below 3 is acceptable.
+    1 is perfect. Storm flow is acceptable below 3, if the model beats the observations' mean.
     """
     parts = (1 + 4 * (1 - nse), 1 + 8 * np.abs(vol), 1 + 8 * np.abs(dymax))
     return sum(np.minimum(part, 5.0) for part in parts) / 3

@@ -165,6 +165,7 @@ class StudyRecord:
             has its own events, "gauges" holds that by gauge, and `events` has a column "gauge".
         beside: The folders of other runs that the report shows, relative to the store.
         code: The fingerprints of each of the model's Python files, by its path from the study.
+        units: Those of the observations by gauge, as far as they are known.
     """
 
     path: str
@@ -175,6 +176,7 @@ class StudyRecord:
     selection: dict[str, Any]
     beside: list[str] = field(default_factory=list)
     code: dict[str, list[str]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
 
     def changed_files(self, code: Mapping[str, list[str]]) -> list[str]:
         """Return those of these files that the run was not made with. A new name is no change."""

@@ -42,13 +42,18 @@ def report(
     output: Annotated[Path | None, Option(help="[RUN/report.html]")] = None,
     by: Annotated[str | None, Option(help="Choose the compromise by distance or score.")] = None,
     member: Annotated[int | None, Option(help="Take this run of the Pareto set instead.")] = None,
+    run_model: Annotated[
+        bool,
+        Option("--run-model", help="Run the study's model, if you trust it, for missing series."),
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Write the HTML report of a run, also while it is running."""
     with prints_on_stderr():
-        result = calib.load(run)
+        result = calib.load(run, run_model=run_model)
         if by is not None or member is not None:
             result = _chosen(result, "distance" if by is None else by, member)
+        _warn_of_missing_series(result)
         path = result.report(output or run / "report.html")
     if as_json:
         print_json({"report": path})
@@ -62,13 +67,18 @@ def _chosen(result: "calib.Result", by: str, member: int | None) -> "calib.Resul
 
     study = ResultView(result).study
     options: dict[str, Any] = (study.compromise if study else {}) | {"by": by, "member": member}
-    chosen = result.compromise(**options)
-    if ResultView(chosen).has_series:
+    return result.compromise(**options)
+
+
+def _warn_of_missing_series(result: "calib.Result") -> None:
+    from calib._results.view import ResultView
+
+    view = ResultView(result._for_reading())
+    if view.has_series and view.has_best and not view.is_sensitivity:
         try:
-            _ = chosen.simulated
+            view.series.of(view.series_run)
         except calib.CalibError as error:
             print_problem("Warning", f"The report has no scores and hydrographs. {error}")
-    return chosen
 
 
 def _look(run: Path) -> tuple["calib.Result", dict[str, Any]]:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from calib._base.errors import InputError
 from calib._results.behavioural import Behavioural
 from calib._results.result import Result
@@ -12,6 +14,8 @@ from calib._store.earlier import earlier_runs
 from calib.cli._output import print_blocks, print_paragraph
 from calib.report._calibration import best, scores
 from calib.report._calibration.assessment import Assessment
+from calib.report._calibration.headline import poor_events
+from calib.report._calibration.judgement import Judgement
 from calib.report._pages.blocks import Blocks, Fields, section
 from calib.sensitivity import Sensitivity
 
@@ -45,8 +49,10 @@ def summary(
     tables = {role: t.reset_index().to_dict("records") for role, t in assessment.scores.items()}
     document = progress(result) | {
         "validation": tables.get("validation"),
-        "mean_scores": assessment.mean_scores,
-        "default_mean_scores": {r: t["score"].mean() for r, t in assessment.default_scores.items()},
+        "mean_scores": _means(assessment.scores) | assessment.mean_scores(),
+        "default_mean_scores": _means(
+            assessment.default_scores | assessment.storm_scores(defaults=True)
+        ),
         "bands": [
             {"events": role, "gauge": gauge, "kind": band.kind, "label": band.label}
             | {"coverage": band.coverage, "aril": band.aril}
@@ -56,6 +62,8 @@ def summary(
         "glue": [_glue(each) for each in assessment.glue],
         "sensitivity": [_sensitivity(each) for each in assessment.sensitivity],
         "verdict": assessment.verdict,
+        "acceptable": assessment.is_acceptable,
+        "judgements": [_judgement(each) for each in assessment.judgements],
         "warnings": assessment.warnings,
     }
     document["metrics"] = tables.get("calibration", document["metrics"])
@@ -106,6 +114,7 @@ def _findings(result: Result, found: Assessment) -> Blocks:
     for role in found.scores:
         yield from scores.of_role(result, found, role)
     yield from scores.means(result, found)
+    yield from scores.rules(found)
     if found.every_band:
         yield from bands.coverage(found)
     if ResultView(result).has_chains:
@@ -114,6 +123,25 @@ def _findings(result: Result, found: Assessment) -> Blocks:
         yield section("GLUE", uncertainty.glue, behavioural)
     for analysis in found.sensitivity:
         yield section("Sensitivity", sensitivity.summary, analysis)
+
+
+def _means(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
+    return {role: float(table["score"].mean()) for role, table in tables.items()}
+
+
+def _judgement(judgement: Judgement) -> dict[str, Any]:
+    return {
+        "events": judgement.role,
+        "gauge": judgement.gauge,
+        "rule": "storm_score" if judgement.is_storm_flow else "own_metrics",
+        "reason": judgement.reason,
+        "skill": judgement.skill,
+        "mean_score": judgement.scores.mean(),
+        "poor_events": poor_events(judgement),
+        "metrics": {each.name: each.value for each in judgement.measures},
+        "faults": judgement.faults,
+        "acceptable": judgement.is_acceptable,
+    }
 
 
 def _parameter_file(result: Result) -> Path | None:

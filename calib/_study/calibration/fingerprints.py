@@ -47,7 +47,9 @@ def local_imports(file: Path) -> dict[str, Path]:
 def local_modules(names: Iterable[str]) -> dict[str, Path]:
     """Return the files of those imported modules that are the user's own."""
     files = {name: getattr(sys.modules.get(name), "__file__", None) for name in names}
-    return {name: Path(file).resolve() for name, file in files.items() if _is_local(name, file)}
+    return {
+        name: Path(str(file)).resolve() for name, file in files.items() if _is_local(name, file)
+    }
 
 
 def _parsed(content: bytes) -> ast.Module | None:

@@ -20,7 +20,7 @@ from calib._results.long_term import as_sewer_system
 from calib._results.result import Result
 from calib._results.view import ResultView
 from calib._scoring.objectives import Mode
-from calib._scoring.scoring import Scoring, as_metrics
+from calib._scoring.scoring import Scoring
 from calib._search import plan
 from calib._store import read_archive
 from calib._store.encoding import as_plain
@@ -64,7 +64,7 @@ def run_study(
     with within(file):
         study, code = parse(text), Code(file.parent)
         with collected_warnings(cautions):
-            problem, split = _build(study, file.parent, code)
+            problem, split, units = _build(study, file.parent, code)
         default = locate(file.parent, study.store or f"runs/{file.stem}")
         folder, section = default if store is None else Path(store).expanduser(), study.optimizer
         with within("[optimizer]"):
@@ -79,7 +79,7 @@ def run_study(
             progress,
         )
         kept = _to_keep(study, problem, split, relative_path(file, folder), text)
-        kept.code = code.fingerprints
+        kept.code, kept.units = code.fingerprints, units
         analyses = Analyses(study, problem)
         others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
         kept.beside = [*analyses.folders, *others]
@@ -120,8 +120,11 @@ def _model_that_reads(file: Path) -> Any:
 
 def _build(
     study: StudyFile, folder: Path, code: Code, stored: StoredWindows | None = None
-) -> tuple[Problem, Split | None]:
-    """A stored run keeps its own windows, however this release would read or find them."""
+) -> tuple[Problem, Split | None, dict[str, str]]:
+    """Return the problem, its events, and the units of the observations by gauge.
+
+    A stored run keeps its own windows, however this release would read or find them.
+    """
     data, section = Data(study.data, folder), study.objectives
     measurements = Measurements(study.measurement, data)
     site = Site(study, data, folder)
@@ -151,7 +154,11 @@ def _build(
         **(stored._asdict() if stored else windows),
         **section.given("weights", "constraints", "aggregator", "variant", "likelihood"),
     )
-    return problem, split
+    stated = {
+        gauge.name: data.unit_of(names if isinstance(names, str) else names[gauge.name], None)
+        for gauge in problem._scoring.record.gauges
+    }
+    return problem, split, {gauge: unit for gauge, unit in stated.items() if unit}
 
 
 def _units(model: object, observed: str | dict[str, str]) -> dict[str, str | None]:
@@ -189,7 +196,7 @@ def _to_keep(
     validation = split.scored("validation")
     if len(validation):
         with within("[events] validation"):
-            Scoring(problem._scoring.record, validation, as_metrics("score"))
+            Scoring(problem._scoring.record, validation, problem._scoring.metrics)
     table = split.table.rename_axis("event").reset_index()
     table[["start", "end"]] = table[["start", "end"]].map(str)
     columns = ["start", "end", "gauge"] if split.is_per_gauge else ["start", "end"]

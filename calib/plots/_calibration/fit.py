@@ -91,13 +91,12 @@ def _by_event(result: Result, events: ScoredEvents | None, place: int) -> list[F
     simulations = view.series
     scoring = simulations.scoring(events)
     observed = simulations.record.gauges[place].observed.iloc[scoring.rows[place]]
-    simulated = scoring.pick(simulations.of(view.front.best))[place]
+    simulated = scoring.pick(simulations.of(view.series_run))[place]
     if not np.isfinite(simulated).all():
         stamp = observed.index[~np.isfinite(simulated)][0]
         raise InputError(f"The simulation has no value at {stamp}. Leave that event out.")
-    pair, index = np.array([observed, simulated]), observed.index
-    windows = scoring.windows_by_gauge[place]
-    return [pair[:, (index >= start) & (index <= end)] for _, start, end in windows]
+    pair = np.array([observed, simulated])
+    return [pair[:, event] for event in scoring.observations[place].events]
 
 
 def _draw_agreement(axes: Axes, points: Mapping[str, list[Floats]], quantity: str) -> None:

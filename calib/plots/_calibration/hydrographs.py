@@ -110,10 +110,8 @@ class Curves:
             middle, half = _during(self._observed, window), _during(measured.half_width, window)
             style = {"color": INK, "alpha": 0.18, "label": "observed band"}
             draw_range(axes, middle - half, middle + half, **style)
-        best, name = (
-            self._simulated(ResultView(self.result).front.best),
-            best_name(ResultView(self.result).front),
-        )
+        view = ResultView(self.result)
+        best, name = self._simulated(view.series_run), view.stand_in or best_name(view.front)
         line(best, name, color=BLUE, linewidth=1.7, zorder=3)
         if self.with_defaults:
             line(self._simulated(DEFAULT), "defaults", color=RED, linewidth=0.9, linestyle="--")

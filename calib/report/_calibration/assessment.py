@@ -10,6 +10,8 @@ import pandas as pd
 
 from calib._base.errors import CalibError
 from calib._base.notices import Notice, about, collected_warnings
+from calib._base.stops import Stop
+from calib._base.types import Bools
 from calib._base.windows import ScoredEvents, restore_spans
 from calib._results.band import Band
 from calib._results.behavioural import Behavioural
@@ -18,7 +20,9 @@ from calib._results.simulations import DEFAULT
 from calib._results.view import ResultView
 from calib._scoring.ratings import ACCEPTABLE
 from calib._scoring.scoring import as_one_table
+from calib.report._calibration import headline
 from calib.report._calibration.beside import results_beside
+from calib.report._calibration.judgement import Judgement, judge
 from calib.report._diagnosis.bounds import on_bounds
 from calib.report._diagnosis.choice import poor_choice
 from calib.report._diagnosis.diagnose import Diagnosis, diagnose
@@ -38,6 +42,7 @@ class Assessment:
     Attributes:
         events: The events of each role; None stands for the whole record.
         scores, default_scores: The tables of `Result.validate`, for the best and the defaults.
+        judgements: How each gauge fares in each role that has scores, and by which rule.
         uneven: For each validation event, whether its rain is uneven, if that is known.
         bands_by_label: For each kind of band, its bands by role and gauge.
         glue, sensitivity: These analyses, of the result or of those beside it.
@@ -46,11 +51,14 @@ class Assessment:
         variant: How the scores allow for the observations' band.
         own_measure: The name and value by which a model is judged that gives no hydrograph.
         is_held_out: Whether events validate a calibration on all the rest of the record.
+        failure: Why the search failed, if it did.
+        stand_in: The run that is scored in place of the best, whose series are not stored.
     """
 
     events: dict[str, ScoredEvents | None] = field(default_factory=dict)
     scores: dict[str, pd.DataFrame] = field(default_factory=dict)
     default_scores: dict[str, pd.DataFrame] = field(default_factory=dict)
+    judgements: list[Judgement] = field(default_factory=list)
     uneven: list[bool] | None = None
     bands_by_label: dict[str, dict[str, dict[str, Band]]] = field(default_factory=dict)
     missing_bands: dict[str, str] = field(default_factory=dict)
@@ -61,6 +69,8 @@ class Assessment:
     variant: str = "none"
     own_measure: tuple[str, float] | None = None
     is_held_out: bool = False
+    failure: Stop | None = None
+    stand_in: str | None = None
 
     @property
     def bands(self) -> dict[str, dict[str, Band]]:
@@ -77,46 +87,71 @@ class Assessment:
             for gauge, band in by_role.get(role, {}).items()
         ]
 
-    @property
-    def mean_scores(self) -> dict[str, float]:
-        """By role, and for even and uneven rain apart where the validation has both."""
-        means = {role: float(table["score"].mean()) for role, table in self.scores.items()}
-        if "validation" in means and self.uneven and 0 < sum(self.uneven) < len(self.uneven):
-            by_event = self.scores["validation"]["score"].to_numpy().reshape(-1, len(self.uneven))
-            is_uneven = np.array(self.uneven)
-            means["validation, even rain"] = float(by_event[:, ~is_uneven].mean())
-            means["validation, uneven rain"] = float(by_event[:, is_uneven].mean())
+    def storm_rows(self, role: str) -> Bools:
+        """Return which rows of a role's tables are storm flow."""
+        own = [each for each in self.judgements if each.role == role]
+        flags = np.array([each.is_storm_flow for each in own], dtype=bool)
+        return np.repeat(flags, np.array([len(each.event_skills) for each in own], dtype=int))
+
+    def storm_scores(self, *, defaults: bool = False) -> dict[str, pd.DataFrame]:
+        """Return the tables by role, with only the rows that the storm score judges."""
+        return {
+            role: table[rows]
+            for role, table in (self.default_scores if defaults else self.scores).items()
+            if (rows := self.storm_rows(role)).any()
+        }
+
+    def mean_scores(self, *, defaults: bool = False) -> dict[str, float]:
+        """Return those of storm flow by role, and for even and uneven rain if there are both."""
+        tables = self.storm_scores(defaults=defaults)
+        means = {role: float(table["score"].mean()) for role, table in tables.items()}
+        if "validation" in means and self.uneven:
+            rows, scores = self.storm_rows("validation"), tables["validation"]["score"]
+            is_uneven = np.resize(self.uneven, len(rows))[rows]  # once for each gauge
+            if 0 < is_uneven.sum() < len(is_uneven):
+                means["validation, even rain"] = float(scores[~is_uneven].mean())
+                means["validation, uneven rain"] = float(scores[is_uneven].mean())
         return means
 
     @property
     def is_acceptable(self) -> bool | None:
-        """Whether all mean scores are below 3. None if that holds but nothing was validated."""
-        means = [float(table["score"].mean()) for table in self.scores.values()]
-        if any(mean >= ACCEPTABLE for mean in means):
+        """Whether every gauge passes in every role. None if none fails but some test is missing."""
+        if self.failure is not None:
             return False
-        return True if "validation" in self.scores else None
+        if self.stand_in is not None:
+            return None
+        answers = [each.is_acceptable for each in self.judgements]
+        if False in answers:
+            return False
+        return True if len(self.scores) > 1 and all(answers) else None
 
     @property
     def verdict(self) -> str:
+        failure = [] if self.failure is None else [headline.failed_search(self.failure)]
+        return " ".join([*failure, *self._sentences()])
+
+    def _sentences(self) -> Iterator[str]:
         if self.own_measure is not None:
-            return "The {} is {:.5g}.".format(*self.own_measure)
+            yield "The {} is {:.5g}.".format(*self.own_measure)
+            return
         if not self.scores:
-            return "No score: " + self.missing.get("calibration scores", "there are no series.")
-        word = {True: "Acceptable", False: "Not acceptable", None: "Not validated"}
-        means = " and ".join(
-            f"{t['score'].mean():.2f} in {role}" for role, t in self.scores.items()
-        )
-        if self.is_held_out:
-            means += ", for the record as a whole and for single storms"
-        verdict = (
-            f"{word[self.is_acceptable]}: the mean score is {means} "
-            f"(1 is perfect, and below {ACCEPTABLE:g} is acceptable)."
-        )
+            yield "No score: " + self.missing.get("calibration scores", "there are no series.")
+            return
+        means = {role: mean for role, mean in self.mean_scores().items() if role in self.scores}
+        is_final = self.failure is None and self.stand_in is None
+        figures = headline.figures(self.judgements, means, with_limit=is_final)
+        if is_final:
+            yield f"{headline.verdict_word(self.is_acceptable)}: {figures}."
+        elif self.stand_in is None:
+            yield f"For the best run so far, {figures}."
+        else:
+            opening = "Not finished: the" if self.failure is None else "The"
+            yield f"{opening} store last kept the series of {self.stand_in}. For it, {figures}."
+        yield from headline.findings(self.judgements)
+        if self.is_held_out and len(means) > 1:
+            yield "These scores are for the record as a whole and for single storms."
         if self.variant != "none":
-            verdict += (
-                f" It allows for the uncertainty of the observations ({self.variant} variant)."
-            )
-        return verdict
+            yield f"It allows for the uncertainty of the observations ({self.variant} variant)."
 
 
 def event_table(result: Result) -> pd.DataFrame | None:
@@ -135,15 +170,16 @@ def assess(
     result: Result, validation: ScoredEvents | None = None, beside: Sequence[object] = ()
 ) -> Assessment:
     """Score a result on its own events, and on `validation` or else its study's other events."""
+    result = result._for_reading()
     view = ResultView(result)
-    found = Assessment(warnings=result.warnings)
+    found = Assessment(warnings=result.warnings, failure=view.failure)
     if result.stop_kind in ("unfinished", "failed"):
         found.warnings.append(incomplete(result))
     if (name := view.origin.judged_by) is not None:
         found.events = {"calibration": None}
         found.own_measure = name, float(result.metrics.to_numpy()[0, 0])
     elif view.has_series:
-        found.events = _roles(result, validation)
+        found.events, found.stand_in = _roles(result, validation), view.stand_in
         found.is_held_out = bool(view.problem.holdout) and "validation" in found.events
         gauges = view.series.record.gauges
         found.variant = next(
@@ -162,7 +198,10 @@ def assess(
     diagnosis = diagnose(view) if found.scores else Diagnosis([], set())
     found.warnings = [each for each in found.warnings if not diagnosis.supersedes(each)]
     found.warnings += [*diagnosis.notices, *on_bounds(result, diagnosis.explained)]
-    found.warnings += [*poor_choice(view, found.scores, found.default_scores), *_outliers(found)]
+    found.warnings += [
+        *poor_choice(view, found.storm_scores(), found.storm_scores(defaults=True)),
+        *_outliers(found),
+    ]
     # A whole record scores better than its single storms do, so those two cannot be compared.
     if not (view.kind.is_given or found.is_held_out):
         found.warnings += _worse_in_validation(found)
@@ -198,14 +237,17 @@ def _assess_role(result: Result, found: Assessment, role: str, events: ScoredEve
         except CalibError as error:
             found.missing[f"{role} {name}"] = str(error)
 
-    attempt(found.scores, "scores", lambda: result.validate(events))
+    view = ResultView(result)
+    attempt(found.scores, "scores", lambda: view.series.validate(view.series_run, events))
+    if role in found.scores:
+        found.judgements += judge(view, role, events, found.scores[role])
     attempt(found.default_scores, DEFAULT, lambda: result.validate(events, defaults=True))
 
 
 def _assess_bands(result: Result, found: Assessment) -> None:
     view = ResultView(result)
     # A live run's band changes by the minute, and would cost a hundred runs beside the search.
-    if result.stop_kind == "unfinished":
+    if result.stop_kind in ("unfinished", "failed"):
         found.missing_bands["band"] = "The band is simulated when the search has ended."
         return
     kinds = view.band_kinds()
@@ -257,7 +299,7 @@ def _assess_beside(other: Result, found: Assessment) -> None:
 
 
 def _outliers(found: Assessment) -> Iterator[Notice]:
-    for role, table in found.scores.items():
+    for role, table in found.storm_scores().items():
         scores = table["score"].groupby(level="event", sort=False).mean()
         far_out = scores[(scores > ACCEPTABLE) & (scores > scores.median() + _FAR_OUT)]
         if len(far_out):
@@ -274,7 +316,7 @@ def _outliers(found: Assessment) -> Iterator[Notice]:
 
 
 def _worse_in_validation(found: Assessment) -> Iterator[Notice]:
-    means = found.mean_scores
+    means = found.mean_scores()
     if means.get("validation", 0) > means.get("calibration", np.inf) + _MUCH_WORSE:
         yield Notice(
             f"Validation is much worse than calibration: {means['validation']:.2f} against "

@@ -158,10 +158,11 @@ def _default_run(result: Result, found: Assessment) -> Blocks:
         if all(problem.parameters[name].default is None for name in problem.free):
             reason = "The free parameters have no defaults."
         raise InputError(reason)
-    scores = pd.concat(found.default_scores.values())["score"]
-    yield Paragraph(
-        f"Scores above {ACCEPTABLE:g} before calibration: {(scores > ACCEPTABLE).sum()} of "
-        f"{len(scores)}. If calibration does not mend such an event, check its data."
-    )
+    if storms := found.storm_scores(defaults=True):
+        scores = pd.concat(storms.values())["score"]
+        yield Paragraph(
+            f"Scores above {ACCEPTABLE:g} before calibration: {(scores > ACCEPTABLE).sum()} of "
+            f"{len(scores)}. If calibration does not mend such an event, check its data."
+        )
     for role in found.events:
         yield from _scores.of_role(result, found, role, defaults=True)

@@ -11,6 +11,7 @@ from calib._results.result import Result
 from calib._results.view import ResultView
 from calib.plots._calibration.hydrographs import Curves
 from calib.report._calibration.assessment import Assessment
+from calib.report._calibration.judgement import Judgement
 from calib.report._pages.blocks import Blocks, attempt, omission, picture
 
 _MOST_GAUGES = 6
@@ -41,9 +42,10 @@ def _figures(result: Result, found: Assessment, role: str) -> Blocks:
     view = ResultView(result)
     gauges, scoring = drawn_gauges(result), view.series.scoring(found.events[role])
     every, drawn, has_defaults = set[Window](), set[Window](), view.has_default_series
+    judgements = {each.gauge: each for each in found.judgements if each.role == role}
     for place, gauge in enumerate(gauges):
         own = scoring.windows_by_gauge[place]
-        windows = _sample(own, found, role, math.ceil(_MOST_PANELS / len(gauges)))
+        windows = _sample(own, judgements.get(gauge), math.ceil(_MOST_PANELS / len(gauges)))
         every, drawn = every.union(own), drawn.union(windows)
         curves = Curves(result, place, found.bands.get(role, {}).get(gauge), has_defaults)
         for count, group in enumerate(in_groups(windows, _PANELS_PER_FIGURE)):
@@ -51,17 +53,17 @@ def _figures(result: Result, found: Assessment, role: str) -> Blocks:
             caption = f"Observed and simulated {what} in {role}{', continued' if count else ''}."
             yield picture(curves.figure(group), caption)
     if len(drawn) < len(every):
-        how = "from the best score to the worst" if role in found.scores else "over the events"
+        how = "from the best fit to the worst" if role in found.scores else "over the events"
         reason = f"Those drawn are spread {how}. calib.plots.hydrographs draws any."
         yield omission(f"{len(every) - len(drawn)} of {len(every)} hydrographs", reason)
     yield from undrawn_gauges(result)
 
 
-def _sample(windows: list[Window], found: Assessment, role: str, count: int) -> list[Window]:
+def _sample(windows: list[Window], judgement: Judgement | None, count: int) -> list[Window]:
     """Return at most `count` windows in order of time, with the best and the worst among them."""
     order = np.arange(len(windows))
-    if role in found.scores:
-        by_event = found.scores[role]["score"].groupby(level="event").mean()
-        order = by_event[[window.label for window in windows]].to_numpy().argsort()
+    if judgement is not None:
+        misfit = judgement.scores if judgement.is_storm_flow else -judgement.event_skills
+        order = misfit.to_numpy().argsort()
     places = np.linspace(0, len(order) - 1, min(count, len(order))).round().astype(int)
     return sorted((windows[place] for place in order[places]), key=lambda window: window.start)

@@ -14,6 +14,7 @@ from calib.report._calibration import (
     data,
     events,
     fit,
+    headline,
     long_term,
     posterior,
     repeat,
@@ -46,6 +47,7 @@ def write_report(
     """
     if not isinstance(result, Result):
         raise InputError(f"write_report takes a Result, not {type(result).__name__}.")
+    result = result._for_reading()
     if validation is not None and not ResultView(result).has_series:
         raise InputError("A result of minimize has no series to validate. Leave out validation.")
     if ResultView(result).is_sensitivity and validation is None and not beside:
@@ -82,7 +84,7 @@ def write_report(
         _verdict(result, found),
         found.is_acceptable,
         found.warnings,
-        [*scores.means(result, found), scores.explanation()] if found.scores else [],
+        list(scores.opening(result, found)) if found.scores else [],
         sections,
     )
     return write_page(page, path)
@@ -92,6 +94,7 @@ def _without_best(result: Result) -> Assessment:
     reason = "No run has succeeded so far."
     return Assessment(
         warnings=[*result.warnings, incomplete(result)],
+        failure=ResultView(result).failure,
         missing={"calibration scores": reason, "calibration default": reason},
     )
 
@@ -121,6 +124,8 @@ def _verdict(result: Result, found: Assessment) -> str:
     view = ResultView(result)
     if view.has_series or not view.has_best:
         return found.verdict
+    if view.failure is not None:
+        return headline.failed_search(view.failure)
     if view.has_chains:
         return (
             "The chains have not converged."

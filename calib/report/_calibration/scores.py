@@ -1,5 +1,7 @@
 """Tables of metrics, with their ratings."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 
@@ -8,14 +10,62 @@ from calib._base.windows import WHOLE_RECORD
 from calib._results.result import Result
 from calib._results.simulations import DEFAULT
 from calib._results.view import ResultView
-from calib._scoring.ratings import ACCEPTABLE, ERROR_LIMITS, NSE_LIMITS, RATED, WORDS, rating
+from calib._scoring.ratings import (
+    ACCEPTABLE,
+    ERROR_LIMITS,
+    NSE_LIMITS,
+    RATED,
+    SATISFACTORY,
+    WORDS,
+    rating,
+)
 from calib.report._calibration.assessment import Assessment
-from calib.report._pages.blocks import Blocks, Paragraph, figure_cell, omission, tables
+from calib.report._calibration.judgement import LEAST_SKILL
+from calib.report._pages.blocks import Blocks, Cell, Paragraph, figure_cell, omission, tables
 
 _MOST_METRICS = 5  # in one table, since ratings make its columns wide
 
 
-def explanation() -> Paragraph:
+def opening(result: Result, found: Assessment) -> Blocks:
+    """Yield the figures behind the verdict, and its rules."""
+    yield from means(result, found)
+    yield from rules(found)
+    yield Paragraph(
+        "At each gauge the model must beat the observations' mean: its skill must be above 0, and "
+        "so must that of at least half of the events. An event's skill is its nse without any "
+        "allowance for uncertain observations. The gauge's is their mean, in which none of "
+        f"several events counts less than {LEAST_SKILL:g}."
+    )
+    if not all(each.is_storm_flow for each in found.judgements):
+        needs = ", ".join(f"{name} {SATISFACTORY[name][0]}" for name in RATED)
+        yield Paragraph(
+            "What is no storm flow is judged by your own metrics, in the median event. Each must "
+            "be better than that of the observations' mean, and those with a rating must be at "
+            f"least satisfactory: {needs}."
+        )
+    if any(each.is_storm_flow for each in found.judgements):
+        yield _explanation()
+
+
+def rules(found: Assessment) -> Blocks:
+    """Yield which rule judged each gauge, and how it fared."""
+    words = {True: "passed", False: "failed", None: "open"}
+    rows = [
+        [
+            each.role,
+            each.gauge,
+            figure_cell(each.skill, 3, flag=each.lack_of_skill is not None),
+            Cell(words[each.is_acceptable], is_flagged=each.is_acceptable is False),
+            f"{'storm score' if each.is_storm_flow else 'your own metrics'}: {each.reason}",
+        ]
+        for each in found.judgements
+    ]
+    if rows:
+        header = ["events", "gauge", "skill", "outcome", "judged by"]
+        yield from tables("How each gauge is judged.", header, rows, flag="Not acceptable.")
+
+
+def _explanation() -> Paragraph:
     def limits(values: tuple[float, ...]) -> str:
         return ", ".join(f"{value:g}" for value in values)
 
@@ -30,13 +80,12 @@ def explanation() -> Paragraph:
 
 def means(result: Result, found: Assessment) -> Blocks:
     view = ResultView(result)
-    columns = {f"{view.best_word} parameters": found.mean_scores}
+    own = found.mean_scores()
+    columns = {found.stand_in or f"{view.best_word} parameters": own}
     if not view.kind.is_given:
-        defaults = Assessment(scores=found.default_scores, uneven=found.uneven)
-        columns["default parameters"] = defaults.mean_scores
+        columns["default parameters"] = found.mean_scores(defaults=True)
     rows = [
-        [role, *(figure_cell(each.get(role, np.nan)) for each in columns.values())]
-        for role in found.mean_scores
+        [role, *(figure_cell(each.get(role, np.nan)) for each in columns.values())] for role in own
     ]
     if rows:
         yield from tables("Mean scores, from 1 (perfect) to 5.", ["events", *columns], rows)
@@ -65,11 +114,13 @@ def of_role(result: Result, found: Assessment, role: str, *, defaults: bool = Fa
     if role == "validation" and not defaults and found.uneven and any(found.uneven):
         flags = np.resize(found.uneven, len(table))  # once for each gauge
         parts = {" with even rain": table[~flags], " with uneven rain": table[flags]}
-    which = "default" if defaults else ResultView(result).best_word
+    which = found.stand_in or f"{ResultView(result).best_word} parameters"
     for kind, part in parts.items():
         if len(part):
-            caption = f"{role.capitalize()}{kind}, {which} parameters"
-            yield from rated(part, f"{caption}: mean score {part['score'].mean():.2f}.")
+            caption = f"{role.capitalize()}{kind}, {'default parameters' if defaults else which}"
+            if "score" in part and part["score"].count():
+                caption += f": mean score {part['score'].mean():.2f}"
+            yield from rated(part, f"{caption}.")
 
 
 def rated(metrics: pd.DataFrame, caption: str) -> Blocks:
@@ -84,8 +135,10 @@ def rated(metrics: pd.DataFrame, caption: str) -> Blocks:
 
 
 def metric_cell(name: str, value: float) -> object:
+    if np.isnan(value):
+        return value
     if name == "score":
-        is_poor = value > ACCEPTABLE
+        is_poor = value >= ACCEPTABLE
         return figure_cell(value, note=f"above {ACCEPTABLE:g}" if is_poor else "", flag=is_poor)
     return figure_cell(value, 3, note=rating(name, value)) if name in RATED else value
 
@@ -93,13 +146,20 @@ def metric_cell(name: str, value: float) -> object:
 def _with_parts_of_score(
     result: Result, found: Assessment, role: str, scores: pd.DataFrame, defaults: bool
 ) -> pd.DataFrame:
-    """Add the metrics behind the score that were no objectives, so that readers can check it."""
+    """Keep the score for storm flow only, and add its parts, so that readers can check it."""
     view = ResultView(result)
-    absent, simulations = [name for name in RATED if name not in scores], view.series
-    if not absent:
-        return scores
-    metrics = [registry.lookup("metric", name) for name in absent]
-    series = simulations.of(DEFAULT if defaults else view.front.best)
-    terms = simulations.scoring(found.events[role], metrics).terms_of(series)
-    added = pd.DataFrame(terms.reshape(len(scores), -1), scores.index, absent)
-    return pd.concat([scores.drop(columns="score"), added, scores["score"]], axis=1)
+    if "score" in view.objectives.labels[2]:
+        shown = np.ones(len(scores), dtype=bool)
+    elif (shown := found.storm_rows(role)).any():
+        shown = shown & scores["score"].notna().to_numpy()
+    else:
+        return scores.drop(columns="score")
+    added = scores[["score"]]
+    if absent := [name for name in RATED if name not in scores]:
+        metrics = [dataclasses.replace(registry.lookup("metric", n), needs=()) for n in absent]
+        series = view.series.of(DEFAULT if defaults else view.series_run)
+        terms = view.series.scoring(found.events[role], metrics).terms_of(series)
+        parts = pd.DataFrame(terms.reshape(len(scores), -1), scores.index, absent)
+        added = pd.concat([parts, added], axis=1)
+    added = added.where(np.broadcast_to(shown[:, None], added.shape))
+    return pd.concat([scores.drop(columns="score"), added], axis=1)

@@ -6,6 +6,7 @@ from calib import plots
 from calib._results.result import Result
 from calib._results.view import ResultView
 from calib.report._calibration import data, repeat, search, settings
+from calib.report._calibration.headline import failed_search
 from calib.report._pages.blocks import (
     Blocks,
     Cell,
@@ -77,12 +78,12 @@ def _tied(names: "pd.Index[str]") -> str:
 def page(result: Result) -> Page:
     """Return the report of a design's own runs, among which the best means little."""
     analysis = Sensitivity(result)
-    names = analysis.ranking.index
+    names, failure = analysis.ranking.index, ResultView(result).failure
     return Page(
         "Sensitivity report",
         f"{analysis._design._title} of {counted(len(names), 'parameter')}.",
-        _verdict(analysis.ranking["mean rank"]),
-        None,
+        failed_search(failure) if failure else _verdict(analysis.ranking["mean rank"]),
+        False if failure else None,
         analysis.warnings,
         [],
         [

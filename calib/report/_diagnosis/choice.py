@@ -16,10 +16,13 @@ _WORSE = {"calibration": 0.1, "validation": 0.25}
 def poor_choice(
     view: ResultView, scores: Mapping[str, pd.DataFrame], defaults: Mapping[str, pd.DataFrame]
 ) -> list[Notice]:
-    """Compare the mean scores, which are given by role."""
-    if view.kind.purpose != "search" or not scores:
+    """Compare the mean scores, which are given by role, for storm flow only."""
+    if view.kind.purpose != "search" or not scores or view.stand_in:
         return []
-    return [*_worse_than_defaults(view, scores, defaults), *_worse_than_most(view)]
+    found = _worse_than_defaults(view, scores, defaults)
+    # The score of other runs is a mean over all gauges.
+    is_all_storm_flow = len(scores.get("calibration", ())) == len(view.objectives.pairs)
+    return found + (_worse_than_most(view) if is_all_storm_flow else [])
 
 
 def _worse_than_defaults(
