@@ -44,6 +44,10 @@ class SearchCall:
     progress: bool | None
     batch: _plan.Batch = None
 
+    def __post_init__(self) -> None:
+        for name in ("optimizer", "workers", "batch"):
+            checks.require_ordinary_size(getattr(self, name), name)
+
 
 class Session:
     """Settles the plan, joins it with what the store holds, and runs the search."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
+from calib._base import checks
 from calib._base.errors import InputError, RunError
 from calib._base.notices import Notice
 from calib._base.programs import was_killed
@@ -132,6 +133,10 @@ class FunctionEvaluator:
             return list(numbers)
         if isinstance(returned, float) and returned == math.inf:
             return Outcome.failed(*INFINITE)
+        try:
+            checks.require_ordinary_size(returned, "What the function returned")
+        except InputError as error:
+            return Outcome.failed("invalid", str(error))
         try:
             return self._as_terms(returned)
         except InputError as error:

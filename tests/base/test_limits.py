@@ -138,6 +138,19 @@ def test_samples_and_resamples_have_limits(decay, count):
             call()
 
 
+@pytest.mark.parametrize("value", [DEEP, HUGE], ids=["deep", "huge"])
+def test_other_calls_refuse_absurd_values(value):
+    bounds = {"a": (0, 1)}
+    for call in (
+        lambda: calib.minimize(lambda p: value, bounds),
+        lambda: calib.minimize(lambda p: 0, bounds, value),
+        lambda: calib.minimize(lambda p: 0, bounds, workers=value),
+        lambda: frequency.fit([*PEAKS, value], "gev"),
+    ):
+        with pytest.raises(calib.CalibError, match=r"too large|too deeply|real numbers"):
+            call()
+
+
 NAMES = ["lambda", "None", "µ", "ﬁ", "a.b:c", "soil depth", "Manning's n", "k-1", "2nd", "a#1"]
 
 

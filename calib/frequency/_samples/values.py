@@ -24,6 +24,8 @@ def as_numbers(values: ArrayLike, what: str) -> Floats:
         numbers = given.astype(float)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be made of real numbers.") from None
+    except OverflowError:
+        raise InputError(f"{what} holds too large a number.") from None
     if isinstance(values, np.ma.MaskedArray):
         numbers[np.ma.getmaskarray(values)] = np.nan
     if not np.isfinite(numbers).all():
