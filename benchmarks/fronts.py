@@ -15,7 +15,7 @@ from scipy.stats import gmean
 import calib
 from benchmarks.fronts_problems import CALIBRATIONS, FUNCTIONS, moved
 from benchmarks.measuring import SEEDS, compare_times
-from benchmarks.suite_problems import MissingDataError
+from benchmarks.searches.records import MissingDataError
 from calib.optimizers import AMALGAM, NSGA2
 from calib.plugin import Task, non_dominated, pareto_ranks
 

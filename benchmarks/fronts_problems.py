@@ -11,7 +11,8 @@ import numpy as np
 from pymoo.problems import get_problem
 
 import calib
-from benchmarks.suite_problems import EVENT_METRICS, fulda, sitter, urban
+from benchmarks.searches.problems import EVENT_METRICS, urban
+from benchmarks.searches.records import fulda, sitter
 from benchmarks.suite_rivers import River, gr4j, hymod
 from calib.plugin import non_dominated
 

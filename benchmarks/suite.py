@@ -13,8 +13,9 @@ import pandas as pd
 
 import calib
 from benchmarks.measuring import SEEDS, runs_to_reach
+from benchmarks.searches.records import MissingDataError
 from benchmarks.suite_peers import PEERS, values_of
-from benchmarks.suite_problems import CASES, MissingDataError
+from benchmarks.suite_problems import CASES
 
 CACHE = Path(__file__).parent / "cache"
 OURS = ("auto", "sceua", "dds")

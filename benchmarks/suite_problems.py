@@ -6,36 +6,20 @@ whose gauges are synthetic: a run with other parameters, and noise.
 
 import atexit
 import functools
-import os
 import re
 import shutil
 import tempfile
 from collections.abc import Callable
-from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 import calib
+from benchmarks.searches.problems import EVENT_METRICS, urban
+from benchmarks.searches.records import fulda, outside, sitter
 from benchmarks.suite_rivers import River, gr4j, hymod
-from calib.adapters import Kosim, Swmm
-
-EVENT_METRICS = ("nse", "vol", "dymax")
-SITES = {  # name: (file, area in ha, changed ranges)
-    "roof": ("portland_roof", 0.1462, {}),
-    "sewer": ("vancouver_sewer", 52.5, {"dry_weather": (0, 0.05), "psi_end": (0.1, 1)}),
-    "sanitary": (
-        "vancouver_sanitary",
-        4.75,  # a tenth of the catchment: most of its rain goes to other pipes
-        {"dry_weather": (0, 0.02), "psi_end": (0.01, 1), "lag_time": (5, 600)},
-    ),
-}
-
-
-class MissingDataError(Exception):
-    pass
+from calib.adapters import Swmm
 
 
 class Case(NamedTuple):
@@ -45,67 +29,9 @@ class Case(NamedTuple):
     build: Callable[[], calib.Problem]
 
 
-def outside(name):
-    path = Path(os.environ.get("CALIB_DATA", ""), name)
-    if "CALIB_DATA" not in os.environ or not path.exists():
-        raise MissingDataError(f"CALIB_DATA names no folder with {name}")
-    return path
-
-
-def fulda():
-    file = resources.files("spotpy") / "examples" / "cmf_data" / "fulda_climate.csv"
-    table = pd.read_csv(file, index_col=0, skiprows=[1], parse_dates=True, date_format="%d.%m.%Y")
-    days = {
-        "rain": table["Prec"],
-        "temperature": table["tmean"],
-        "evaporation": oudin(table["tmean"], latitude=50.7),
-        "flow": table["Q"] * 86.4 / 2976,
-    }
-    return pd.DataFrame(days).loc["1980-07":"1983-06"]
-
-
-def sitter():
-    meteo, flow = (outside(f"rivers/sitter_{name}.csv") for name in ("meteo", "discharge"))
-    days = {
-        "rain": calib.read_series(meteo, column="precip(mm/day)"),
-        "temperature": calib.read_series(meteo, column="temp(C)"),
-        "evaporation": calib.read_series(meteo, column="pet_sim(mm/day)").clip(lower=0),
-        "flow": calib.read_series(flow, column="Discharge (mm/d)"),
-    }
-    return pd.DataFrame(days).loc["2000-07":"2003-06"]
-
-
-def oudin(temperature, latitude):
-    """Return potential evaporation in mm/d, from temperature and extraterrestrial radiation."""
-    season, north = 2 * np.pi * temperature.index.dayofyear.to_numpy() / 365, np.radians(latitude)
-    sun = 0.409 * np.sin(season - 1.39)
-    sunset = np.arccos(-np.tan(north) * np.tan(sun))
-    height = sunset * np.sin(north) * np.sin(sun) + np.cos(north) * np.cos(sun) * np.sin(sunset)
-    radiation = 37.6 * (1 + 0.033 * np.cos(season)) * height
-    return radiation / 2.45 * (temperature + 5).clip(lower=0) / 100
-
-
 def river(record, core, metric, **additions):
     days = record()
     return calib.Problem(River(days, core, **additions), days["flow"], metrics=metric, warmup=365)
-
-
-def urban(site, metrics, count=8, objectives="single"):
-    """Return Kosim on `count` of a site's storms, or on as many as it has."""
-    name, area, parameters = SITES[site]
-    file = outside(f"urban/{name}.csv")
-    rain = calib.read_series(file, column="rain_mm")
-    flow = calib.read_series(file, column="flow_lps", unit="L/s", to="m3/s")
-    storms = calib.events.detect(rain, flow, tail_time=60)
-    storms = storms[~storms["missing_data"] & (storms["start"].dt.date.astype(str) != "2018-09-13")]
-    return calib.Problem(  # the roof's gauge missed the storm of that day
-        Kosim(rain, area_ha=area),
-        flow,
-        parameters=parameters,
-        metrics=metrics,
-        events=calib.events.select(storms, min(count, len(storms)), method="rank"),
-        objectives=objectives,
-    )
 
 
 def network(name, links, subcatchments, options):
@@ -153,15 +79,17 @@ _MONTHLY = {"zones": 1, "monthly": True}
 CASES = [
     _case("sitter-gr4j-kge", "tuning", 2000, river, sitter, gr4j, "kge"),
     _case("fulda-hymod-rmse", "tuning", 2000, river, fulda, hymod, "rmse"),
-    _case("roof-events", "tuning", 2000, urban, "roof", EVENT_METRICS),
-    _case("sewer-kge", "tuning", 2000, urban, "sewer", "kge"),
+    _case("roof-events", "tuning", 2000, urban, "roof", EVENT_METRICS, objectives="single"),
+    _case("sewer-kge", "tuning", 2000, urban, "sewer", "kge", objectives="single"),
     _case("sitter-hymod-zones-kge", "tuning", 4000, river, sitter, hymod, "kge", zones=3),
     _case("fulda-gr4j-monthly-rmse", "tuning", 8000, river, fulda, gr4j, "rmse", **_MONTHLY),
     _case("swmm-example-rmse", "tuning", 1000, example_network),
     _case("fulda-gr4j-kge", "held-out", 2000, river, fulda, gr4j, "kge"),
     _case("sitter-hymod-rmse", "held-out", 2000, river, sitter, hymod, "rmse"),
-    _case("sewer-events", "held-out", 2000, urban, "sewer", EVENT_METRICS),
-    _case("sanitary-events", "held-out", 2000, urban, "sanitary", EVENT_METRICS),
+    _case("sewer-events", "held-out", 2000, urban, "sewer", EVENT_METRICS, objectives="single"),
+    _case(
+        "sanitary-events", "held-out", 2000, urban, "sanitary", EVENT_METRICS, objectives="single"
+    ),
     _case("sitter-gr4j-zones-kge", "held-out", 4000, river, sitter, gr4j, "kge", zones=3),
     _case("fulda-hymod-monthly-rmse", "held-out", 8000, river, fulda, hymod, "rmse", **_MONTHLY),
     _case("swmm-site-rmse", "held-out", 1000, site_network),

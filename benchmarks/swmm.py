@@ -12,7 +12,7 @@ from swmm.toolkit import solver
 
 import calib
 from benchmarks.measuring import compare_times, seconds
-from benchmarks.suite_problems import MissingDataError, outside
+from benchmarks.searches.records import MissingDataError, outside
 from calib.adapters import Swmm
 
 PIPES, TURNS = 30, 5

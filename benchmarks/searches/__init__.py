@@ -1,0 +1,1 @@
+"""The searches beside their strongest peers, on problems that were kept out of tuning."""
