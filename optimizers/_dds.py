@@ -1,12 +1,21 @@
 """Dynamically dimensioned search, DDS (Tolson and Shoemaker 2007)."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import MOST_POPULATION, Capabilities, Steps, Task, checked_count, checked_number
+from calib.plugin import (
+    MOST_POPULATION,
+    Ahead,
+    Capabilities,
+    Steps,
+    Task,
+    checked_count,
+    checked_number,
+)
 
 from ._shared.operators import reflect, some_coordinates
 from ._shared.types import Floats
@@ -39,25 +48,33 @@ class DDS:
         return max(_LEAST_START, int(self.batch))
 
     def search(self, task: Task) -> Steps:
-        count = max(
-            self.minimum_budget(task.dimensions),
-            min(round(_START_SHARE * task.budget), MOST_POPULATION),
-        )
+        share_of_budget = min(round(_START_SHARE * task.budget), MOST_POPULATION)
+        count = max(self.minimum_budget(task.dimensions), share_of_budget)
         points = task.first_points(max(count, min(len(task.start), task.budget)))
         best, least, tried, share = points[0], math.inf, 0, 1.0
         planned = max(task.budget - len(points), 2)
+        # With the call's batch, each result sends out one neighbour, and waits for no other.
+        size, ahead = (1, task.batch - 1) if task.batch > 1 else (int(self.batch), 0)
+        asked = deque([(points, share)])
         while True:
             values = (yield points)[:, 0]
-            task.note(share=share)
+            told, its_share = asked.popleft()
+            task.note(share=its_share)
             if values.min() <= least:  # an equal value moves on, and so crosses a plateau
-                best, least = points[values.argmin()], values.min()
-            share = max(1 - math.log(tried + 1) / math.log(planned), 0)
-            points = self._neighbours(best, share, task.rng)
-            tried += int(task.feasible(points).sum())
+                best, least = told[values.argmin()], values.min()
+            while len(asked) <= ahead:
+                share = max(1 - math.log(tried + 1) / math.log(planned), 0)
+                points = self._neighbours(best, share, size, task.rng)
+                tried += int(task.feasible(points).sum())
+                asked.append((points, share))
+                if len(asked) <= ahead:
+                    yield Ahead(points)
 
-    def _neighbours(self, best: Floats, share: float, rng: np.random.Generator) -> Floats:
+    def _neighbours(
+        self, best: Floats, share: float, count: int, rng: np.random.Generator
+    ) -> Floats:
         """Change each parameter with the chance `share`, and at least one."""
-        shape = (int(self.batch), len(best))
+        shape = (count, len(best))
         moved = best + some_coordinates(shape, share, rng) * rng.normal(0, self.step, shape)
         # Mirroring alone never reaches an optimum on a bound; clipping there would repeat a run.
         clipped = (rng.random(shape) < 0.5) & (best > 0) & (best < 1)

@@ -1,11 +1,14 @@
 """Latin hypercube sampling."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from calib.plugin import Capabilities, Steps, Task
+from calib.plugin import Ahead, Capabilities, Steps, Task
+
+from ._shared.types import Floats
 
 _FIRST_BATCH = 64  # small, so that a model that always fails is noticed early
 _BATCH = 1024
@@ -24,8 +27,15 @@ class LHS:
         return 1
 
     def search(self, task: Task) -> Steps:
-        points = task.first_points(task.budget)
+        batches = _batches(task)
+        if task.batch > 1:  # nothing here depends on a result, so no run need be waited for
+            yield Ahead(next(batches))
         while True:
-            for batch in np.split(points, range(_FIRST_BATCH, len(points), _BATCH)):
-                _ = yield batch
-            points = task.latin_hypercube(task.budget)
+            _ = yield next(batches)
+
+
+def _batches(task: Task) -> Iterator[Floats]:
+    points = task.first_points(task.budget)
+    while True:
+        yield from np.split(points, range(_FIRST_BATCH, len(points), max(_BATCH, task.batch)))
+        points = task.latin_hypercube(task.budget)

@@ -1,6 +1,7 @@
 """Shuffled complex evolution, SCE-UA (Duan, Sorooshian and Gupta 1992)."""
 
 from bisect import bisect_left, bisect_right
+from collections import deque
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
@@ -9,6 +10,7 @@ import numpy as np
 
 from calib.plugin import (
     MOST_POPULATION,
+    Ahead,
     Capabilities,
     Steps,
     Stop,
@@ -23,6 +25,7 @@ from ._shared.types import Floats
 _Evolution: TypeAlias = Generator[Floats, float, None]
 
 _FLAT_POPULATIONS = 5
+_MOST_FIRST_SHARE = 0.5  # of the budget, which a wide batch may make the first population take
 _FAR_BEHIND = 1e3  # times the best objective's size
 
 
@@ -32,7 +35,7 @@ class SCEUA:
 
     Attributes:
         complexes: By default one per parameter, and at least two. They advance side by side,
-            so this many workers can be kept busy.
+            so this many workers can be kept busy, and the call's `batch` raises the default.
         min_gain, patience: Stop when the best and the median objective have both gained less
             than this share over this many shuffles.
         min_spread: Stop when the population spans less than this share of every range.
@@ -66,10 +69,12 @@ class SCEUA:
             "parameters, or give a start where it works",
         )
 
-    def _shuffle(self, task: Task) -> Generator[Floats, Floats, str | None]:
+    def _shuffle(self, task: Task) -> Generator[Floats | Ahead, Floats, str | None]:
         """Evolve a population to its end. Return no reason if it never left a plateau."""
-        count = self._count(task.dimensions)
-        points = task.first_points(self.minimum_budget(task.dimensions))
+        count, size = self._count(task.dimensions), 2 * task.dimensions + 1
+        if self.complexes is None:
+            count = max(count, min(task.batch, int(_MOST_FIRST_SHARE * task.budget) // size))
+        points = task.first_points(count * size)
         values = (yield points)[:, 0].copy()
         yardstick, better = Yardstick(values, task.zero_is_perfect), better_quarter(len(values))
         trail, is_flat = [], True
@@ -84,7 +89,8 @@ class SCEUA:
                 return None if is_flat else reason
             # Dealt out by rank. These are views, which evolve in place.
             complexes = [(points[k::count], values[k::count]) for k in range(count)]
-            yield from _side_by_side([_evolve(*each, task.rng) for each in complexes])
+            evolutions = [_evolve(*each, task.rng) for each in complexes]
+            yield from _in_turns(evolutions, task) if task.batch > 1 else _side_by_side(evolutions)
 
     def _why_done(
         self, points: Floats, trail: Sequence[tuple[float, float]], largest: float
@@ -121,6 +127,23 @@ def _side_by_side(evolutions: Sequence[_Evolution]) -> Generator[Floats, Floats,
                 asked.append((evolution, evolution.send(value)))
             except StopIteration:
                 continue
+
+
+def _in_turns(
+    evolutions: Sequence[_Evolution], task: Task
+) -> Generator[Floats | Ahead, Floats, None]:
+    """Ask for the same points as `_side_by_side`, but for each as soon as its turn has come."""
+    line = deque(evolutions)
+    for evolution in line:
+        yield Ahead(next(evolution)[None])
+    points = task.nothing
+    while line:
+        value, evolution = float((yield points)[0, 0]), line.popleft()
+        try:
+            points = evolution.send(value)[None]
+            line.append(evolution)
+        except StopIteration:
+            points = task.nothing
 
 
 def _evolve(points: Floats, values: Floats, rng: np.random.Generator) -> _Evolution:

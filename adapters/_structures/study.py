@@ -29,6 +29,7 @@ _MEANINGS = {
     "dry_weather": "m³/s added to the daily pattern",
 }
 _ADVICE = "# A range changes one of the model's parameters, and a number fixes it."
+_BATCH = 'batch = "workers"   # keep as many runs in flight as there are workers'
 _PAVED_REST = """\
 # psi_end = [0.1, 1.0]
 # wetting_loss = 0.3
@@ -47,7 +48,8 @@ metrics = ["nse", "vol", "dymax"]   # merged into one objective per event
 [optimizer]
 name = "auto"
 budget = 5100
-seed = 1"""
+seed = 1
+{batch}"""
 
 
 def study_tables(draft: Draft, rain: Sequence[str], flow: str, area_ha: float | None) -> str:
@@ -62,7 +64,7 @@ def _paved(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
     yield 'dry_weather = "detect"   # the daily pattern of dry days, or a constant in m³/s'
     yield f"\n{_ADVICE}\n[parameters]"
     yield from (_line(name, value) for name, value in draft.parameters.items())
-    yield _PAVED_REST.format(flow=json.dumps(flow))
+    yield _PAVED_REST.format(flow=json.dumps(flow), batch=_BATCH)
 
 
 def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
@@ -91,7 +93,7 @@ def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
         yield "]"
     yield f'\n[objectives]\nobserved = {json.dumps(flow)}\nmetrics = "nse"'
     yield 'period = "record"   # slow inflow shows between the storms too'
-    yield '\n[optimizer]\nname = "auto"\nbudget = 1000\nseed = 1\n\n[optimizer.start]'
+    yield f'\n[optimizer]\nname = "auto"\nbudget = 1000\nseed = 1\n{_BATCH}\n\n[optimizer.start]'
     yield from (f"{name} = {value!r}" for name, value in draft.start.items())
 
 

@@ -1,6 +1,7 @@
 """One call of `calibrate` or `minimize`, from opening the store to the result."""
 
 import dataclasses
+import functools
 import os
 import time
 from collections.abc import Callable, Iterator
@@ -23,12 +24,13 @@ from calib._search import plan as _plan
 from calib._search import resume, spot_checks
 from calib._search.controller import Controller
 from calib._search.describe import describe_kind, describe_origin
+from calib._search.idleness import IdleWatch
 from calib._search.protocol import Effort, Optimizer
 from calib._search.residuals import Squares
 from calib._store import NoStore, Writer, open_store
 from calib._store.records import Plan, ProblemRecord, State
 from calib._store.runs import Archive
-from calib._workers.executors import Executor, Workers, checked_workers
+from calib._workers.executors import Executor, Workers, checked_workers, count_workers
 
 
 @dataclass(frozen=True)
@@ -146,14 +148,26 @@ class Session:
         if self.stored is not None and (lost := spot_checks.runs_to_make_anew(archive, repeat)):
             self._store.forget(lost)
         result, done = Result(archive), len(archive.runs.finished)
+        said: list[Notice] = []  # at once, and not only at the end
         with self._keeping_runs(archive, previous):
             with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
-                state.stop = controller.run(count)
+                state.stop = controller.run(count, self._idle_watch(archive, said))
             if state.stop.kind != "failed":  # during an outage, further runs would fail too
                 state.warnings += afterwards(result, executor) + findings(result)
         for message in state.warnings:
-            warn(message)
+            if message not in said:
+                warn(message)
         return result
+
+    def _idle_watch(self, archive: Archive, said: list[Notice]) -> IdleWatch | None:
+        def report(notice: Notice) -> None:
+            archive.state.warnings.append(notice)
+            said.append(notice)
+            warn(notice)
+
+        if self.workers == 1 or (self._batch or 1) > 1 or archive.kind.is_laid_out:
+            return None
+        return IdleWatch(functools.partial(count_workers, self.workers), report)
 
     def save(self) -> None:
         """Write what the archive holds besides its runs, while the search goes on."""

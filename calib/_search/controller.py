@@ -1,6 +1,7 @@
 """The loop: ask, check constraints, run or replay, record, tell."""
 
 import dataclasses
+import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from calib._base.errors import ModelError, StoreError
 from calib._base.stops import Stop
 from calib._base.types import Floats, Ints
 from calib._parameters.space import Space
+from calib._search.idleness import IdleWatch
 from calib._search.ledger import Journal, Ledger
 from calib._search.legs import Heritage, inexact_notice
 from calib._search.outage import OutageError, OutageWatch
@@ -85,11 +87,13 @@ class Controller:
         self._repeat = repeater(archive, space, executor)
         self._has_success = bool(self._runs.succeeded.size)
         self._open: deque[_Batch] = deque()
+        self._idleness: IdleWatch | None = None
         self._runs.reserve(1)  # so that -1, which stands for no run, is an index
         self._begin_leg()
 
-    def run(self, advance: Callable[[int], None]) -> Stop:
+    def run(self, advance: Callable[[int], None], idleness: IdleWatch | None = None) -> Stop:
         """Return why the search stopped. `advance` is told how many runs have just finished."""
+        self._idleness = idleness
         self._ledger.advance, self._recorded = advance, self._runs.end
         try:
             try:
@@ -166,7 +170,11 @@ class Controller:
     def _finish_oldest(self) -> _Batch:
         batch, runs = self._open[0], self._runs
         if batch.new.size:
+            began = time.monotonic()
             self._ledger.finish(batch.new)
+            if self._idleness is not None:
+                in_flight = sum(each.new.size for each in self._open)
+                self._idleness.add(in_flight, time.monotonic() - began)
         self._open.popleft()
         numbers = range(batch.first, batch.first + len(batch.rows))
         if numbers and not self._has_success:

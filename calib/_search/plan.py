@@ -3,7 +3,7 @@
 import dataclasses
 import secrets
 from collections.abc import Collection, Mapping
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 from calib._base import checks, registry
 from calib._base.errors import InputError, unknown_name
@@ -18,7 +18,7 @@ from calib._store.records import Plan
 from calib._workers.executors import Workers, count_workers
 
 OptimizerLike: TypeAlias = str | Optimizer | Chooser
-Batch: TypeAlias = int | Literal["workers"] | None
+Batch: TypeAlias = int | str | None  # the only text is "workers"
 
 DEFAULT_BUDGET = 5100
 DEFAULT_OPTIMIZER = "auto"
@@ -59,7 +59,14 @@ def settle_batch(batch: Batch, workers: Workers, stored: Plan | None) -> int | N
         return checks.whole_number(batch, "batch", 1, MOST_POPULATION)
     if stored is not None:
         return stored.batch
-    return None if batch is None else count_workers(workers)
+    if batch is None:
+        return None
+    if count := count_workers(workers):
+        return count
+    raise InputError(
+        'batch="workers" needs a cluster whose workers have joined. Wait for them, as with '
+        "client.wait_for_workers(n), or give batch as a number."
+    )
 
 
 def with_batch(optimizer: Optimizer, batch: int | None) -> Optimizer:

@@ -89,7 +89,7 @@ def _identity(archive: Archive, limits: Collection[str]) -> Any:
         "optimizer options": {**plan.options, **dict.fromkeys(limits)},
         "seed": plan.seed,
         "start": plan.start,
-        "batch": plan.batch,
+        "batch": plan.batch or 1,
     }
     return as_plain(identity)
 

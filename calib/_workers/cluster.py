@@ -116,12 +116,7 @@ def open_cluster(evaluator: Evaluator, workers: Any) -> Iterator[Cluster]:
 def count_slots(workers: Any) -> int:
     """Return how many runs a cluster can make at once just now."""
     with _client_of(workers) as client:
-        if count := int(sum(client.nthreads().values())):
-            return count
-    raise InputError(
-        'batch="workers" needs a cluster whose workers have joined. Wait for them, as with '
-        "client.wait_for_workers(n), or give batch as a number."
-    )
+        return int(sum(client.nthreads().values()))
 
 
 @contextmanager

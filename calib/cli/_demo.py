@@ -9,7 +9,7 @@ import calib
 from calib._base.errors import unknown_name
 from calib.cli._init import write_missing
 from calib.cli._output import JsonFlag
-from calib.cli._run import Workers, finish, read_workers
+from calib.cli._run import Workers, finish, number_or_text
 
 _DEMOS = {
     "sewer": "A synthetic sewer with known parameters and 5 % noise. For a river: calib demo river",
@@ -32,5 +32,5 @@ def demo(
     if not as_json:
         print(f"{_DEMOS[name]}\nRunning {study} (the first run compiles the model)\n", flush=True)
     write_missing(study.parent, example_files(name))
-    result = calib.run_study(study, workers=read_workers(workers))
+    result = calib.run_study(study, workers=number_or_text(workers))
     finish(result, as_json, truth=SEWER_TRUTH if name == "sewer" else None)

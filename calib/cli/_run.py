@@ -26,16 +26,24 @@ def run(
     workers: Workers = None,
     store: Annotated[Path | None, Option(help="The run folder.")] = None,
     as_json: JsonFlag = False,
+    batch: Annotated[
+        str | None, Option(help="The runs to keep in flight: a number, or 'workers'.")
+    ] = None,
 ) -> None:
     """Find events, calibrate, validate and write the report. Run it again to continue."""
     with prints_on_stderr():
         result = calib.run_study(
-            study, budget=budget, seed=seed, workers=read_workers(workers), store=store
+            study,
+            budget=budget,
+            seed=seed,
+            workers=number_or_text(workers),
+            store=store,
+            batch=number_or_text(batch),
         )
     finish(result, as_json)
 
 
-def read_workers(text: str | None) -> int | str | None:
+def number_or_text(text: str | None) -> int | str | None:
     return int(text) if text and text.isdecimal() else text
 
 

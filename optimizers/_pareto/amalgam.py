@@ -13,7 +13,7 @@ from calib.plugin import Capabilities, Steps, Task, checked_count, checked_numbe
 from .._shared.types import Floats, Ints
 from .amalgam_published import PublishedForm
 from .amalgam_tuned import TunedForm
-from .population import MOST_MEMBERS, Population
+from .population import MOST_MEMBERS, Population, population_for
 
 _OPERATORS = 4
 
@@ -59,12 +59,12 @@ class AMALGAM:
         return int(self.population)
 
     def search(self, task: Task) -> Steps:
-        size = int(self.population)
+        size = population_for(self.population, task.batch)
         points = task.first_points(size)
         first = Population.ranked(points, (yield points))
         task.note(generation=0, operator="hypercube", share=1.0, **first.standing(size))
         form: _AmalgamForm = PublishedForm(first) if self.published else TunedForm(first)
-        counts, generations = self._deal(np.ones(_OPERATORS)), itertools.count(1)
+        counts, generations = self._deal(np.ones(_OPERATORS), size), itertools.count(1)
         while True:
             makers = np.repeat(np.arange(_OPERATORS), counts)
             children = form.children(counts, task.rng)
@@ -76,11 +76,10 @@ class AMALGAM:
                 **everyone.standing(size),
             )
             merits = form.select(everyone, makers)
-            counts = counts if merits is None else self._deal(merits)
+            counts = counts if merits is None else self._deal(merits, size)
 
-    def _deal(self, merits: Floats) -> Ints:
+    def _deal(self, merits: Floats, size: int) -> Ints:
         """Share out the children by Sainte-Laguë's rule, with at least the floor for each."""
-        size = int(self.population)
         floor = min(max(1, int(np.ceil(self.min_share * size))), size // _OPERATORS)
         quotients = merits[:, None] / (np.arange(floor, size) + 0.5)
         seats = np.argsort(-quotients, axis=None, kind="stable")[: size - _OPERATORS * floor]

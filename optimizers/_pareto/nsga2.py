@@ -7,7 +7,7 @@ from typing import ClassVar
 from calib.plugin import Capabilities, Steps, Task, checked_count, checked_number
 
 from .genetic import breed
-from .population import MOST_MEMBERS, Population
+from .population import MOST_MEMBERS, Population, population_for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class NSGA2:
         return int(self.population)
 
     def search(self, task: Task) -> Steps:
-        size = int(self.population)
+        size = population_for(self.population, task.batch)
         points = task.first_points(size)
         parents = Population.ranked(points, (yield points))
         task.note(generation=0, **parents.standing(size))

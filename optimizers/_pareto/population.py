@@ -11,6 +11,11 @@ from .._shared.types import Floats, Ints
 MOST_MEMBERS = 10_000  # survival compares every pair, so its memory grows with the square
 
 
+def population_for(population: int, batch: int) -> int:
+    """Return the size of a generation, which fills a batch."""
+    return min(max(int(population), batch), MOST_MEMBERS)
+
+
 @dataclass(frozen=True)
 class Population:
     points: Floats

@@ -47,6 +47,7 @@ def run_study(
     workers: Workers | None = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    batch: plan.Batch = None,
 ) -> Result:
     """Find and select the events of a study file, and calibrate. The arguments override its keys.
 
@@ -58,7 +59,7 @@ def run_study(
     if (model := _model_that_reads(file)) is not None:
         folder = file.parent / "runs" / file.stem if store is None else Path(store).expanduser()
         processes = 1 if workers is None else workers
-        request = SearchCall("auto", budget, seed, processes, folder, None, progress)
+        request = SearchCall("auto", budget, seed, processes, folder, None, progress, batch)
         kept = StudyRecord(relative_path(file, folder), text, {}, [], None, {})
         return run_problem(model(file).problem(), request, kept)
     with within(file):
@@ -77,6 +78,7 @@ def run_study(
             folder,
             _start(section.start, file.parent),
             progress,
+            section.batch if batch is None else batch,
         )
         kept = _to_keep(study, problem, split, relative_path(file, folder), text)
         kept.code, kept.units = code.fingerprints, units

@@ -55,6 +55,7 @@ class OptimizerKeys(Keys):
     budget: int | None = None
     seed: int | None = None
     workers: int | str = 1
+    batch: int | str | None = None
     start: str | dict[str, float] | list[dict[str, float]] | None = None
 
 

@@ -42,6 +42,7 @@ def _search_fields(result: Result) -> dict[str, str]:
         "Optimizer": plan.optimizer + chosen,
         "Options": assignments(plan.options),
         "Seed": str(plan.seed),
+        "Batch": str(plan.batch or ""),
         "Budget": f"{view.budget}{planned}",
         "Warm start": f"from {counted(len(plan.start), 'parameter set')}" if plan.start else "",
         **outcome,
@@ -54,6 +55,7 @@ def _study(result: Result, study: StudyRecord) -> Blocks:
     yield Paragraph(f"Save the text below as {name}, with the data where it names them, and run:")
     budgets = dict.fromkeys([plan.budget, view.budget])
     command = f"calib run {name}" + ("" if view.kind.is_given else f" --seed {plan.seed}")
+    command += f" --batch {plan.batch}" if plan.batch else ""
     if view.kind.is_laid_out:  # their size is in the file
         yield Listing(command)
     else:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import pandas as pd
+
 from calib import plots
 from calib._results.result import Result
 from calib._results.view import ResultView
@@ -9,7 +11,7 @@ from calib.report._calibration.uncertainty import by_parameter
 from calib.report._pages.blocks import Blocks, Fields, attempt, omission, picture, section, tables
 from calib.report._pages.text import counted, without_folders
 
-_MOST_FAILURES = 10
+_MOST_FAILURES, _MOST_OPTIMA = 10, 5
 _LONGEST_MESSAGE = 400
 _MOST_OBJECTIVES = 40
 
@@ -26,6 +28,8 @@ def blocks(result: Result) -> Blocks:
     )
     if view.failures:
         yield from failures(result, "Failed runs rank last, and no plot shows them.")
+    if len(optima := result.optima) > 1:
+        yield from _optima(optima)
     yield picture(plots.convergence(result), "Convergence. A line that still falls can gain more.")
     if "operator" in result.search_log:
         yield from attempt("the operators' shares", _operators, result)
@@ -49,6 +53,19 @@ def failures(result: Result, caption: str) -> Blocks:
         caption,
         ["status", "runs", "first run", "message"],
         ([status, len(each), each[0], _shortened(text)] for (status, text), each in commonest),
+    )
+
+
+def _optima(optima: pd.DataFrame) -> Blocks:
+    caption = "The distinct optima that local searches ended at, and how many ended at each."
+    if len(optima) > _MOST_OPTIMA:
+        caption += f" These are the best of {len(optima)}."
+    shown = optima.iloc[:_MOST_OPTIMA]
+    rows = pd.concat([shown.T.iloc[-2:], shown.T.iloc[:-2]])  # the objective and the count first
+    yield from tables(
+        caption,
+        ["", *(f"run {number}" for number in shown.index)],
+        ([name, *(f"{value:.5g}" for value in row)] for name, row in rows.iterrows()),
     )
 
 
