@@ -30,7 +30,13 @@ from calib._search.residuals import Squares
 from calib._store import NoStore, Writer, open_store
 from calib._store.records import Plan, ProblemRecord, State
 from calib._store.runs import Archive
-from calib._workers.executors import Executor, Workers, checked_workers, count_workers
+from calib._workers.executors import (
+    Executor,
+    Workers,
+    checked_workers,
+    compare_with_caller,
+    count_workers,
+)
 
 
 @dataclass(frozen=True)
@@ -153,7 +159,9 @@ class Session:
             with progress_bar(plan.optimizer, done, self._budget, self._request.progress) as count:
                 state.stop = controller.run(count, self._idle_watch(archive, said))
             if state.stop.kind != "failed":  # during an outage, further runs would fail too
-                state.warnings += afterwards(result, executor) + findings(result)
+                runs, mismatches = compare_with_caller(executor)
+                state.extra_runs += runs
+                state.warnings += mismatches + afterwards(result, executor) + findings(result)
         for message in state.warnings:
             if message not in said:
                 warn(message)

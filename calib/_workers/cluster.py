@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 from uuid import uuid4
 
@@ -14,6 +15,8 @@ from calib._base.notices import warn
 from calib._base.types import Floats
 from calib._workers import cluster_host
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
+from calib._workers.shipment import ship
+from calib._workers.surroundings import Surroundings
 
 try:
     import distributed
@@ -29,7 +32,9 @@ class Cluster:
 
     def __init__(self, evaluator: Evaluator, client: Any) -> None:
         self._client, self._chunk = client, evaluator.chunk
-        self._parcel = cluster_host.Parcel.of(evaluator)
+        (model, state), surroundings = ship((evaluator, evaluator.pack())), _shared_with(client)
+        self.state = replace(state, shares_files=surroundings is not None)
+        self._parcel = cluster_host.Parcel.of(model, self.state, surroundings)
         self._sent: Any = None
         self._has_warned = False
 
@@ -130,6 +135,14 @@ def _client_of(workers: Any) -> Iterator[Any]:
     finally:
         if client is not workers:
             client.close()
+
+
+def _shared_with(client: Any) -> Surroundings | None:
+    """Return ours for a cluster that this process has started. Others keep their own."""
+    if not isinstance(client.cluster, distributed.LocalCluster):
+        return None
+    here, given = Surroundings.here(), client.cluster.new_spec["options"].get("env") or {}
+    return replace(here, environment=here.environment | {k: str(v) for k, v in given.items()})
 
 
 def _connect(address: str) -> Any:

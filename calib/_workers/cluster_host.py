@@ -5,16 +5,19 @@ crash leaves the dask worker alive, and a run can be ended.
 """
 
 import pickle
+import sys
 import threading
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import uuid4
 
 from calib._base.errors import ModelError
 from calib._base.types import Floats
-from calib._workers.evaluators import Evaluator, Outcome
-from calib._workers.pool import ProcessPool, pickled
+from calib._workers.evaluators import Outcome
+from calib._workers.pool import ProcessPool
+from calib._workers.shipment import CallerState
+from calib._workers.surroundings import Surroundings
 
 _lock = threading.Lock()
 # A host lives as long as dask holds its parcel, so a killed controller leaves nothing behind.
@@ -30,8 +33,9 @@ class Parcel:
     host: "Host | None" = None
 
     @classmethod
-    def of(cls, evaluator: Evaluator) -> "Parcel":
-        return cls(uuid4().hex, pickled((evaluator, evaluator.pack())))
+    def of(cls, model: bytes, state: CallerState, surroundings: Surroundings | None) -> "Parcel":
+        """`model` is the pickle of an evaluator and its files."""
+        return cls(uuid4().hex, pickle.dumps((model, state, surroundings)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parcel, (self.name, self.content)
@@ -45,7 +49,10 @@ class Host:
 
     def __init__(self, content: bytes) -> None:
         try:
-            self._evaluator, files = pickle.loads(content)
+            model, self._state, self._surroundings = pickle.loads(content)
+            if self._surroundings is not None:
+                self._surroundings = _join_paths(self._surroundings)
+            self._evaluator, files = pickle.loads(model)
             self._evaluator.unpack(files)
         except Exception as error:
             raise loading_error(error) from None
@@ -58,7 +65,7 @@ class Host:
         with self._changed:
             if self._stop.is_set():
                 return None
-            pool = self._idle.pop() if self._idle else ProcessPool(self._evaluator, 1, self._stop)
+            pool = self._idle.pop() if self._idle else self._new_pool()
             self._busy += 1
         outcomes: list[tuple[slice, Outcome]] = []
         try:
@@ -74,6 +81,9 @@ class Host:
                 self._busy -= 1
                 self._changed.notify_all()
         return outcomes
+
+    def _new_pool(self) -> ProcessPool:
+        return ProcessPool(self._evaluator, 1, self._stop, self._state, self._surroundings)
 
     def close(self) -> None:
         with self._changed:
@@ -103,6 +113,12 @@ def loading_error(error: Exception) -> ModelError:
         f"A worker of the cluster could not load the model: {type(error).__name__}: {error}. "
         "Install the same Python, calib and modules there."
     )
+
+
+def _join_paths(caller: Surroundings) -> Surroundings:
+    """Let both find the caller's modules, and those that were uploaded to the dask worker."""
+    sys.path += [each for each in caller.path if each not in sys.path]
+    return replace(caller, path=list(dict.fromkeys([*caller.path, *sys.path])))
 
 
 def _close_all(pools: list[ProcessPool]) -> None:

@@ -36,6 +36,7 @@ class Outcome(NamedTuple):
     warnings: tuple[Notice, ...] = ()  # the model's, and only with its series
     residuals: dict[int, Floats] | None = None  # by row, if the optimizer needs them
     is_killed: bool = False  # a signal from outside ended its program
+    seconds: float = 0.0  # that it took on a worker
 
     @classmethod
     def failed(cls, status: str, message: str) -> "Outcome":

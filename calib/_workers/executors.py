@@ -4,13 +4,14 @@ import itertools
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Protocol, TypeAlias, Union
 
 import numpy as np
 
 from calib._base import checks
 from calib._base.errors import InputError
+from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, FunctionEvaluator, Outcome
 from calib._workers.signals import Attempts, noting_stops
@@ -106,23 +107,26 @@ def count_workers(workers: Workers) -> int:
 
 @contextmanager
 def open_executor(evaluator: Evaluator, workers: Workers) -> Iterator[Executor]:
-    if not isinstance(workers, int):
-        from calib._workers.cluster import open_cluster
-
-        with open_cluster(evaluator, workers) as cluster:
-            yield cluster
-        return
     if workers == 1:
         with noting_stops():
             yield InProcess(evaluator)
         return
+    from calib._workers.comparison import Compared
     from calib._workers.pool import ProcessPool
 
-    pool = ProcessPool(evaluator, workers)
-    try:
-        yield pool
-    finally:
-        pool.close()
+    if isinstance(workers, int):
+        with closing(ProcessPool(evaluator, workers)) as pool:
+            yield Compared(pool, evaluator)
+        return
+    from calib._workers.cluster import open_cluster
+
+    with open_cluster(evaluator, workers) as cluster:
+        yield Compared(cluster, evaluator)
+
+
+def compare_with_caller(executor: Executor) -> tuple[int, list[Notice]]:
+    """Check that workers ran this process's model. Return the runs that took, and the warnings."""
+    return executor.compare() if hasattr(executor, "compare") else (0, [])
 
 
 def run_once(executor: Executor, values: Floats, method: str = "terms") -> Outcome:

@@ -7,13 +7,13 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from threading import Event
 
-import cloudpickle
-
-from calib._base.errors import InputError, ModelError
+from calib._base.errors import ModelError
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
 from calib._workers.processes import Worker, WorkerDiedError, give_back, take_worker
+from calib._workers.shipment import CallerState, ship
 from calib._workers.signals import SPREAD_SECONDS
+from calib._workers.surroundings import Surroundings
 from calib._workers.worker import Order
 
 _LOOK_SECONDS = 0.5
@@ -23,9 +23,21 @@ _QUICK_SECONDS = 0.2
 class ProcessPool:
     """Gives each free worker the next rows. The evaluator travels once per worker."""
 
-    def __init__(self, evaluator: Evaluator, workers: int, stop: Event | None = None) -> None:
-        """Another thread may set `stop`, which acts like Ctrl-C."""
-        self._pickled, self._stop = pickled(evaluator), stop or Event()
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        workers: int,
+        stop: Event | None = None,
+        state: CallerState | None = None,
+        surroundings: Surroundings | None = None,
+    ) -> None:
+        """Another thread may set `stop`, which acts like Ctrl-C.
+
+        The workers take on `state` and `surroundings`, by default those of this process.
+        """
+        self._pickled, own = ship(evaluator)
+        self.state, self._surroundings = state or own, surroundings or Surroundings.here()
+        self._stop = stop or Event()
         self._chunk, self._size = evaluator.chunk, workers
         # What each worker has been sent, in order. None stands for the evaluator itself.
         self._sent: dict[Worker, deque[slice | None]] = {}
@@ -60,11 +72,12 @@ class ProcessPool:
                 give_back(worker)
 
     def _recruit(self) -> None:
-        fresh = [take_worker() for _ in range(self._size - len(self._sent))]
+        lacking = range(self._size - len(self._sent))
+        fresh = [take_worker(self._surroundings, self.state.stamps) for _ in lacking]
         self._sent |= {worker: deque([None]) for worker in fresh}
         for worker in fresh:
             try:
-                worker.send(Order.INSTALL, self._pickled)
+                worker.send(Order.INSTALL, (self._pickled, self.state))
             except WorkerDiedError as death:
                 self._dismiss(worker)
                 self._blame_loading(death)
@@ -102,10 +115,10 @@ class ProcessPool:
         elif answer is None:
             raise KeyboardInterrupt
         else:
-            rows, outcome, seconds = answer
+            rows, outcome = answer
             # A second run in line saves a worker the wait for us, but would be stuck behind a
             # slow run, and a whole batch might not fit the pipe.
-            self._depth = 2 if seconds < _QUICK_SECONDS and self._chunk == 1 else 1
+            self._depth = 2 if outcome.seconds < _QUICK_SECONDS and self._chunk == 1 else 1
             deliver(rows, outcome)
 
     def _blame(self, rows: slice | None, death: WorkerDiedError, deliver: Deliver) -> None:
@@ -144,16 +157,6 @@ class ProcessPool:
                     if isinstance(answer, tuple) and not answer[1].failures:
                         deliver(answer[0], answer[1])
             sent.append(None)  # in an unknown state, so it is not kept
-
-
-def pickled(model: object) -> bytes:
-    try:
-        return bytes(cloudpickle.dumps(model))
-    except Exception as error:
-        raise InputError(
-            f"The model cannot be sent to worker processes ({error}). Use workers=1, or let "
-            "the model open its files and connections when it runs."
-        ) from error
 
 
 def _loading_error(cause: str) -> ModelError:

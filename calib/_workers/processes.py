@@ -25,9 +25,10 @@ from typing import Any
 
 from calib._base.process_trees import kill_tree
 from calib._base.programs import was_killed
+from calib._workers.surroundings import Surroundings
 from calib._workers.worker import Order
 
-_ONE_THREAD = {
+ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 }
@@ -53,17 +54,18 @@ class WorkerDiedError(Exception):
 class _Child:
     """A process and the way to it. It stands apart from `Worker`, whose finalizer needs it."""
 
-    def __init__(self) -> None:
+    def __init__(self, surroundings: Surroundings) -> None:
         self._owner, self._address = os.getpid(), _new_address()
         self._key = bytes(multiprocessing.current_process().authkey)
         self._connection: Connection | None = None
         arguments = self._address, self._key, self._owner, time.time()
-        briefing = pickle.dumps((_import_path(), sys.argv, arguments))
+        briefing = pickle.dumps((surroundings.path, surroundings.arguments, arguments))
         # With -P, a user's own signal.py or pickle.py cannot replace what the program imports.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
+            [sys.executable, *["-O"] * sys.flags.optimize, "-P", "-c", _PROGRAM],
             stdin=subprocess.PIPE,
-            env={**os.environ, **_ONE_THREAD},
+            cwd=surroundings.folder,
+            env={**surroundings.environment, **ONE_THREAD},
         )
         self._pid = self.process.pid
         assert self.process.stdin is not None
@@ -103,8 +105,9 @@ class _Child:
 class Worker:
     """A process that runs models. It connects on first use, so that several start side by side."""
 
-    def __init__(self) -> None:
-        self._surroundings, self._child = _surroundings(), _Child()
+    def __init__(self, surroundings: Surroundings | None = None) -> None:
+        self._surroundings = surroundings or Surroundings.here()
+        self._child = _Child(self._surroundings)
         self.kill = weakref.finalize(self, self._child.end)  # it also runs at exit
 
     @property
@@ -129,10 +132,10 @@ class Worker:
                 return self.connection.recv()
         raise self._child.death()
 
-    def is_reusable(self) -> bool:
+    def is_reusable(self, surroundings: Surroundings, stamps: dict[str, str]) -> bool:
         with suppress(WorkerDiedError):
-            if self._surroundings == _surroundings():
-                self.send(Order.CHECK_CODE)
+            if self._surroundings == surroundings:
+                self.send(Order.CHECK_CODE, stamps)
                 return bool(self.receive())
         return False
 
@@ -144,13 +147,13 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
-def take_worker() -> Worker:
+def take_worker(surroundings: Surroundings, stamps: dict[str, str]) -> Worker:
     with _taking:
         while _idle:
-            if (worker := _idle.pop()).is_reusable():
+            if (worker := _idle.pop()).is_reusable(surroundings, stamps):
                 return worker
             worker.kill()
-        return Worker()
+        return Worker(surroundings)
 
 
 def give_back(worker: Worker) -> None:
@@ -166,24 +169,3 @@ def _new_address() -> str:
     # A socket's path may have about 100 bytes, which a batch job's TMPDIR can exceed.
     folder = "/tmp" if os.access("/tmp", os.W_OK) else tempfile.gettempdir()
     return str(Path(folder, name))
-
-
-def _import_path() -> list[str]:
-    """Return `sys.path`, and after it what its "" stood for before the folder was changed."""
-    paths = list(sys.path)
-    if "" not in paths:
-        return paths
-    for module in list(sys.modules.values()):
-        with suppress(AttributeError, KeyError):
-            spec = module.__dict__["__spec__"]
-            if spec.has_location and "." not in spec.name:
-                place = Path(spec.origin)
-                if spec.submodule_search_locations is not None:
-                    place = place.parent
-                if str(place.parent) not in paths:
-                    paths.append(str(place.parent))
-    return paths
-
-
-def _surroundings() -> tuple[object, ...]:
-    return Path.cwd(), list(sys.path), dict(os.environ)

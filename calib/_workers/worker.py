@@ -2,10 +2,6 @@
 
 import multiprocessing
 import os
-import pickle
-import site
-import sys
-import sysconfig
 import threading
 import time
 from contextlib import suppress
@@ -16,7 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import psutil
 
+from calib._base.errors import CalibError
 from calib._base.process_trees import kill_tree
+from calib._workers.adoption import Adopter
+from calib._workers.module_parts import own_files
+from calib._workers.shipment import CallerState
 from calib._workers.signals import Attempts, keeping_handlers
 
 if TYPE_CHECKING:  # the controller waits for these imports, so numpy is left for later
@@ -48,47 +48,57 @@ def serve(address: str, key: bytes, parent: int, started: float) -> None:
 
 
 def _answer(connection: Connection, started: float) -> None:
-    evaluator, attempts = None, Attempts()
+    adopter, attempts, evaluator, place = Adopter(), Attempts(), None, _place()
     while evaluator is not None or connection.poll(_IDLE_SECONDS):
         request, argument = connection.recv()
         if request is Order.FORGET:
             evaluator = None
+            adopter.forget()
         elif request is Order.CHECK_CODE:
-            connection.send(_has_current_code(started))
+            is_unchanged = place == _place() and _has_current_code(started)
+            connection.send(is_unchanged and adopter.is_current(argument))
         elif request is Order.INSTALL:
             with keeping_handlers():
-                evaluator, problem = _load(argument)
-            attempts = Attempts()
+                evaluator, problem = _load(adopter, *argument)
+            attempts, place = Attempts(), _place()
             connection.send(problem)
         else:
             connection.send(_evaluate(attempts, getattr(evaluator, request), *argument))
 
 
-def _load(pickled: bytes) -> tuple[Any, str | None]:
+def _load(adopter: Adopter, pickled: bytes, state: CallerState) -> tuple[Any, str | None]:
     try:
-        return pickle.loads(pickled), None
+        return adopter.load(pickled, state), None
+    except CalibError as error:
+        return None, str(error).removesuffix(".")
     except Exception as error:
         return None, f"{type(error).__name__}: {error}"
 
 
 def _evaluate(
     attempts: Attempts, method: Any, rows: slice, values: Any
-) -> tuple[slice, "Outcome", float] | None:
-    """Return the rows with their outcome and seconds, or None if the model asks to stop."""
+) -> tuple[slice, "Outcome"] | None:
+    """Return the rows with their outcome, or None if the model asks to stop."""
     began = time.perf_counter()
     try:
-        return rows, attempts.make(method, values), time.perf_counter() - began
+        outcome = attempts.make(method, values)
     except KeyboardInterrupt:
         return None
+    return rows, outcome._replace(seconds=time.perf_counter() - began)
+
+
+def _place() -> object:
+    """Return the folder and the environment, which a model may change as it runs."""
+    with suppress(OSError):
+        return Path.cwd(), dict(os.environ)
+    return object()
 
 
 def _has_current_code(started: float) -> bool:
     """Whether none of the user's modules that this process imported has been edited since."""
-    installed = (sysconfig.get_path("stdlib"), *site.getsitepackages())
-    for module in list(sys.modules.values()):
-        with suppress(AttributeError, KeyError, TypeError, OSError):
-            file = module.__dict__["__file__"]
-            if not file.startswith(installed) and Path(file).stat().st_mtime > started:
+    for file in own_files().values():
+        with suppress(OSError):
+            if Path(file).stat().st_mtime > started:
                 return False
     return True
 
