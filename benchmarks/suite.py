@@ -5,20 +5,22 @@ benchmarks/cache/, and only what is missing is run. Delete a problem's folder af
 """
 
 import argparse
+import functools
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import calib
 from benchmarks.measuring import SEEDS, runs_to_reach
+from benchmarks.searches import peers
+from benchmarks.searches.cache import CACHE, cached
+from benchmarks.searches.objective import of_problem
 from benchmarks.searches.records import MissingDataError
-from benchmarks.suite_peers import PEERS, values_of
 from benchmarks.suite_problems import CASES
 
-CACHE = Path(__file__).parent / "cache"
 OURS = ("auto", "sceua", "dds")
+PEERS = ("spotpy-sceua", "spotpy-dds", "pymoo-ga", "cma-es", "scipy-de")
 HALVES = ("tuning", "held-out")
 TOLERANCE, MOST_RATIO = 0.01, 0.2
 
@@ -26,19 +28,14 @@ TOLERANCE, MOST_RATIO = 0.01, 0.2
 def search(optimizer, problem, budget, seed):
     """Return the best objective so far after each model run."""
     if optimizer in PEERS:
-        return np.fmin.accumulate(values_of(optimizer, problem, budget, seed))
+        return np.fmin.accumulate(peers.run(optimizer, of_problem(problem, budget), seed))
     result = calib.calibrate(problem, optimizer, budget=budget, seed=seed, progress=False)
     return np.fmin.accumulate(result.history[problem.objectives[0]].to_numpy())
 
 
 def trace(case, problem, optimizer, seed, *, again):
-    path = CACHE / f"{case.name}-{case.budget}" / f"{optimizer}-{seed}.npy"
-    if again or not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(".draft.npy")
-        np.save(draft, search(optimizer, problem, case.budget, seed))
-        draft.replace(path)
-    return np.load(path)
+    compute = functools.partial(search, optimizer, problem, case.budget, seed)
+    return cached(f"{case.name}-{case.budget}", f"{optimizer}-{seed}", compute, again=again)
 
 
 def runs_to_solve(case, optimizers, again):
@@ -58,8 +55,8 @@ def runs_to_solve(case, optimizers, again):
 
 def best_peer(runs):
     """Return the peer that solves most often, and among equals the one with the least median."""
-    peers = [name for name in runs if name in PEERS]
-    return min(peers, key=lambda name: (np.isinf(runs[name]).sum(), runs[name].median()))
+    names = [name for name in runs if name in PEERS]
+    return min(names, key=lambda name: (np.isinf(runs[name]).sum(), runs[name].median()))
 
 
 def ratio_to(peer, runs, optimizer):

@@ -116,13 +116,13 @@ class Daily:
             days[name].to_numpy(float, copy=True) for name in ("rain", "evaporation", "temperature")
         ]
 
-    def flow(self, row):
+    def series(self, row):
         return self._flow(row, *self._forcing)
 
     def simulate(self, values):
         row = np.array([values[name] for name in self.parameters], float)
-        return pd.Series(self.flow(row), self.index)
+        return pd.Series(self.series(row), self.index)
 
     def simulate_batch(self, values, steps):
         table = np.array([values[name] for name in self.parameters], float).T.copy()
-        return {"flow": np.array([self.flow(row)[steps] for row in table]).T.copy()}
+        return {"flow": np.array([self.series(row)[steps] for row in table]).T.copy()}
