@@ -1,5 +1,6 @@
 """Chooses the simplest structure that predicts about as well as the best."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -54,7 +55,8 @@ class SewerChoice:
             # More threads slow these narrow matrices down, and would round differently.
             with threadpool_limits(1, "blas"):
                 self.structure, self.reason = self._choose(structure)
-                self._draft = self._drafted(self._structures[self.structure])
+                draft = self._drafted(self._structures[self.structure])
+            self._draft = dataclasses.replace(draft, is_chosen=structure is None)
         except _NoEvidenceError as error:
             if self._area is None or structure not in (None, "paved"):
                 raise InputError(f"{error} {error.way_out}") from None

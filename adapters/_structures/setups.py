@@ -25,12 +25,14 @@ class Draft:
     Attributes:
         start: The fitted values, from which the search sets out.
         holdout: None where the events are the objectives, and else those kept for validation.
+        is_chosen: Whether the structure won a comparison on the whole record.
     """
 
     model: dict[str, Any]
     parameters: dict[str, tuple[float, float] | float] = field(default_factory=dict)
     start: dict[str, float] = field(default_factory=dict)
     holdout: list[tuple[pd.Timestamp, pd.Timestamp]] | None = None
+    is_chosen: bool = False
 
 
 def paved_draft(structure: Structure, values: Mapping[str, float], area_ha: float | None) -> Draft:

@@ -30,13 +30,18 @@ _MEANINGS = {
 }
 _ADVICE = "# A range changes one of the model's parameters, and a number fixes it."
 _BATCH = 'batch = "workers"   # keep as many runs in flight as there are workers'
-_PAVED_REST = """\
+_CHOSEN = (
+    "chose_structure = true   # the validation storms had a say in it, and the verdict says so"
+)
+_PAVED_EVENTS = """\
 # psi_end = [0.1, 1.0]
 # wetting_loss = 0.3
 
 # Events are found in the record. Some are selected to calibrate on, and the rest validate.
 [events]
-select = "auto"
+select = "auto"\
+"""
+_PAVED_REST = """\
 # min_depth = 5
 # Instead of select: your own table, or an edited copy of the run's events.csv with its roles.
 # file = "events.csv"
@@ -64,6 +69,9 @@ def _paved(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
     yield 'dry_weather = "detect"   # the daily pattern of dry days, or a constant in m³/s'
     yield f"\n{_ADVICE}\n[parameters]"
     yield from (_line(name, value) for name, value in draft.parameters.items())
+    yield _PAVED_EVENTS
+    if draft.is_chosen:
+        yield _CHOSEN
     yield _PAVED_REST.format(flow=json.dumps(flow), batch=_BATCH)
 
 
@@ -88,6 +96,8 @@ def _inflow(draft: Draft, flow: str, area_ha: float | None) -> Iterator[str]:
         yield from (f"{key} = {json.dumps(value)}" for key, value in SLOW_EVENTS.items())
         if area_ha:
             yield f"area_ha = {area_ha!r}   # to which runoff depths refer"
+        if draft.is_chosen:
+            yield _CHOSEN
         yield "validation = [   # these are kept out of the fit"
         yield from (f'  ["{start}", "{end}"],' for start, end in draft.holdout)
         yield "]"

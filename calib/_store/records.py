@@ -166,6 +166,7 @@ class StudyRecord:
         beside: The folders of other runs that the report shows, relative to the store.
         code: The fingerprints of each of the model's Python files, by its path from the study.
         units: Those of the observations by gauge, as far as they are known.
+        chose_structure: Whether the validation events took part in choosing the model's structure.
     """
 
     path: str
@@ -177,6 +178,7 @@ class StudyRecord:
     beside: list[str] = field(default_factory=list)
     code: dict[str, list[str]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    chose_structure: bool = False
 
     def changed_files(self, code: Mapping[str, list[str]]) -> list[str]:
         """Return those of these files that the run was not made with. A new name is no change."""

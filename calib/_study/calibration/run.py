@@ -82,6 +82,7 @@ def run_study(
         )
         kept = _to_keep(study, problem, split, relative_path(file, folder), text)
         kept.code, kept.units = code.fingerprints, units
+        kept.chose_structure = study.events is not None and study.events.chose_structure
         analyses = Analyses(study, problem)
         others = [relative_path(locate(file.parent, each), folder) for each in study.beside]
         kept.beside = [*analyses.folders, *others]

@@ -32,6 +32,7 @@ class GaugeEventsKeys(Keys):
 
 
 class RainEventsKeys(GaugeEventsKeys):
+    chose_structure: bool = False
     per_gauge: bool = False
     gauges: dict[str, GaugeEventsKeys] = Field(default_factory=dict)
 

@@ -51,6 +51,7 @@ class Assessment:
         variant: How the scores allow for the observations' band.
         own_measure: The name and value by which a model is judged that gives no hydrograph.
         is_held_out: Whether events validate a calibration on all the rest of the record.
+        chose_structure: Whether the validation events took part in choosing the model's structure.
         failure: Why the search failed, if it did.
         stand_in: The run that is scored in place of the best, whose series are not stored.
     """
@@ -69,6 +70,7 @@ class Assessment:
     variant: str = "none"
     own_measure: tuple[str, float] | None = None
     is_held_out: bool = False
+    chose_structure: bool = False
     failure: Stop | None = None
     stand_in: str | None = None
 
@@ -150,6 +152,11 @@ class Assessment:
         yield from headline.findings(self.judgements)
         if self.is_held_out and len(means) > 1:
             yield "These scores are for the record as a whole and for single storms."
+        if self.chose_structure and "validation" in means:
+            yield (
+                "The validation storms took part in choosing the model's structure, so new storms "
+                "may score worse."
+            )
         if self.variant != "none":
             yield f"It allows for the uncertainty of the observations ({self.variant} variant)."
 
@@ -181,6 +188,8 @@ def assess(
     elif view.has_series:
         found.events, found.stand_in = _roles(result, validation), view.stand_in
         found.is_held_out = bool(view.problem.holdout) and "validation" in found.events
+        if validation is None and view.study is not None:
+            found.chose_structure = view.study.chose_structure
         gauges = view.series.record.gauges
         found.variant = next(
             (gauge.uncertainty.variant for gauge in gauges if gauge.uncertainty), "none"

@@ -93,10 +93,17 @@ def test_init_writes_the_study_of_the_python_call(made, cli, tmp_path):
     direct = calib.calibrate(choice.problem, start=choice.start, budget=400, seed=1)
     assert ran["best"] == pytest.approx(direct.best.to_dict(), rel=1e-3, abs=1e-6)
     assert ran["verdict"].startswith("Acceptable")
+    assert "took part in choosing the model's structure" in ran["verdict"]
     if made == "wetness":
         assert ran["warnings"] == []
         assert "validation, uneven rain" not in ran["mean_scores"]
         assert "for the record as a whole and for single storms" in ran["verdict"]
+
+
+@pytest.mark.parametrize("structure", ["paved", "slow"])
+def test_no_storm_chose_a_structure_that_was_asked_for(structure):
+    study = Kosim.choose(*sewer(structure, 4), structure=structure).study()
+    assert "chose_structure" not in tomllib.loads(study)["events"]
 
 
 def test_validation_events_play_no_part_in_the_fit():
