@@ -1,6 +1,7 @@
 """The structure is chosen from the record, and a record that cannot tell says so."""
 
 import json
+import re
 import tomllib
 
 import numpy as np
@@ -97,7 +98,7 @@ def test_init_writes_the_study_of_the_python_call(made, cli, tmp_path):
     if made == "wetness":
         assert ran["warnings"] == []
         assert "validation, uneven rain" not in ran["mean_scores"]
-        assert "for the record as a whole and for single storms" in ran["verdict"]
+        assert re.search(r"in validation .* nse is 0\.9\d+ in calibration", ran["verdict"])
 
 
 @pytest.mark.parametrize("structure", ["paved", "slow"])
