@@ -8,5 +8,16 @@ from ._lhs import LHS
 from ._pareto.amalgam import AMALGAM
 from ._pareto.nsga2 import NSGA2
 from ._sceua import SCEUA
+from ._surrogate.surrogate import Surrogate
 
-__all__ = ["AMALGAM", "DDS", "DREAM", "LHS", "NSGA2", "SCEUA", "Hybrid", "LeastSquares"]
+__all__ = [
+    "AMALGAM",
+    "DDS",
+    "DREAM",
+    "LHS",
+    "NSGA2",
+    "SCEUA",
+    "Hybrid",
+    "LeastSquares",
+    "Surrogate",
+]

@@ -1,23 +1,21 @@
 """The runs of a search that is made of smaller ones, and the way in which those ask for more."""
 
-import functools
-import math
-import threading
 from collections.abc import Generator, Sequence
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from calib.plugin import Scale, Steps, Task
+from calib.plugin import Steps, Task
 
+from .._shared.lattice import Lattice
 from .._shared.runs import Trial
+from .._shared.threads import repeatable_algebra
 from .._shared.types import Floats
 
 _End = TypeVar("_End")
 _NONE = np.empty(0)
 _APART = 0.05  # of some range
 _SPARE = 10  # times as many points are drawn as needed, since constraints may forbid most
-_BLAS_LOCK = threading.RLock()  # the limit holds for the whole process
 
 
 class Wish(NamedTuple):
@@ -70,18 +68,15 @@ def side_by_side(parts: Sequence[Part[_End]]) -> Part[list[_End]]:
         answers = {number: [next(runs) for _ in wish.points] for number, wish in wishes.items()}
 
 
-class Trials:
+class Trials(Lattice):
     """Keeps every run, so that no point is paid for twice. A run's `values` are its point."""
 
     def __init__(self, task: Task) -> None:
+        super().__init__(task)
         self.task = task
         self.runs: list[Trial] = []  # those that succeeded
         self.best = Trial(_NONE, np.inf, _NONE, _NONE)
         self._known: dict[bytes, Trial] = {}
-        parameters = list(task.parameters.values())
-        self._scale = Scale(parameters)
-        self.is_integer = np.array([each.integer for each in parameters])
-        self._has_integers = bool(self.is_integer.any())
 
     def __len__(self) -> int:
         return len(self._known)
@@ -89,22 +84,7 @@ class Trials:
     @property
     def is_exhausted(self) -> bool:
         """Whether all parameters are whole numbers, and no combination is left."""
-        counts = (self._scale.high - self._scale.low + 1).tolist()
-        return bool(self.is_integer.all()) and len(self) >= math.prod(counts)
-
-    def rounded(self, points: Floats) -> Floats:
-        """Return the points within the cube, and at the whole numbers that they stand for."""
-        points = points.clip(0, 1)
-        if not self._has_integers:
-            return points
-        whole = self._scale.to_points(self._scale.to_values(points))
-        return np.where(self.is_integer, whole, points)
-
-    def next_whole(self, point: Floats, sign: int) -> Floats:
-        """Return where each integer's next value lies. Other axes keep their place."""
-        scale = self._scale
-        values = (scale.to_values(point) + sign).clip(scale.low, scale.high)
-        return np.where(self.is_integer, scale.to_points(values), point)
+        return len(self) >= self.combinations
 
     def beside(self, point: Floats, distance: float, count: int) -> Floats:
         """Return allowed points that are this far off along every axis, in opposite pairs."""
@@ -125,8 +105,7 @@ class Trials:
         answer = None
         while True:
             try:
-                # BLAS rounds differently with another number of threads, and a replay must not.
-                with _BLAS_LOCK, _blas().limit(limits=1), np.errstate(all="ignore"):
+                with repeatable_algebra():
                     wish = _resume(search, answer)
             except StopIteration as stop:
                 return str(stop.value)
@@ -152,10 +131,3 @@ class Trials:
 
 def _resume(search: Part[_End], answer: list[Trial] | None) -> Wish:
     return next(search) if answer is None else search.send(answer)
-
-
-@functools.cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")

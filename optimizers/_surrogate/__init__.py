@@ -1,0 +1,1 @@
+"""The search for slow models with several objectives."""
