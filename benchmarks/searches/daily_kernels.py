@@ -96,8 +96,8 @@ def sacramento(values, rain, evaporation, temperature):
         dryness = max(0.0, 1 - (lower + fast + slow) / (lower_size + fast_size + slow_size))
         demand = least * (1 + boost * dryness**exponent) * min(1.0, free / free_size)
         down = min(free, demand, lower_size + fast_size + slow_size - lower - fast - slow)
-        held = min((1 - bypass) * down, lower_size - lower)
-        room = max(fast_size - fast + slow_size - slow, 1e-9)
+        room = fast_size - fast + slow_size - slow
+        held = min(max((1 - bypass) * down, down - room), lower_size - lower)
         to_fast = (down - held) * (fast_size - fast) / room
         lower += held
         fast += to_fast
