@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -84,7 +85,7 @@ class Curves:
     def _observed(self) -> "pd.Series[float]":
         return ResultView(self.result).series.record.gauges[self.place].observed
 
-    @property
+    @cached_property
     def _rain(self) -> "pd.Series[float] | None":
         """The model's rain, if it can share the observations' axis."""
         rain, axis = ResultView(self.result).inputs.get("rain"), self._observed.index

@@ -25,15 +25,19 @@ from calib.plots._drawing.figure import (
 )
 
 _MOST_PAIRS = 3
+_MOST_COMPARED = 100
 
 
 def pareto_front(result: Result, *, objectives: Sequence[str] | None = None) -> Figure:
     """Plot the Pareto set, with a panel for each pair of objectives.
 
     Args:
-        objectives: Two or more names. By default, the three pairs that conflict most.
+        objectives: Two or more names. By default, the three pairs that conflict most, among up
+            to 100 evenly spread objectives.
     """
     table, front = _members(result, objectives), front_of(result)
+    if objectives is None and table.shape[1] > _MOST_COMPARED:  # their pairs grow as the square
+        table = table.iloc[:, np.linspace(0, table.shape[1] - 1, _MOST_COMPARED).astype(int)]
     pairs = list(itertools.combinations(table.columns, 2))
     if objectives is None and len(pairs) > _MOST_PAIRS:
         agreement = table.rank().corr().fillna(1).to_numpy()[np.triu_indices(table.shape[1], 1)]

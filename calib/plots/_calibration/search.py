@@ -23,6 +23,7 @@ from calib.plots._drawing.figure import (
 )
 
 _MOST_PANELS = 6
+_MOST_STEPS = 10_000  # beyond them, only the runs that bring a gain are drawn in the line
 
 
 def convergence(result: Result) -> Figure:
@@ -76,6 +77,10 @@ def _all_in_one(runs: Ints, objectives: Floats) -> Figure:
 
 
 def _draw_least(axes: Axes, runs: Ints, values: Floats, **look: Any) -> None:
-    axes.plot(runs, np.minimum.accumulate(values), color=BLUE, drawstyle="steps-post", **look)
+    least = np.minimum.accumulate(values)
+    is_corner = np.ones(len(runs), dtype=bool)
+    if len(runs) > _MOST_STEPS:
+        is_corner[1:-1] = (least[1:-1] < least[:-2]).reshape(len(runs) - 2, -1).any(axis=1)
+    axes.plot(runs[is_corner], least[is_corner], color=BLUE, drawstyle="steps-post", **look)
     axes.locator_params(axis="x", integer=True)
     axes.set_xlabel("model runs")

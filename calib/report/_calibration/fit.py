@@ -82,7 +82,10 @@ def _own_best_of_events(result: Result) -> Blocks:
     with np.errstate(over="ignore"):
         own = numbers[apart(view.terms(numbers)).argmin(axis=0)]
     gauges, events, metrics = apart.labels
-    terms = view.terms([*own, view.front.best]).reshape(len(own) + 1, -1, len(metrics))
+    own_runs = dict(zip(events, own.tolist(), strict=True))
+    terms = view.terms(numbers).reshape(len(numbers), -1, len(metrics))
+    places = dict(zip(events, numbers.searchsorted(own), strict=True))
+    chosen = numbers.searchsorted(view.front.best)
     keys = ["gauge", "event"] if len(gauges) > 1 else ["event"]
     yield Paragraph(
         f"For each event, the run that fits it best, with all metrics merged, stands beside the "
@@ -93,14 +96,14 @@ def _own_best_of_events(result: Result) -> Blocks:
         [*[gauge, event][-len(keys) :]]
         + [
             figure_cell(value, 3) if metric in RATED else value
-            for metric, pair in zip(metrics, terms[[events.index(event), -1], row].T, strict=True)
+            for metric, pair in zip(metrics, terms[[places[event], chosen], row].T, strict=True)
             for value in pair
         ]
         for row, (gauge, event) in enumerate(apart.pairs)
     )
     header = [*keys, *(f"{metric}, {run}" for metric in metrics for run in ("own", name))]
     yield from tables("The metrics.", header, rows, keys=len(keys), most=len(keys) + 6)
-    yield from _parameter_sets(result, "event", dict(zip(events, own.tolist(), strict=True)))
+    yield from _parameter_sets(result, "event", own_runs)
 
 
 def _own_best_of_objectives(result: Result) -> Blocks:
@@ -120,5 +123,6 @@ def _parameter_sets(result: Result, kind: str, runs: dict[str, int]) -> Blocks:
     view = ResultView(result)
     free = view.problem.free
     labelled = [*runs.items(), (best_name(view.front), view.front.best)]
-    rows = ([label, *view.values([run], free)[0]] for label, run in labelled)
+    labels, numbers = zip(*labelled, strict=True)
+    rows = ([label, *row] for label, row in zip(labels, view.values(numbers, free), strict=True))
     yield from tables(f"The parameters of each {kind}'s own best run.", [kind, *free], rows, most=7)
