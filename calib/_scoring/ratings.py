@@ -1,7 +1,6 @@
 """Ratings of a fit: in words, and as the score from 1 to 5."""
 
 import math
-from collections.abc import Callable
 from typing import overload
 
 import numpy as np
@@ -10,7 +9,8 @@ from calib._base.errors import InputError, unknown_name
 from calib._base.types import Floats
 
 ACCEPTABLE = 3.0  # a score below this
-WORDS = ("very good", "good", "satisfactory", "questionable", "unusable")
+QUESTIONABLE, UNUSABLE = "questionable", "unusable"
+WORDS = ("very good", "good", "satisfactory", QUESTIONABLE, UNUSABLE)
 NSE_LIMITS = (0.9, 0.75, 0.5, 0.0)
 ERROR_LIMITS = (0.1, 0.2, 0.3, 0.5)
 
@@ -25,15 +25,6 @@ def _as_error(value: float) -> list[bool]:
 
 _LIMITS_PASSED = {"nse": _as_efficiency, "vol": _as_error, "dymax": _as_error}
 RATED = tuple(_LIMITS_PASSED)
-
-# For the metrics that have a scale: the least that is satisfactory, in words and as a test.
-_NSE, _ERROR = (limits[WORDS.index("satisfactory")] for limits in (NSE_LIMITS, ERROR_LIMITS))
-SATISFACTORY: dict[str, tuple[str, Callable[[float], bool]]] = {
-    "nse": (f"above {_NSE:g}", lambda value: value > _NSE),
-    "vol": (f"within ±{_ERROR:g}", lambda value: abs(value) < _ERROR),
-    "dymax": (f"within ±{_ERROR:g}", lambda value: abs(value) < _ERROR),
-    "score": (f"below {ACCEPTABLE:g}", lambda value: value < ACCEPTABLE),
-}
 
 
 def rating(metric: str, value: float) -> str:

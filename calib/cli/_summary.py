@@ -140,6 +140,7 @@ def _judgement(judgement: Judgement) -> dict[str, Any]:
         "poor_events": poor_events(judgement),
         "metrics": {each.name: each.value for each in judgement.measures},
         "faults": judgement.faults,
+        "questionable": judgement.doubts,
         "acceptable": judgement.is_acceptable,
     }
 

@@ -126,8 +126,19 @@ def test_one_missed_peak_does_not_judge_a_long_period():
     assert found.is_acceptable
 
 
-def test_the_users_own_metrics_must_be_satisfactory_and_beat_the_mean():
-    assert "nse is not above 0.5" in judged(0.4 * FLOW + 0.3, FLOW, YEARS).verdict
+@pytest.mark.parametrize("metric", ["nse", "rmse"])
+def test_weak_skill_is_called_questionable(metric):
+    damped = FLOW.mean() + 0.2 * (FLOW - FLOW.mean())
+    found = judged(damped, FLOW, YEARS, metrics=metric)
+    assert found.judgements[1].skill == pytest.approx(1 - 0.8**2, abs=0.02)
+    assert found.verdict.count("is questionable") == 2
+    assert "questionable" not in judged(0.9 * FLOW, FLOW, YEARS, metrics=metric).verdict
+
+
+def test_the_users_own_metrics_must_be_usable_and_beat_the_mean():
+    found = judged(1.55 * FLOW, FLOW, YEARS, metrics=["nse", "vol"])
+    assert found.verdict.startswith("Not acceptable")
+    assert "In validation, vol is rated unusable" in found.verdict
     low_flows = calib.Metric.from_function(
         "dry", lambda s, o: np.abs(s - o)[o < np.median(o)].mean(), direction="minimize", best=0
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from calib._base.stops import Stop
 from calib._base.windows import WHOLE_RECORD
-from calib._scoring.ratings import ACCEPTABLE
+from calib._scoring.ratings import ACCEPTABLE, QUESTIONABLE
 from calib.report._calibration.judgement import Judgement
 
 _MOST_EVENTS = 40
@@ -50,6 +50,9 @@ def findings(judgements: Sequence[Judgement]) -> Iterator[str]:
             sentences.append(f"{where}, large errors in {events} outweigh the skill in the rest.")
         elif each.is_acceptable is None:
             sentences.append(f"{where}, the observations are constant and can show no skill.")
+        if doubts := each.doubts:
+            verb = "is" if len(doubts) == 1 else "are"
+            sentences.append(f"{where}, {' and '.join(doubts)} {verb} {QUESTIONABLE}.")
     yield from sentences[: 2 * _MOST_GAUGES]
     if rest := sentences[2 * _MOST_GAUGES :]:
         yield f"There are {len(rest)} more such findings."

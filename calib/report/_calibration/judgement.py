@@ -12,7 +12,7 @@ from calib._base.windows import ScoredEvents
 from calib._results.view import ResultView
 from calib._scoring.comparison import Observations
 from calib._scoring.metric import Metric
-from calib._scoring.ratings import ACCEPTABLE, RATED, SATISFACTORY
+from calib._scoring.ratings import ACCEPTABLE, QUESTIONABLE, RATED, UNUSABLE, rating
 from calib._scoring.scoring import Scoring
 from calib.report._calibration.storm_flow import why_no_storm_flow, why_storm_flow
 from calib.report._pages.text import fixed, number
@@ -22,10 +22,11 @@ _ROUNDING = 1e-9
 
 
 class Measure(NamedTuple):
-    """A metric in the median event, and what it falls short of, if anything."""
+    """A metric in the median event, with its rating and its fault, if it has them."""
 
     name: str
     value: float
+    rating: str | None
     fault: str | None
 
     def __str__(self) -> str:
@@ -80,6 +81,16 @@ class Judgement:
         return [f"{each.name} {each.fault}" for each in self.measures if each.fault]
 
     @property
+    def doubts(self) -> list[str]:
+        """What passes under the user's own metrics, but is rated no better than questionable."""
+        if self.is_storm_flow or not self.is_acceptable:
+            return []
+        found = [each.name for each in self.measures if each.rating == QUESTIONABLE]
+        if "nse" not in found and rating("nse", self.skill) == QUESTIONABLE:
+            found.append(f"the skill of {fixed(self.skill, 3)}")
+        return found
+
+    @property
     def is_acceptable(self) -> bool | None:
         """None if the observations are constant, so that no model could show skill."""
         if self.faults:
@@ -117,9 +128,6 @@ def judge(
                 )
                 for column, metric in enumerate(scoring.metrics)
             ]
-            # With none that tells a model from the mean, any fit that beats it would pass.
-            if not np.isnan(skill) and not any(map(_tells_from_mean, scoring.metrics)):
-                measures.append(Measure("nse", skill, _unsatisfactory("nse", skill)))
         else:
             scores, measures = own["score"], []
         yield Judgement(
@@ -159,14 +167,10 @@ def _terms_of_mean(scoring: Scoring) -> Floats:
     return terms.reshape(len(scoring.pairs), len(scoring.metrics))
 
 
-def _tells_from_mean(metric: Metric) -> bool:
-    """A signed error, such as the volume's, can be perfect for a flat line."""
-    return metric.direction != "target"
-
-
 def _measure(metric: Metric, values: Floats, of_mean: Floats, may_be_rated: bool) -> Measure:
     fault = None
-    if _tells_from_mean(metric):
+    # A signed error, such as the volume's, can be perfect for a flat line.
+    if metric.direction != "target":
         value, benchmark = float(np.median(values)), float(np.median(of_mean))
         is_no_better = value <= benchmark if metric.direction == "maximize" else value >= benchmark
         can_be_beaten = metric.best is None or abs(benchmark - metric.best) > _ROUNDING
@@ -175,17 +179,10 @@ def _measure(metric: Metric, values: Floats, of_mean: Floats, may_be_rated: bool
     else:
         by_size = np.argsort(np.abs(values - (metric.best or 0)))
         value = float(values[by_size[len(values) // 2]])
-    if fault is None and may_be_rated:
-        fault = _unsatisfactory(metric.name, value)
-    return Measure(metric.name, value, fault)
-
-
-def _unsatisfactory(name: str, value: float) -> str | None:
-    """Only the metrics that have ratings have a limit."""
-    if name not in SATISFACTORY:
-        return None
-    need, passes = SATISFACTORY[name]
-    return None if passes(value) else f"is not {need}"
+    word = rating(metric.name, value) if may_be_rated and metric.name in RATED else None
+    if word == UNUSABLE:
+        fault = fault or f"is rated {word}"
+    return Measure(metric.name, value, word, fault)
 
 
 def _as_text(name: str, value: float) -> str:

@@ -15,7 +15,6 @@ from calib._scoring.ratings import (
     ERROR_LIMITS,
     NSE_LIMITS,
     RATED,
-    SATISFACTORY,
     WORDS,
     rating,
 )
@@ -37,11 +36,11 @@ def opening(result: Result, found: Assessment) -> Blocks:
         f"several events counts less than {LEAST_SKILL:g}."
     )
     if not all(each.is_storm_flow for each in found.judgements):
-        needs = ", ".join(f"{name} {SATISFACTORY[name][0]}" for name in RATED)
         yield Paragraph(
             "What is no storm flow is judged by your own metrics, in the median event. Each must "
-            "be better than that of the observations' mean, and those with a rating must be at "
-            f"least satisfactory: {needs}."
+            "be better than that of the observations' mean, unless it is a signed error, and "
+            f"none may be rated {WORDS[-1]}. The verdict says what is only {WORDS[-2]}: a skill of "
+            f"{NSE_LIMITS[-2]:g} or less, or a vol or dymax of ±{ERROR_LIMITS[-2]:g} or worse."
         )
     if any(each.is_storm_flow for each in found.judgements):
         yield _explanation()
