@@ -26,6 +26,15 @@ class Jacobian(NamedTuple):
     blocked: tuple[Bools, Bools]
 
 
+def corrected(jacobian: Jacobian, axes: Axes, before: Trial, after: Trial) -> Jacobian:
+    """Return it with the least change that explains what a step did (Broyden's update)."""
+    move = axes.offsets(before.values, after.values)
+    direction = move / axes.sizes(before.values) ** 2
+    surprise = after.residuals - before.residuals - jacobian.matrix @ move
+    change = np.outer(surprise, direction / (direction @ move))
+    return jacobian._replace(matrix=jacobian.matrix + change)
+
+
 def run_all(
     task: Task, points: Floats, iteration: int, purpose: str
 ) -> Generator[Floats, Floats, list[Trial]]:

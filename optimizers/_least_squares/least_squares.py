@@ -11,11 +11,14 @@ from calib.plugin import Capabilities, Steps, Stop, Task, checked_count, checked
 from .._shared.runs import Trial
 from .._shared.types import Floats
 from .axes import Axes
-from .jacobian import Differences, Jacobian, run_best_of
+from .jacobian import Differences, Jacobian, corrected, run_all, run_best_of
 from .linear_model import LinearModel
 
 _SLOW_GAIN = 0.05  # below this share, forward differences are too coarse
 _FINER = 0.01
+_MOST_REUSES = 3
+_REACH = 3  # times the last step, so that the next ones lie on both sides of its length
+_DAMPINGS = 6  # tried at once, but no more than there are parameters, unless the batch has room
 _LEAST_MOVE = 1e-12  # of a parameter's size: rounding, not progress
 
 
@@ -52,6 +55,8 @@ class LeastSquares:
         differences, radius = Differences(task, axes), None
         # Each stage measures the derivatives more finely, and begins when the last one stalls.
         stages = [(self.step, False), (self.step, True), (self.step * _FINER, True)]
+        if _width(task) >= 2 * task.dimensions:  # both sides then take no longer than one
+            del stages[0]
         iteration = 0
         while here.objective > 0:
             iteration += 1
@@ -59,7 +64,7 @@ class LeastSquares:
                 return Stop("limit", f"all {self.max_iterations} iterations are done")
             step, is_central = stages[0]
             jacobian = yield from differences.at(here, step, is_central, iteration)
-            found, radius = yield from self._descend(task, axes, here, jacobian, radius, iteration)
+            found, radius = yield from self._follow(task, axes, here, jacobian, radius, iteration)
             found = min(found, jacobian.best, key=lambda run: run.objective)
             least = self.min_gain if is_central else max(self.min_gain, _SLOW_GAIN)
             if _has_stalled(axes, here, found, least):
@@ -69,6 +74,28 @@ class LeastSquares:
                 return self._why_stalled(jacobian)
             here = found
         return "the fit is exact"
+
+    def _follow(
+        self,
+        task: Task,
+        axes: Axes,
+        here: Trial,
+        jacobian: Jacobian,
+        radius: float | None,
+        iteration: int,
+    ) -> Generator[Floats, Floats, tuple[Trial, float]]:
+        """Make a step. Where a Jacobian costs many times more, correct it and step again."""
+        found, radius = yield from self._descend(task, axes, here, jacobian, radius, iteration)
+        for _ in range(min(task.dimensions // (4 * _dampings(task)), _MOST_REUSES)):
+            if found.objective > (1 - _SLOW_GAIN) * here.objective:
+                break
+            here, jacobian = found, corrected(jacobian, axes, here, found)
+            model = LinearModel(task, axes, here, jacobian.matrix)
+            points = model.ladder(radius, _dampings(task))
+            trial = yield from run_best_of(task, points, iteration, "step")
+            if trial.objective < here.objective:
+                found, radius = trial, _REACH * model.distance(trial.values)
+        return found, radius
 
     def _descend(
         self,
@@ -82,23 +109,24 @@ class LeastSquares:
         """Try ever shorter steps until one gains. Return where it leads, and the next radius."""
         model = LinearModel(task, axes, here, jacobian.matrix)
         radius, shrinking = radius or model.first_radius(), 3
-        while True:
-            values = model.best_within(radius)
-            expected, length = model.gain(values), model.distance(values)
-            if expected <= self.min_gain * here.objective / 10 or length < _LEAST_MOVE:
-                return here, radius
-            trial = yield from run_best_of(task, values[None], iteration, "step")
-            ratio = (here.objective - trial.objective) / expected
-            if ratio < 0.25:
-                radius, shrinking = min(radius, length) / shrinking, 2 * shrinking
-            elif ratio > 0.75:
-                radius = max(radius, 3 * length)
-            if ratio > 0:
-                return trial, radius
-            if np.isinf(trial.objective):
+        least = self.min_gain * here.objective / 10
+        while points := [
+            values
+            for values in model.ladder(radius, _dampings(task))
+            if model.gain(values) > least and model.distance(values) >= _LEAST_MOVE
+        ]:
+            trials = yield from run_all(task, np.array(points), iteration, "step")
+            best = min(trials, key=lambda run: run.objective)
+            if best.objective < here.objective:
+                reach = _REACH * model.distance(best.values)
+                return best, max(radius, reach) if best is trials[0] else reach
+            if any(np.isinf(run.objective) for run in trials):
                 model.forbid(*jacobian.blocked)
-            if length < _FINER * _FINER * self.step:
-                return here, radius
+            shortest = min(map(model.distance, points))
+            radius, shrinking = min(radius, shortest) / shrinking, 2 * shrinking
+            if shortest < _FINER * _FINER * self.step:
+                break
+        return here, radius
 
     def _why_stalled(self, jacobian: Jacobian) -> str:
         if np.logical_and(*jacobian.blocked).all():
@@ -110,6 +138,15 @@ class LeastSquares:
         return f"no step gains {self.min_gain:g} of the objective"
 
 
+def _width(task: Task) -> int:
+    """Return the runs that a batch may hold, so that the budget lasts for several iterations."""
+    return min(task.batch, task.budget // 12)
+
+
+def _dampings(task: Task) -> int:
+    return max(_width(task), min(task.dimensions, _DAMPINGS))
+
+
 def _begin(task: Task) -> Generator[Floats, Floats, Trial]:
     """Run the start points or the defaults. Without either, sample the ranges for a start."""
     parameters, count = list(task.parameters.values()), task.dimensions + 1
@@ -117,7 +154,7 @@ def _begin(task: Task) -> Generator[Floats, Floats, Trial]:
     if not len(points):
         points = Axes.first_guess(parameters)[None]
         if any(each.default is None for each in parameters):
-            points = np.concatenate([points, task.latin_hypercube(count)])
+            points = np.concatenate([points, task.latin_hypercube(max(count, _width(task) - 1))])
     best = yield from run_best_of(task, points, 0, "start")
     while np.isinf(best.objective):
         best = yield from run_best_of(task, task.latin_hypercube(count), 0, "start")

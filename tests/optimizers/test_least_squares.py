@@ -94,6 +94,38 @@ def test_bounds_give_the_bounded_linear_solution():
     assert result.best.tolist() == pytest.approx(peer.x, abs=1e-6)
 
 
+def test_many_parameters_give_the_bounded_linear_solution_too():
+    rng = np.random.default_rng(2)
+    matrix, observed = rng.normal(size=(90, 60)), 4 * rng.normal(size=90)
+    peer = scipy.optimize.lsq_linear(matrix, observed, (-0.3, 0.5), method="bvls", tol=1e-14)
+    bounds = {f"x{i}": (-0.3, 0.5) for i in range(60)}
+    result = fit(lambda p: matrix @ list(p.values()), observed, bounds)
+    assert 10 < np.count_nonzero(peer.active_mask) < 50
+    assert result.best.tolist() == pytest.approx(peer.x, abs=1e-4)
+
+
+def test_three_jacobians_solve_a_large_problem_whose_parameters_all_have_far_to_go():
+    truth = np.random.default_rng(3).uniform(-1, 1, 150)
+    parameters = {f"x{i}": calib.Parameter(-3, 3, default=0) for i in range(150)}
+    optimizer = LeastSquares(max_iterations=3)
+    result = fit(lambda p: np.exp(list(p.values())), np.exp(truth), parameters, optimizer=optimizer)
+    assert result.best.tolist() == pytest.approx(truth, abs=1e-3)
+
+
+def test_a_wide_batch_is_filled_with_central_differences_and_dampings():
+    result = noisy(batch=16)
+    batches = result._archive.runs.notes.values()
+    sizes = [(notes["purpose"][0], len(notes["purpose"])) for notes in batches]
+    assert sizes[:3] == [("start", 16), ("jacobian", 4), ("step", 16)]
+    assert result.best.tolist() == pytest.approx(noisy().best.tolist(), rel=1e-3)
+
+
+def test_a_batch_beyond_the_budget_leaves_runs_for_several_iterations():
+    result = noisy(batch=500, budget=100)
+    assert result.stop_kind == "converged"
+    assert result.best.tolist() == pytest.approx(noisy().best.tolist(), rel=1e-3)
+
+
 @pytest.mark.filterwarnings("ignore:The event step 12 makes up")
 @pytest.mark.parametrize("aggregator", ["distance", "weighted_sum"])
 @pytest.mark.parametrize("metrics", ["nse", "rmse", ["log_nse", "sqrt_rmse", "nse"]])
@@ -195,13 +227,14 @@ def test_resumes_a_batch_with_a_hole_and_repeats_only_that(tmp_path):
 
         return fit(counted, 2 + NOISE, {"a": (1, 10), "k": (1, 30)}, store=tmp_path)
 
-    whole = run().history
+    whole = run()
     with closing(sqlite3.connect(tmp_path / "runs.sqlite")) as database, database:
         database.execute("DELETE FROM runs WHERE number = 4")
         database.execute("DELETE FROM residuals WHERE run = 4")
     calls.clear()
-    assert_frame_equal(run().history, whole, check_exact=True)
-    assert len(calls) == 3  # with the checks of the best run, before and after
+    again = run()
+    assert_frame_equal(again.history, whole.history, check_exact=True)
+    assert len(calls) == 1 + again.extra_runs - whole.extra_runs
 
 
 def test_a_raised_limit_of_iterations_continues_the_search(tmp_path):
