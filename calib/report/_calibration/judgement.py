@@ -117,9 +117,8 @@ def judge(
         reason = why_no_storm_flow(unit, windows, observed)
         if "score" in view.problem.own_metrics:
             reason = reason or "a metric of yours takes the place of the score"
-        scores: pd.Series[float]
         if reason:
-            scores = pd.Series([], dtype=float)
+            scores = own["score"].iloc[:0]
             measures = [
                 _measure(
                     metric,
