@@ -11,6 +11,7 @@ from calib._results.simulations import Simulations
 from calib._store.runs import Archive
 from calib._workers.evaluators import Deliver
 from calib._workers.executors import Executor
+from calib._workers.jobs import Wait
 
 _FEWEST_SECONDS = 10.0  # a shorter search is soon made again
 _FEWEST_RUNS = 20
@@ -32,10 +33,10 @@ class KeepingSeries:
         self._due = time.monotonic() + _FEWEST_SECONDS
         self._runs_due = len(archive.runs.finished) + _FEWEST_RUNS
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
         if time.monotonic() >= self._due and self._archive.state.stop.kind == "unfinished":
             self._keep_if_grown()
-        self._executor.run(values, deliver, method)
+        return self._executor.start(values, deliver, method)
 
     def _keep_if_grown(self) -> None:
         began, runs = time.monotonic(), self._archive.runs

@@ -195,7 +195,7 @@ class Simulations:
                 self._archive.simulations[str(runs[place.start])] = outcome.terms[0]
 
         values = np.vstack([self._values([run]) for run in runs])
-        self._runner().run(values, keep, "series")
+        self._runner().start(values, keep, "series")()
         return outcomes
 
     def _gather(self, runs: Sequence[int], rows: Ints) -> Ensemble:
@@ -209,7 +209,7 @@ class Simulations:
             self._archive.state.extra_runs += 1
 
         if missing:
-            self._runner().run(self._values(missing), keep, "series")
+            self._runner().start(self._values(missing), keep, "series")()
         self._archive.ensemble = Ensemble(rows, members)
         return self._archive.ensemble
 

@@ -55,14 +55,14 @@ class _Batch(NamedTuple):
         free: Their parameter values.
         numbers: The run that answers each, or -1.
         rows: Those that have a run of their own, numbered from `first` on.
-        new: The numbers of the runs that have to be made, since they are not stored.
+        has_new: Whether some of those have to be made, since they are not stored.
     """
 
     free: Floats
     numbers: Ints
     rows: Ints
     first: int
-    new: Ints
+    has_new: bool
 
 
 class Controller:
@@ -106,8 +106,7 @@ class Controller:
             count = len(outage.numbers)
             return Stop("failed", f"an outage of the model spoilt {count} runs in a row")
         finally:
-            for batch in self._open:
-                self._ledger.close(batch.new)
+            self._ledger.close()
             self._keep_optima()
 
     def _begin_leg(self) -> None:
@@ -159,7 +158,7 @@ class Controller:
             stored = runs.done[new]
             self._compare(runs.points[new[stored]], points[rows[stored]])
             new, missing = new[~stored], rows[~stored]
-        self._open.append(_Batch(free, numbers, rows, first, new))
+        self._open.append(_Batch(free, numbers, rows, first, bool(new.size)))
         self._asked += len(rows)
         self._is_cut |= len(rows) < len(wanted)
         if len(new) == len(points):
@@ -168,20 +167,19 @@ class Controller:
             self._ledger.start(new, points[missing], free[missing])
 
     def _finish_oldest(self) -> _Batch:
-        batch, runs = self._open[0], self._runs
-        if batch.new.size:
-            began = time.monotonic()
-            self._ledger.finish(batch.new)
-            if self._idleness is not None:
-                in_flight = sum(each.new.size for each in self._open)
-                self._idleness.add(in_flight, time.monotonic() - began)
-        self._open.popleft()
+        batch, runs = self._open.popleft(), self._runs
+        if batch.has_new and self._idleness is None:
+            self._ledger.finish_oldest()
+        elif batch.has_new and self._idleness is not None:
+            began, in_flight = time.monotonic(), self._ledger.in_flight
+            self._ledger.finish_oldest()
+            self._idleness.add(in_flight, time.monotonic() - began)
         numbers = range(batch.first, batch.first + len(batch.rows))
         if numbers and not self._has_success:
             if all(number in runs.failures for number in numbers):
                 raise first_batch_error(numbers.stop, runs.failures[0])
             self._has_success = True
-        self._watch.follow(numbers, are_new=bool(batch.new.size))
+        self._watch.follow(numbers, are_new=batch.has_new)
         return batch
 
     def _tell_oldest(self) -> None:

@@ -1,6 +1,7 @@
 """Starts runs, and enters their results into the archive and the store as they arrive."""
 
 import functools
+from collections import deque
 from collections.abc import Callable
 from typing import Protocol
 
@@ -12,6 +13,7 @@ from calib._parameters.space import Space
 from calib._store.runs import Archive
 from calib._workers.evaluators import Outcome
 from calib._workers.executors import Executor
+from calib._workers.jobs import Wait
 
 
 class Journal(Protocol):
@@ -38,27 +40,40 @@ class Ledger:
         self._executor, self._journal = executor, journal
         self._has_success = bool(self._runs.succeeded.size)
         self._residuals: dict[int, Floats] = {}  # of the runs just made, until they are told
+        self._open: deque[tuple[Ints, Wait]] = deque()
         self.advance: Callable[[int], None] = lambda count: None
 
     def start(self, numbers: Ints, points: Floats, free: Floats) -> None:
         runs = self._runs
         runs.points[numbers], runs.values[numbers] = points, self._space.reported_values(free)
+        runs.objectives[numbers] = np.inf  # so that none counts as the best before it is merged
         deliver = functools.partial(self._record, numbers.tolist())
-        self._executor.run(self._space.model_values(free), deliver)
+        self._open.append((numbers, self._executor.start(self._space.model_values(free), deliver)))
 
-    def finish(self, numbers: Ints) -> None:
-        """Wait for these runs."""
-        self.close(numbers)
+    def finish_oldest(self) -> None:
+        """Wait for the runs that were started first."""
+        numbers, wait = self._open[0]
+        wait()
+        self._merge(numbers)
+        self._open.popleft()
 
-    def close(self, numbers: Ints) -> None:
-        """Merge the terms of these runs, as far as they have arrived."""
-        with np.errstate(over="ignore"):
-            self._runs.objectives[numbers] = self._archive.objectives(self._runs.terms[numbers])
+    @property
+    def in_flight(self) -> int:
+        return sum(len(numbers) for numbers, _ in self._open)
+
+    def close(self) -> None:
+        """Keep what has arrived of the runs that nobody will wait for."""
+        while self._open:
+            self._merge(self._open.pop()[0])
 
     def take_residuals(self, number: int) -> Floats:
         """Those of a replayed run are in the store."""
         fresh = self._residuals.pop(number, None)
         return self._journal.residuals(number) if fresh is None else fresh
+
+    def _merge(self, numbers: Ints) -> None:
+        with np.errstate(over="ignore"):
+            self._runs.objectives[numbers] = self._archive.objectives(self._runs.terms[numbers])
 
     def _record(self, batch: list[int], rows: slice, outcome: Outcome) -> None:
         runs, numbers = self._runs, batch[rows]

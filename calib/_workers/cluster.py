@@ -1,9 +1,10 @@
 """Parallel runs on a dask.distributed cluster, as the controller sees them."""
 
-import math
+import functools
 import queue
 import time
 import warnings
+from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
@@ -15,6 +16,7 @@ from calib._base.notices import warn
 from calib._base.types import Floats
 from calib._workers import cluster_host
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
+from calib._workers.jobs import Job, Part, Wait
 from calib._workers.shipment import ship
 from calib._workers.surroundings import Surroundings
 
@@ -37,47 +39,43 @@ class Cluster:
         self._parcel = cluster_host.Parcel.of(model, self.state, surroundings)
         self._sent: Any = None
         self._has_warned = False
+        self._pending: dict[str, tuple[Any, Part]] = {}
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._suspects: deque[Part] = deque()
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
-        size = self._chunk if method == "terms" else 1
-        if size > 1:
-            size = max(1, min(size, math.ceil(len(values) / max(self._threads(), 1))))
-        parts = [slice(at, min(at + size, len(values))) for at in range(0, len(values), size)]
-        # dask blames all that a worker held when it died, so each suspect gets a turn alone.
-        for suspects in self._try(parts, values, deliver, method):
-            for row in range(suspects.start, suspects.stop):
-                for rows in self._try([slice(row, row + 1)], values, deliver, method):
-                    message = "Each worker that took this run was lost: too little memory or time."
-                    deliver(rows, Outcome.failed("crashed", message))
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
+        job = Job(values, deliver, method)
+        for part in job.parts(self._chunk, max(self._threads(), 1) if self._chunk > 1 else 1):
+            self._begin(part)
+        return functools.partial(self._wait_for, job)
 
     def close(self) -> None:
         """End the runs that are under way, and clear the workers."""
         self._sent = None
         with suppress(Exception):  # a cluster that is gone has nothing left to end
             if self._client.status == "running":
+                self._client.cancel([future for future, _ in self._pending.values()])
                 self._client.run(cluster_host.dismiss, self._parcel.name, on_error="ignore")
 
-    def _try(
-        self, parts: list[slice], values: Floats, deliver: Deliver, method: str
-    ) -> list[slice]:
-        """Deliver each part as it finishes. Return those that dask gave up, as workers died."""
-        finished, pending, given_up = queue.SimpleQueue[Any](), dict[str, Any](), list[slice]()
-        try:
-            for rows in parts:
-                future = self._submit(cluster_host.evaluate, self._send(), method, values[rows])
-                pending[future.key] = future, rows
-                future.add_done_callback(finished.put)
-            while pending:
-                future, rows = pending.pop(self._next(finished).key)
-                if (outcomes := _result(future)) is None:
-                    given_up.append(rows)
-                for part, outcome in outcomes or ():
-                    deliver(slice(rows.start + part.start, rows.start + part.stop), outcome)
-        finally:
-            if pending and self._client.status == "running":
-                with suppress(Exception):
-                    self._client.cancel([future for future, _ in pending.values()])
-        return sorted(given_up, key=lambda rows: rows.start)
+    def _wait_for(self, job: Job) -> None:
+        while job.left:
+            # dask blames all that a worker held when it died, so each suspect gets a turn alone.
+            if not self._pending:
+                self._begin(self._suspects.popleft())
+            future, part = self._pending.pop(self._next().key)
+            if (outcomes := _result(future)) is not None:
+                for rows, outcome in outcomes:
+                    part.deliver(outcome, rows)
+            elif part.is_suspect:
+                message = "Each worker that took this run was lost: too little memory or time."
+                part.deliver(Outcome.failed("crashed", message))
+            else:
+                self._suspects.extend(replace(each, is_suspect=True) for each in part.singly())
+
+    def _begin(self, part: Part) -> None:
+        future = self._submit(cluster_host.evaluate, self._send(), part.job.method, part.values)
+        self._pending[future.key] = future, part
+        future.add_done_callback(self._finished.put)
 
     def _send(self) -> Any:
         """Return the model as a task. Unlike scattered data, that outlives the last worker."""
@@ -93,11 +91,11 @@ class Cluster:
         key = f"calib_{function.__name__}-{uuid4().hex}"
         return self._client.submit(function, *arguments, key=key)
 
-    def _next(self, finished: "queue.SimpleQueue[Any]") -> Any:
+    def _next(self) -> Any:
         asked = time.monotonic()
         while True:
             with suppress(queue.Empty):
-                return finished.get(timeout=_LOOK_SECONDS)
+                return self._finished.get(timeout=_LOOK_SECONDS)
             if self._client.status != "running":
                 raise _lost_error()
             if not self._has_warned and time.monotonic() - asked > _PATIENCE_SECONDS:

@@ -69,7 +69,7 @@ class Host:
             self._busy += 1
         outcomes: list[tuple[slice, Outcome]] = []
         try:
-            pool.run(values, lambda rows, outcome: outcomes.append((rows, outcome)), method)
+            pool.start(values, lambda rows, outcome: outcomes.append((rows, outcome)), method)()
             self._idle.append(pool)
         except BaseException as error:
             pool.close()

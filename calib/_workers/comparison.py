@@ -20,6 +20,7 @@ from calib._base.notices import Notice
 from calib._base.process_trees import kill_tree
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
+from calib._workers.jobs import Wait
 from calib._workers.processes import ONE_THREAD
 from calib._workers.shipment import CallerState
 
@@ -32,7 +33,7 @@ _MOST_NAMES = 5
 class Remote(Protocol):
     state: CallerState
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None: ...
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait: ...
 
 
 class Compared:
@@ -44,14 +45,14 @@ class Compared:
         self._noted: tuple[Floats, Floats] | None = None
         self._extra_runs = 0
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
         def note(rows: slice, outcome: Outcome) -> None:
             if self._noted is None and not outcome.failures and outcome.seconds < _QUICK_SECONDS:
                 self._noted = values[rows][:1].copy(), outcome.terms[0].copy()
             deliver(rows, outcome)
 
         is_looking = self._is_wanted and self._noted is None and method == "terms"
-        self._remote.run(values, note if is_looking else deliver, method)
+        return self._remote.start(values, note if is_looking else deliver, method)
 
     def compare(self) -> tuple[int, list[Notice]]:
         """Return how many runs it took, and the warning if there is one."""
@@ -69,7 +70,7 @@ class Compared:
         if all(each.failures for each in here) and self._remote.state.shares_files:
             return f"succeeds on a worker and fails in your process ({here[0].failures[0].message})"
         there = [Outcome(first[None], {})]
-        self._remote.run(values.repeat(_REPEATS_THERE, axis=0), lambda _, o: there.append(o))
+        self._remote.start(values.repeat(_REPEATS_THERE, axis=0), lambda _, o: there.append(o))()
         self._extra_runs += _REPEATS_THERE
         if any(each.failures for each in here + there):
             return None

@@ -1,5 +1,6 @@
 """Where runs take place: in this process, or on workers."""
 
+import functools
 import itertools
 import re
 import time
@@ -14,6 +15,7 @@ from calib._base.errors import InputError
 from calib._base.notices import Notice
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, FunctionEvaluator, Outcome
+from calib._workers.jobs import Wait
 from calib._workers.signals import Attempts, noting_stops
 
 if TYPE_CHECKING:
@@ -26,15 +28,21 @@ _ADDRESS = re.compile(r"\w+://\S+|\S+:\d+")
 
 
 class Executor(Protocol):
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
-        """Pass all rows to a method of the evaluator, and deliver each part as it finishes."""
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
+        """Pass all rows to a method of the evaluator. Return a function that waits for them.
+
+        Each part is delivered as it finishes, while this or any other start is waited for.
+        """
 
 
 class InProcess:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._attempts = evaluator, Attempts()
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
+        return functools.partial(self._run, values, deliver, method)
+
+    def _run(self, values: Floats, deliver: Deliver, method: str) -> None:
         evaluate = getattr(self._evaluator, method)
         chunk = self._evaluator.chunk if method == "terms" else 1
         for start in range(0, len(values), chunk):
@@ -52,7 +60,10 @@ class Gathering:
         self._evaluate, self._width = evaluator.evaluate, width
         self._attempts = Attempts()
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
+        return functools.partial(self._run, values, deliver)
+
+    def _run(self, values: Floats, deliver: Deliver) -> None:
         rows, first = values.tolist(), 0
         while first < len(rows):
             held: list[list[float]] = []
@@ -132,7 +143,7 @@ def compare_with_caller(executor: Executor) -> tuple[int, list[Notice]]:
 def run_once(executor: Executor, values: Floats, method: str = "terms") -> Outcome:
     """Return the outcome of one row of values."""
     outcomes: list[Outcome] = []
-    executor.run(values[None], lambda _, outcome: outcomes.append(outcome), method)
+    executor.start(values[None], lambda _, outcome: outcomes.append(outcome), method)()
     return outcomes[0]
 
 
@@ -145,5 +156,5 @@ def run_each(executor: Executor, values: Floats) -> list[Outcome]:
             failure = outcome.failures.get(place)
             found[row] = Outcome(outcome.terms[place : place + 1], {0: failure} if failure else {})
 
-    executor.run(values, take)
+    executor.start(values, take)()
     return [found[row] for row in range(len(values))]

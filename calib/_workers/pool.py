@@ -1,6 +1,6 @@
 """Parallel runs on worker processes."""
 
-import math
+import functools
 import time
 from collections import deque
 from contextlib import suppress
@@ -10,6 +10,7 @@ from threading import Event
 from calib._base.errors import ModelError
 from calib._base.types import Floats
 from calib._workers.evaluators import Deliver, Evaluator, Outcome
+from calib._workers.jobs import Job, Part, Wait
 from calib._workers.processes import Worker, WorkerDiedError, give_back, take_worker
 from calib._workers.shipment import CallerState, ship
 from calib._workers.signals import SPREAD_SECONDS
@@ -40,29 +41,16 @@ class ProcessPool:
         self._stop = stop or Event()
         self._chunk, self._size = evaluator.chunk, workers
         # What each worker has been sent, in order. None stands for the evaluator itself.
-        self._sent: dict[Worker, deque[slice | None]] = {}
-        self._waiting: deque[slice] = deque()
+        self._sent: dict[Worker, deque[Part | None]] = {}
+        self._waiting: deque[Part] = deque()
         self._depth = 1
-        self._killed: set[int] = set()  # the rows whose worker a signal has ended
         self._lost_loading = 0  # the workers that it has ended since one last loaded the model
 
-    def run(self, values: Floats, deliver: Deliver, method: str = "terms") -> None:
-        chunk = self._chunk if method == "terms" else 1
-        size = max(1, min(chunk, math.ceil(len(values) / self._size)))
-        starts = range(0, len(values), size)
-        self._waiting = deque(slice(start, min(start + size, len(values))) for start in starts)
-        self._killed.clear()
-        try:
-            while self._waiting or any(self._sent.values()):
-                if self._stop.is_set():
-                    raise KeyboardInterrupt
-                self._recruit()
-                self._hand_out(values, method)
-                for worker in self._answering():
-                    self._collect(worker, deliver)
-        except KeyboardInterrupt:
-            self._rescue(deliver)
-            raise
+    def start(self, values: Floats, deliver: Deliver, method: str = "terms") -> Wait:
+        job = Job(values, deliver, method)
+        self._waiting.extend(job.parts(self._chunk, self._size))
+        self._hand_out()
+        return functools.partial(self._wait_for, job)
 
     def close(self) -> None:
         for worker, sent in self._sent.items():
@@ -70,6 +58,20 @@ class ProcessPool:
                 worker.kill()
             else:
                 give_back(worker)
+
+    def _wait_for(self, job: Job) -> None:
+        try:
+            while job.left:
+                if self._stop.is_set():
+                    raise KeyboardInterrupt
+                self._recruit()
+                self._hand_out()
+                for worker in self._answering():
+                    self._collect(worker)
+            self._hand_out()  # the workers go on while the search thinks
+        except KeyboardInterrupt:
+            self._rescue()
+            raise
 
     def _recruit(self) -> None:
         lacking = range(self._size - len(self._sent))
@@ -82,15 +84,15 @@ class ProcessPool:
                 self._dismiss(worker)
                 self._blame_loading(death)
 
-    def _hand_out(self, values: Floats, method: str) -> None:
-        for depth in range(self._depth):
+    def _hand_out(self) -> None:
+        for depth in range(self._depth if self._waiting else 0):
             for worker, sent in list(self._sent.items()):
                 if self._waiting and len(sent) == depth and None not in sent:
-                    sent.append(rows := self._waiting.popleft())
+                    sent.append(part := self._waiting.popleft())
                     try:
-                        worker.send(method, (rows, values[rows]))
+                        worker.send(part.job.method, (id(part), part.values))
                     except WorkerDiedError:
-                        self._waiting.appendleft(rows)
+                        self._waiting.appendleft(part)
                         sent.pop()
                         if not sent:  # it died while idle, so no run is to blame
                             self._dismiss(worker)
@@ -100,42 +102,42 @@ class ProcessPool:
         ready = wait([worker.connection for worker in busy], _LOOK_SECONDS if busy else 0)
         return [worker for worker in busy if worker.connection in ready or not worker.is_alive]
 
-    def _collect(self, worker: Worker, deliver: Deliver) -> None:
+    def _collect(self, worker: Worker) -> None:
         try:
             answer = worker.receive()
         except WorkerDiedError as death:
             culprit, *innocent = self._dismiss(worker)
-            self._waiting.extendleft(rows for rows in innocent if rows)
-            self._blame(culprit, death, deliver)
+            self._waiting.extendleft(part for part in innocent if part is not None)
+            self._blame(culprit, death)
             return
-        if self._sent[worker].popleft() is None:
+        if (part := self._sent[worker].popleft()) is None:
             if answer is not None:
                 raise _loading_error(answer)
             self._lost_loading = 0
         elif answer is None:
             raise KeyboardInterrupt
         else:
-            rows, outcome = answer
+            outcome = answer[1]
             # A second run in line saves a worker the wait for us, but would be stuck behind a
             # slow run, and a whole batch might not fit the pipe.
             self._depth = 2 if outcome.seconds < _QUICK_SECONDS and self._chunk == 1 else 1
-            deliver(rows, outcome)
+            part.deliver(outcome)
 
-    def _blame(self, rows: slice | None, death: WorkerDiedError, deliver: Deliver) -> None:
+    def _blame(self, part: Part | None, death: WorkerDiedError) -> None:
         """Fail the run that killed a worker. Of a batch, run each set alone to find it."""
-        if rows is None:
+        if part is None:
             self._blame_loading(death)
             return
         if death.is_killed:
             time.sleep(SPREAD_SECONDS)  # our own signal may be on its way
-        if rows.stop - rows.start > 1:
-            self._waiting.extend(slice(row, row + 1) for row in range(rows.start, rows.stop))
-        elif death.is_killed and rows.start not in self._killed:
-            self._killed.add(rows.start)
-            self._waiting.appendleft(rows)
+        if len(part) > 1:
+            self._waiting.extend(part.singly())
+        elif death.is_killed and not part.is_suspect:
+            part.is_suspect = True
+            self._waiting.appendleft(part)
         else:
             message = f"The worker process ended ({death}): a crash, or too little memory."
-            deliver(rows, Outcome.failed("crashed", message))
+            part.deliver(Outcome.failed("crashed", message))
 
     def _blame_loading(self, death: WorkerDiedError) -> None:
         """One signal may end all workers as they start. More deaths are the model's doing."""
@@ -143,19 +145,20 @@ class ProcessPool:
         if not death.is_killed or self._lost_loading > self._size:
             raise _loading_error(f"it ended with {death}") from None
 
-    def _dismiss(self, worker: Worker) -> deque[slice | None]:
+    def _dismiss(self, worker: Worker) -> deque[Part | None]:
         worker.kill()
         return self._sent.pop(worker)
 
-    def _rescue(self, deliver: Deliver) -> None:
+    def _rescue(self) -> None:
         """Deliver what has succeeded. A failure may be the work of Ctrl-C, so it runs again."""
         for worker, sent in self._sent.items():
-            # Ctrl-C may have come between an answer and its entry, so an answer names its rows.
+            # Ctrl-C may have come between an answer and its entry, so an answer names its part.
+            parts = {id(part): part for part in sent if part is not None}
             with suppress(Exception):
                 while worker.connection.poll():
                     answer = worker.receive()
                     if isinstance(answer, tuple) and not answer[1].failures:
-                        deliver(answer[0], answer[1])
+                        parts[answer[0]].deliver(answer[1])
             sent.append(None)  # in an unknown state, so it is not kept
 
 

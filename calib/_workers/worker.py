@@ -76,15 +76,15 @@ def _load(adopter: Adopter, pickled: bytes, state: CallerState) -> tuple[Any, st
 
 
 def _evaluate(
-    attempts: Attempts, method: Any, rows: slice, values: Any
-) -> tuple[slice, "Outcome"] | None:
-    """Return the rows with their outcome, or None if the model asks to stop."""
+    attempts: Attempts, method: Any, ticket: int, values: Any
+) -> tuple[int, "Outcome"] | None:
+    """Return the request's ticket with the outcome, or None if the model asks to stop."""
     began = time.perf_counter()
     try:
         outcome = attempts.make(method, values)
     except KeyboardInterrupt:
         return None
-    return rows, outcome._replace(seconds=time.perf_counter() - began)
+    return ticket, outcome._replace(seconds=time.perf_counter() - began)
 
 
 def _place() -> object:
