@@ -171,8 +171,11 @@ class Result:
 
     @property
     def simulated(self) -> pd.DataFrame:
-        """The simulation at `best`, on the observations' stamps, with a column per gauge."""
-        return self._for_best_series()._simulations.table(self._best_run)
+        """The simulation at `best`, on the observations' stamps, with a column per gauge.
+
+        It is made now if the store lacks it, as that of a killed run may.
+        """
+        return self._simulations.table(self._best_run)
 
     def simulate(self, values: "Mapping[str, float] | pd.Series[float] | None" = None) -> Any:
         """Run the model and return all of its output. What `values` leaves out is at `best`.
@@ -291,9 +294,11 @@ class Result:
         """Return all runs, the observations and the best simulation as one Dataset."""
         from calib._results.export import to_dataset
 
-        if self._problem is not None:  # the series of another compromise is not stored
+        if self._problem is not None:
+            # To export another compromise, whose series is not stored, is to ask for a simulation.
+            may_run = self._is_trusted or not self._is_stored_choice
             try:
-                self._for_best_series()._simulations.of(self._best_run)
+                (self if may_run else self._for_reading())._simulations.of(self._best_run)
             except CalibError as error:
                 warn(f"The export has no simulated series. {error}", code="no_simulated_series")
         return to_dataset(self._front, self.stop_reason)
@@ -325,10 +330,6 @@ class Result:
     def _for_reading(self) -> "Result":
         """Return the result without its model, unless that may run unasked."""
         return self if self._is_trusted else Result(self._archive, self._front)
-
-    def _for_best_series(self) -> "Result":
-        """To choose another compromise and read its series is to ask for a simulation."""
-        return self if self._is_trusted or not self._is_stored_choice else self._for_reading()
 
     @property
     def _is_stored_choice(self) -> bool:

@@ -89,8 +89,6 @@ def test_a_run_that_was_killed_early_reports_without_its_model(study, cli, monke
     result = calib.load(store)
     for name in TABLES:
         getattr(result, name)
-    with pytest.raises(calib.InputError, match="run_model=True"):
-        _ = result.simulated
     with pytest.warns(calib.CalibWarning, match="run_model=True"):
         assert "simulated" not in result.to_xarray()
     assert not was_imported(study)
@@ -101,7 +99,10 @@ def test_a_run_that_was_killed_early_reports_without_its_model(study, cli, monke
     best = result.best
     expected = best["a"] * np.exp(-(np.arange(48) % 24) / best["k"])
     assert result.simulate() == pytest.approx(expected)
-    assert calib.load(store, run_model=True).simulated["flow"].tolist() == pytest.approx(expected)
+    assert calib.load(store).simulated["flow"].tolist() == pytest.approx(expected)
+    assert calib.load(store).validate()["nse"].item() == pytest.approx(result.metrics["nse"].item())
+    assert len(calib.load(store).band().table) == 24
+    assert "simulated" in calib.load(store, run_model=True).to_xarray()
 
 
 def test_a_long_run_that_was_killed_has_kept_series(study, monkeypatch, report):
