@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from calib import Metric
-from calib.plugin import Comparison, Observations
+from calib.plugin import Comparison, MetricPart, Observations
 
 from ._types import Floats
 
@@ -49,7 +49,19 @@ def _years_of(observed: Observations) -> "list[LowFlowYears]":
     return [LowFlowYears(observed.values[each], observed.times[each]) for each in observed.events]
 
 
-nm7q_error = Metric("nm7q_error", _nm7q_error, direction="minimize", best=0, needs=("days",))
+nm7q_error = Metric(
+    "nm7q_error",
+    _nm7q_error,
+    direction="minimize",
+    best=0,
+    needs=("days",),
+    parts=[MetricPart(_nm7q_error, 0)],
+)
 deficit_error = Metric(
-    "deficit_error", _deficit_error, direction="minimize", best=0, needs=("variation", "days")
+    "deficit_error",
+    _deficit_error,
+    direction="minimize",
+    best=0,
+    needs=("variation", "days"),
+    parts=[MetricPart(_deficit_error, 0)],
 )

@@ -1,7 +1,7 @@
 """The score from 1 to 5."""
 
 from calib import Metric
-from calib.plugin import Comparison, score_from
+from calib.plugin import Comparison, MetricPart, score_from
 
 from . import _metrics
 from ._types import Floats
@@ -11,4 +11,11 @@ def _score(c: Comparison) -> Floats:
     return score_from(_metrics.nse.formula(c), _metrics.vol.formula(c), _metrics.dymax.formula(c))
 
 
-score = Metric("score", _score, direction="minimize", best=1, needs=("variation", "volume", "peak"))
+score = Metric(
+    "score",
+    _score,
+    direction="minimize",
+    best=1,
+    needs=("variation", "volume", "peak"),
+    parts=[MetricPart(_score, 1)],
+)

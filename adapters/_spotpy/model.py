@@ -77,7 +77,7 @@ class SpotpyObjective(SpotpySeries):
     def __init__(self, setup: Any, overridden: Collection[str], directions: Sequence[Any]) -> None:
         super().__init__(setup, overridden)
         self._is_used = np.array([direction is not None for direction in directions])
-        self._evaluation = setup.evaluation()
+        self.observed_behind_scores = setup.evaluation()
         arguments = inspect.signature(setup.objectivefunction).parameters.values()
         self._takes_params = any(a.name == "params" or a.kind is a.VAR_KEYWORD for a in arguments)
 
@@ -86,7 +86,7 @@ class SpotpyObjective(SpotpySeries):
         simulation = self._simulation(vector)
         more = {"params": (vector, self._table["name"])} if self._takes_params else {}
         returned = self._setup.objectivefunction(
-            simulation=simulation, evaluation=self._evaluation, **more
+            simulation=simulation, evaluation=self.observed_behind_scores, **more
         )
         likes = np.asarray(returned, dtype=float).ravel()
         if not np.isfinite(likes).any():  # how setups give up on a run

@@ -89,7 +89,10 @@ def run_problem(
             cautions=distinct([*cautions, *problem._cautions]),
         )
         evaluator, dimensions = problem._evaluator, len(problem._space.free)
-        if squares := squares_for(optimizer, problem._scoring, archive.objectives, dimensions):
+        behind = evaluator.behind_scores.observations
+        if squares := squares_for(
+            optimizer, problem._scoring, archive.objectives, dimensions, behind
+        ):
             evaluator = evaluator.with_residuals(squares.residuals)
         afterwards = functools.partial(_extra_runs, problem, with_band=request.store is not None)
         with open_executor(evaluator, session.workers) as executor:

@@ -38,6 +38,9 @@ class ModelExtras(Protocol):
             verdict calls its problem's first metric. That takes the place of the storm score.
         written_parameter_file: The name of the file in which `write_results` leaves the best
             parameters.
+        observed_behind_scores: For a model whose outputs are its own scores, the observations
+            that it compares with: an array or a list of them. If its output has their
+            counterpart under "simulation", the default search needs fewer runs.
     """
 
     index: pd.DatetimeIndex | None = None
@@ -53,6 +56,7 @@ class ModelExtras(Protocol):
     preferred_optimizer: tuple[str, Mapping[str, Any]] | None = None
     judged_by: str | None = None
     written_parameter_file: str | None = None
+    observed_behind_scores: Any = None
 
     def with_defaults(
         self, parameters: Mapping[str, ParameterLike], /

@@ -11,6 +11,7 @@ from calib._base.errors import InputError
 from calib._base.labels import has_stamps
 from calib._base.notices import Notice, collected_warnings
 from calib._base.types import Floats, Ints
+from calib._problem.behind_scores import BehindScores
 from calib._problem.extras import extras_of
 from calib._problem.model import BatchModel, ModelLike, simulate_function
 from calib._scoring.gauges import Gauge, MismatchError, match_outputs, split_output
@@ -32,6 +33,7 @@ class ModelEvaluator:
         self._index = extras_of(model).index if scoring.record.gauges[0].is_timed else None
         self._arguments, self._scoring = arguments, scoring
         self._residuals: Callable[[Sequence[Floats]], Floats] | None = None
+        self.behind_scores = BehindScores(None if isinstance(model, BatchModel) else model)
 
     def with_residuals(self, residuals: Callable[[Sequence[Floats]], Floats]) -> Self:
         """Return a copy whose terms come with their residuals."""
@@ -49,11 +51,15 @@ class ModelEvaluator:
 
     def terms(self, values: Floats) -> Outcome:
         simulate = self._simulate_windows or self._simulate
-        simulated = self._run(simulate, values[0], self._scoring.rows, [], partial=False)
+        output = self._output(simulate, values[0], [])
+        if isinstance(output, Outcome):
+            return output
+        simulated = self._aligned(output, self._scoring.rows, [], partial=False)
         if isinstance(simulated, Outcome):
             return simulated
         try:
-            return self._score([each[:, None] for each in simulated], values)
+            behind = self.behind_scores.simulated(output) if self._residuals else []
+            return self._score([each[:, None] for each in (*simulated, *behind)], values)
         except Exception as error:
             return Outcome.raised(error)
 
@@ -81,12 +87,25 @@ class ModelEvaluator:
         *,
         partial: bool,
     ) -> list[Floats] | Outcome:
-        gauges = self._scoring.record.gauges
+        output = self._output(simulate, row, warnings)
+        if isinstance(output, Outcome):
+            return output
+        return self._aligned(output, rows, warnings, partial=partial)
+
+    def _output(
+        self, simulate: Callable[[dict[str, Any]], Any], row: Floats, warnings: list[Notice]
+    ) -> Any:
+        """Return what the model returns, or the `Outcome` of its failure."""
         try:
             with collected_warnings(warnings, mute=True):
-                output = simulate(self._arguments(row))
+                return simulate(self._arguments(row))
         except (Exception, SystemExit) as error:
             return Outcome.raised(error)
+
+    def _aligned(
+        self, output: Any, rows: Sequence[Ints], warnings: list[Notice], *, partial: bool
+    ) -> list[Floats] | Outcome:
+        gauges = self._scoring.record.gauges
         try:
             aligned = []
             for gauge, part, at in zip(gauges, split_output(gauges, output), rows, strict=True):
@@ -111,7 +130,9 @@ class ModelEvaluator:
             return part
         return pd.Series(part).set_axis(index)
 
-    def _score(self, simulated: Sequence[Floats], values: Floats) -> Outcome:
+    def _score(self, series: Sequence[Floats], values: Floats) -> Outcome:
+        """`series` has each gauge's simulation, and then any that lies behind the scores."""
+        simulated = series[: len(self._scoring.rows)]
         terms = self._scoring.terms(simulated, values[:, len(self._arguments.names) :])
         failures = {}
         for row in np.flatnonzero(~np.isfinite(terms).all(axis=1)).tolist():
@@ -120,7 +141,7 @@ class ModelEvaluator:
             terms[row] = np.nan
         if self._residuals is None:
             return Outcome(terms, failures)
-        rows = enumerate(self._residuals(simulated))
+        rows = enumerate(self._residuals(series))
         return Outcome(terms, failures, residuals={r: x for r, x in rows if r not in failures})
 
 

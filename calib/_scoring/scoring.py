@@ -96,7 +96,7 @@ class Scoring:
         metrics: Sequence[Metric],
         error_names: Sequence[str] = (),
     ) -> None:
-        self._error_names, events = error_names, as_table(events)
+        self.error_names, events = error_names, as_table(events)
         self.record, self.metrics = record, metrics
         self.has_events = events is not None
         self.owners: list[str] | None = None
@@ -148,9 +148,9 @@ class Scoring:
                 if not self.windows_by_gauge[g]:
                     continue
                 comparison, rows = Comparison(simulated[g], observations), slice(*edges[g : g + 2])
-                if errors is not None and self._error_names:
+                if errors is not None and self.error_names:
                     own = np.hsplit(errors, len(self.observations))[g]
-                    comparison.errors = dict(zip(self._error_names, own.T.copy(), strict=True))
+                    comparison.errors = dict(zip(self.error_names, own.T.copy(), strict=True))
                 for m, metric in enumerate(self.metrics):
                     terms[:, rows, m] = metric.formula(comparison.transformed(metric.transform)).T
                 # Some metrics, such as the peak's error, would not notice a NaN.

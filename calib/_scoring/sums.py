@@ -94,3 +94,79 @@ def folded(residuals: Floats, signs: Floats, edges: Ints, norms: Floats, width: 
             else:
                 row[:] = norms[event, j] / math.sqrt(width)
     return short
+
+
+@kernel
+def squared_sketches(
+    simulated: Floats, observed: Floats, signs: Floats, edges: Ints, width: int
+) -> tuple[Floats, Floats, Floats]:
+    """Compare one run with the observations on several scales, both given as (scale, step).
+
+    Returns:
+        As (event, scale, ...): the folded errors, whose squares sum to 1 − NSE; those left when
+        mean and spread agree, whose squares sum to 1 − r; and the relative errors of the mean,
+        the spread, and the coefficient of variation.
+    """
+    events, scales = len(edges) - 1, len(observed)
+    errors, shapes = np.zeros((events, scales, width)), np.zeros((events, scales, width))
+    ratios = np.zeros((events, scales, 3))
+    for event in range(events):
+        steps = slice(edges[event], edges[event + 1])
+        for scale in range(scales):
+            s, o, sign = simulated[scale, steps], observed[scale, steps], signs[steps]
+            s_mean, o_mean = s.mean(), o.mean()
+            s_variation = o_variation = covariation = squared = 0.0
+            for step in range(len(o)):
+                s_variation += (s[step] - s_mean) ** 2
+                o_variation += (o[step] - o_mean) ** 2
+                covariation += (s[step] - s_mean) * (o[step] - o_mean)
+                squared += (s[step] - o[step]) ** 2
+            spread = math.sqrt(s_variation / o_variation)
+            gain = 1 / spread if spread > 0 else 0.0
+            error, shape = errors[event, scale], shapes[event, scale]
+            for first in range(0, len(o), width):
+                for place in range(min(width, len(o) - first)):
+                    step = first + place
+                    error[place] += sign[step] * (s[step] - o[step])
+                    shape[place] += sign[step] * (gain * (s[step] - s_mean) - (o[step] - o_mean))
+            _stretch(error, squared / (o_variation if o_variation > 0 else len(o)))
+            _stretch(shape, 1 - gain * covariation / o_variation)
+            ratios[event, scale, 0] = s_mean / o_mean - 1
+            ratios[event, scale, 1] = spread - 1
+            ratios[event, scale, 2] = spread * o_mean / s_mean - 1
+    return errors, shapes, ratios
+
+
+@kernel
+def absolute_sketches(errors: Floats, signs: Floats, edges: Ints, width: int) -> Floats:
+    """Fold one run's errors (scale, step), so that their squares sum to the mean absolute error.
+
+    Large errors count by their root, as in reweighted least squares. Small ones stay linear,
+    since the root has no slope at zero. Returns (event, scale, width).
+    """
+    short = np.zeros((len(edges) - 1, len(errors), width))
+    for event in range(len(short)):
+        steps = slice(edges[event], edges[event + 1])
+        for scale in range(len(errors)):
+            error, sign, row = errors[scale, steps], signs[steps], short[event, scale]
+            usual = np.abs(error).mean()
+            for first in range(0, len(error), width):
+                for place in range(min(width, len(error) - first)):
+                    each = error[first + place]
+                    row[place] += sign[first + place] * each / math.sqrt(abs(each) + usual / 2)
+            _stretch(row, usual)
+    return short
+
+
+@kernel
+def _stretch(row: Floats, total: float) -> None:
+    """Give the squares this sum, or zero if there is no such sum."""
+    length = 0.0
+    for each in row:
+        length += each * each
+    if not 0 < total < math.inf:
+        row[:] = 0
+    elif 0 < length < math.inf:
+        row *= math.sqrt(total / length)
+    else:
+        row[:] = math.sqrt(total / len(row))

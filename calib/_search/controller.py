@@ -10,7 +10,7 @@ import numpy as np
 
 from calib._base.errors import ModelError, StoreError
 from calib._base.stops import Stop
-from calib._base.types import Floats, Ints
+from calib._base.types import Bools, Floats, Ints
 from calib._parameters.space import Space
 from calib._search.idleness import IdleWatch
 from calib._search.ledger import Journal, Ledger
@@ -115,6 +115,8 @@ class Controller:
         self._search = start_search(
             self._optimizer, self._space, self._heritage, archive.objectives
         )
+        if self._squares is not None:
+            self._squares.restart()
         self._watch = OutageWatch(archive, self._repeat)
         self._asked, self._recorded = archive.leg.first, self._runs.end
         self._is_cut = False  # whether the budget has refused a run
@@ -193,12 +195,23 @@ class Controller:
             is_sound = np.asarray(np.isfinite(objectives).all(axis=1))
             task.terms = np.where(is_sound[:, None], self._runs.terms[numbers], np.nan)
             if self._squares is not None:
-                task.residuals = np.full((len(numbers), self._squares.count), np.nan)
-                for row in np.flatnonzero(is_sound):
-                    task.residuals[row] = self._ledger.take_residuals(int(numbers[row]))
+                task.residuals = self._residuals(numbers, is_sound, self._squares.count)
                 task.weights = self._squares.weights(task.terms, task.residuals)
         self._search.tell(objectives)
         self._keep_notes(self._search.take_notes(), batch)
+
+    def _residuals(self, numbers: Ints, is_sound: Bools, count: int) -> Floats:
+        """A run that an earlier version has stored may have other short residuals, or none."""
+        table = np.full((len(numbers), count), np.nan)
+        for row in np.flatnonzero(is_sound):
+            residuals = self._ledger.take_residuals(int(numbers[row]))
+            if len(residuals) == count:
+                table[row] = residuals
+            elif self._optimizer.capabilities.needs_residuals:
+                raise StoreError(
+                    f"The store is damaged: run {numbers[row]} has no residuals. Restore a copy."
+                )
+        return table
 
     def _go_on_from_stored(self) -> Stop:
         archive, runs = self._archive, self._runs

@@ -104,8 +104,10 @@ class Task:
             stood, as (step, chain, parameter). The last of them lead the start points.
         parameters: The free parameters. Points are their values, unless they are `in_cube`.
         residuals: For one that asks for them, those of the batch just told, as (point,
-            residual). They are NaN where the objective is infinite.
-        weights: Beside each residual, the objective's derivative by its square.
+            residual). They are NaN where the objective is infinite. Short ones are NaN in any
+            other run that has none, too.
+        weights: Beside each residual, the objective's derivative by its square. Those of short
+            residuals are all 0 where their squares do not explain the objective.
         terms: For one that reads them, those of the batch just told, as (point, term). They are
             NaN where the objective is infinite.
         merging: For one that reads terms, how they become objectives.

@@ -7,18 +7,24 @@ import numpy as np
 
 from calib._base.errors import InputError
 from calib._base.types import Floats
+from calib._scoring.comparison import Observations
+from calib._scoring.learned_residuals import LearnedSquares, is_worth_learning
 from calib._scoring.objectives import Objectives
 from calib._scoring.scoring import Scoring
 from calib._scoring.short_residuals import ShortSquares, spread_over
 from calib._search.protocol import Optimizer
 
 _WAY_OUT = "or another optimizer such as 'sceua'"
+_MOST_TRIED_TERMS = 200  # trying out an aggregator takes time with their square
 
 
 class Squares(Protocol):
     """Makes `count` residuals of each run, and knows how much their squares count."""
 
     count: int
+
+    def restart(self) -> None:
+        """Forget the runs that `weights` has seen, as a new search begins."""
 
     def residuals(self, simulated: Sequence[Floats]) -> Floats:
         """Return (set, residual) from each gauge's (scored step, set)."""
@@ -28,15 +34,24 @@ class Squares(Protocol):
 
 
 def squares_for(
-    optimizer: Optimizer, scoring: Scoring, objectives: Objectives, dimensions: int
+    optimizer: Optimizer,
+    scoring: Scoring,
+    objectives: Objectives,
+    dimensions: int,
+    behind_scores: Observations | None = None,
 ) -> Squares | None:
     """Return the kind of residuals that an optimizer is told, if any."""
     if optimizer.capabilities.needs_residuals:
         return WholeSquares(scoring, objectives, optimizer.name)
-    is_known = objectives.zero_is_perfect and objectives.power is not None
-    if optimizer.capabilities.short_residuals and is_known and len(objectives.names) == 1:
-        return ShortSquares(scoring, objectives, dimensions)
-    return None
+    if not optimizer.capabilities.short_residuals or len(objectives.names) > 1:
+        return None
+    if scoring.error_names:  # a likelihood's own parameters leave no trace in the series
+        return None
+    if objectives.power is None and len(scoring.term_sizes()) > _MOST_TRIED_TERMS:
+        return None
+    if is_worth_learning(scoring, dimensions, behind_scores):
+        return LearnedSquares(scoring, objectives, dimensions, behind_scores)
+    return ShortSquares(scoring, objectives, dimensions) if objectives.zero_is_perfect else None
 
 
 class WholeSquares:
@@ -63,6 +78,9 @@ class WholeSquares:
         self._objectives, self._sizes = objectives, scoring.term_sizes()
         self._powers = np.resize([metric.power for metric in scoring.metrics], len(self._sizes))
         self.count, self.residuals = int(self._sizes.sum()), scoring.residuals
+
+    def restart(self) -> None:
+        """It keeps nothing of earlier runs."""
 
     def weights(self, terms: Floats, residuals: Floats) -> Floats:
         losses = self._objectives.losses(terms).reshape(len(terms), -1)

@@ -71,12 +71,22 @@ class Descent:
             hope,
             precision,
         )
-        self._has_squares = len(start.residuals) > count
-        self._style = style = _SQUARES if self._has_squares else _PLAIN
-        size = style.runs_per_axis * count + style.extra_runs
-        self._size = max(min(size, _MOST_NEAR), 2 * count + 1)
         self._near, self._held = list(trials.runs), np.zeros(count, dtype=bool)
         self._hessian, self._trail, self._radius = np.zeros((count, count)), list[float](), 1.0
+
+    @property
+    def _has_squares(self) -> bool:
+        """Learned weights may explain the objective in one place and not in another."""
+        return int(np.count_nonzero(self._here.weights)) > self._count
+
+    @property
+    def _style(self) -> _Style:
+        return _SQUARES if self._has_squares else _PLAIN
+
+    @property
+    def _size(self) -> int:
+        size = self._style.runs_per_axis * self._count + self._style.extra_runs
+        return max(min(size, _MOST_NEAR), 2 * self._count + 1)
 
     def search(self, radius: float) -> Part[Trial]:
         """Descend, and begin afresh at the end for as long as that gains. Return the best run."""
@@ -187,6 +197,8 @@ class Descent:
     def _nearest(self, free: Bools) -> tuple[list[Trial], Floats, Floats]:
         """Return the runs to fit, their offsets and their rises. Far ones are forgotten."""
         here, near = self._here, self._near
+        if self._has_squares:
+            near = [each for each in near if not math.isnan(each.residuals[-1])]
         offsets = (np.array([each.values for each in near]) - here.values) / self._radius
         rises = np.array([each.objective for each in near]) - here.objective
         distances = (offsets**2).sum(axis=1)

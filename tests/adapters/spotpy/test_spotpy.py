@@ -134,3 +134,39 @@ def test_the_global_random_stream_is_left_alone():
     setup, before = Afresh(), np.random.get_state()[1].tolist()  # noqa: NPY002
     spotpy_problem(setup, direction="maximize")
     assert np.random.get_state()[1].tolist() == before  # noqa: NPY002
+
+
+def test_the_default_search_follows_the_series_behind_the_objective():
+    problem = spotpy_problem(HymodSetup(), direction="minimize")
+    result = calib.calibrate(problem, "hybrid", budget=50, seed=1)
+    assert "least squares" in set(result.search_log["phase"])
+    assert result.history["like1"].min() < 7.50490537 * 1.001
+
+
+@pytest.mark.parametrize(
+    ("simulation", "evaluation"),
+    [
+        (lambda line: {"flow": line}, {"flow": "text"}),
+        (lambda line: [line, ["a"]], TIMES),
+        (lambda line: line[: 5 + int(line[0] > 2.2)], TIMES[:5]),
+        (lambda line: [line, line[:3]], [2 + 0.5 * TIMES, [2, np.nan, 3]]),
+    ],
+)
+def test_series_of_any_shape_fail_no_run(simulation, evaluation):
+    def like(self, simulation, evaluation):
+        return np.sum((self.line - 2 - 0.5 * TIMES) ** 2)
+
+    def simulate(self, x):
+        self.line = x[0] + x[1] * TIMES
+        return simulation(self.line)
+
+    setup = setup_with(
+        Uniform("level", 0, 5),
+        Uniform("slope", -1, 1),
+        simulation=simulate,
+        evaluation=lambda self: evaluation,
+        objectivefunction=like,
+    )
+    result = calib.calibrate(spotpy_problem(setup, direction="minimize"), budget=80, seed=1)
+    assert result.history["like1"].notna().all()
+    assert result.best.tolist() == pytest.approx([2, 0.5], abs=0.01)
