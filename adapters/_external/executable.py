@@ -54,6 +54,7 @@ class Executable:
         ignore_case: Match the names of files in any letter case, as Windows does.
     """
 
+    is_slow = True
     path_arguments = ("directory", "scratch")
 
     def __init__(

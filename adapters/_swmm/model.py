@@ -56,6 +56,7 @@ class Swmm:
     """
 
     applies_factors = True
+    is_slow = True
     path_arguments = ("file",)
 
     def __init__(

@@ -9,6 +9,7 @@ from .record import Record
 _MOST_RUNS, _MOST_RUNS_IN_FIT = 300, 200
 _GROWTH = 1.3  # of the runs, after which the kernel is fitted anew
 _KNEES = (1, 0.03, 0.2, 5, 100)
+_LEAST_KNEE = 1.0  # without a best value, runs pile up at the origin and would favour a sharp one
 
 
 class Emulator:
@@ -45,13 +46,12 @@ class Emulator:
         """Return the objectives that are expected at these points."""
         return self._objectives(self._process.predict(points, self._coefficients))
 
-    def at_best(self, points: Floats, deviations: float) -> Floats:
-        """Return the objectives if every term is better than expected by so many deviations."""
+    def shifted(self, points: Floats, deviations: float) -> Floats:
+        """Return the objectives if every term is so many standard deviations worse, or better."""
         values = self._process.predict(points, self._coefficients) + self._centre
         room = deviations * self._process.doubt(points)[:, None] * self._sizes
-        side = self._merging.side
-        moves = np.where(side == 0, values.clip(-room, room), side * room)
-        return self._objectives(values - moves - self._centre)
+        side, missed = self._merging.side, np.sign(values) * np.maximum(np.abs(values) + room, 0)
+        return self._objectives(np.where(side == 0, missed, values + side * room) - self._centre)
 
     def may_work(self, points: Floats) -> Bools:
         """Return which points are allowed, and nearer to a sound run than to any other."""
@@ -79,7 +79,8 @@ class Emulator:
         offsets = terms - self._origins
         usual = np.median(np.abs(offsets), axis=0)
         usual = np.where(usual > 0, usual, np.abs(offsets).max(axis=0) + 1e-300)
-        knees = np.outer(_KNEES, usual)
+        least = np.where(np.isnan(merging.best), _LEAST_KNEE, 0)
+        knees = np.maximum.outer(_KNEES, least) * usual
         process = Process(self._kernel, points)
         misfits = [_misfit(process, offsets, each) for each in knees]
         self._knees = knees[np.argmin(misfits, axis=0), np.arange(len(usual))]

@@ -15,6 +15,7 @@ _MEMBERS, _CHILDREN = 200, 150
 _EXTREMES, _WORST, _PUSHES = 4, 2, 4  # descents of each kind in a step
 _PUSH = 0.3  # how far beyond a member its descent aims, in scaled objectives
 _REACH = 0.3
+_CAUTION = 0.3
 
 
 class Forecast:
@@ -33,13 +34,14 @@ class Forecast:
         works = self._emulator.may_work(self.points)
         works[-len(runs) :] = True
         self.points = self.points[works]
-        self.objectives = self._emulator(self.points)
+        self.objectives = self._emulator.shifted(self.points, _CAUTION)
         self._add(self.children(max(_CHILDREN, 2 * wanted)))
         aims = self._aims()
         starts = self.points[
             aims.misses(record.ranges.scaled(self.objectives)[None]).argmin(axis=1)
         ]
-        self._add(descend(self._emulator, record.ranges, aims, starts, _REACH))
+        ends = descend(self._emulator, record.ranges, aims, starts, _REACH)
+        self._add(np.concatenate([ends, (starts + ends) / 2, (3 * starts + ends) / 4]))
         self._thin(members)
 
     def children(self, count: int) -> Floats:
@@ -57,7 +59,8 @@ class Forecast:
         points = points[self._emulator.may_work(points)]
         if len(points):
             self.points = np.concatenate([self.points, points])
-            self.objectives = np.concatenate([self.objectives, self._emulator(points)])
+            expected = self._emulator.shifted(points, _CAUTION)
+            self.objectives = np.concatenate([self.objectives, expected])
 
     def _aims(self) -> Aims:
         """Aim at the compromise, at some objectives' least values, and beyond some members."""

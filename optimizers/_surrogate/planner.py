@@ -85,7 +85,7 @@ class Planner:
         points = points[self._emulator.may_work(points)]
         if not len(points):
             return
-        hopes = record.ranges.scaled(self._emulator.at_best(points, _HOPE))
+        hopes = record.ranges.scaled(self._emulator.shifted(points, -_HOPE))
         leads = shortfalls(hopes, record.ranges.scaled(have)).min(axis=1)
         for row in np.lexsort((hopes @ record.ranges.weights, -leads)):
             if points[row].tobytes() not in self._asked:

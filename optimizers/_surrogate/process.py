@@ -8,11 +8,11 @@ from scipy.optimize import minimize
 
 from .._shared.types import Floats
 
-_MEAN = 1.0  # the variance of the unknown mean
-_USUAL_NOISE = -9.0
+_USUAL_NOISE, _USUAL_TREND = -9.0, -2.0
+_LOG_TRENDS = (-12.0, 3.0)
 _LOG_LENGTHS, _BENDS, _LOG_NOISES = (-3.5, 5.0), (-6.0, 6.0), (-18.0, 1.0)
 _FIRST_ITERATIONS, _ITERATIONS = 30, 12
-_PRIOR = 0.5
+_FIRMNESS = (1.0, 0.5, 0.1, 0.05)  # of the priors, in the order of the kernel's fields
 
 
 class Kernel(NamedTuple):
@@ -20,27 +20,34 @@ class Kernel(NamedTuple):
 
     Attributes:
         bends: Above 0 an axis is stretched at its lower end, like a logarithm.
+        log_trend: The variance of a parabola along each axis, which is added.
     """
 
     log_lengths: Floats
     bends: Floats
     log_noise: float
+    log_trend: float
 
     @classmethod
     def usual(cls, dimensions: int) -> Self:
         lengths = np.full(dimensions, np.log(dimensions) / 2)
-        return cls(lengths, np.zeros(dimensions), _USUAL_NOISE)
+        return cls(lengths, np.zeros(dimensions), _USUAL_NOISE, _USUAL_TREND)
 
     @classmethod
     def _unpacked(cls, numbers: Floats) -> Self:
-        log_lengths, bends = np.split(numbers[:-1], 2)
-        return cls(log_lengths, bends, numbers[-1])
+        log_lengths, bends = np.split(numbers[:-2], 2)
+        return cls(log_lengths, bends, *numbers[-2:])
 
     def places(self, points: Floats) -> Floats:
         """Return the points in coordinates in which the correlation depends on distance alone."""
         bends = np.where(np.abs(self.bends) < 1e-7, 1e-7, self.bends)
         bent = np.log1p(np.expm1(bends) * points) / bends
         return np.asarray((bent - 0.5) * np.sqrt(5) * np.exp(-self.log_lengths))
+
+    def features(self, points: Floats) -> Floats:
+        """Return the columns whose products are the covariance of the mean and the trend."""
+        centred, size = 2 * points - 1, np.exp(self.log_trend / 2) / np.sqrt(points.shape[1])
+        return np.hstack([np.ones((len(points), 1)), size * centred, size * (2 * centred**2 - 1)])
 
     def fitted(self, points: Floats, values: Floats, *, is_first: bool) -> Self:
         """Return the most probable kernel for these centred values, starting from this one."""
@@ -50,7 +57,7 @@ class Kernel(NamedTuple):
             np.hstack(self),
             jac=True,
             method="L-BFGS-B",
-            bounds=[_LOG_LENGTHS] * count + [_BENDS] * count + [_LOG_NOISES],
+            bounds=[_LOG_LENGTHS] * count + [_BENDS] * count + [_LOG_NOISES, _LOG_TRENDS],
             options={"maxfun": _FIRST_ITERATIONS if is_first else _ITERATIONS, "ftol": 1e-4},
         )
         return self._unpacked(found.x)
@@ -60,7 +67,9 @@ class Kernel(NamedTuple):
         places, noise = self.places(points), np.exp(self.log_noise)
         apart = _distances(places, places)
         decay = np.exp(-apart)
-        inverse, log_determinant = _inverted(_correlation(apart, decay), noise)
+        features = self.features(points)
+        covariance = _correlation(apart, decay) + features @ features.T
+        inverse, log_determinant = _inverted(covariance, noise)
         solved = inverse @ values
         squares = np.maximum((values * solved).sum(axis=0), 1e-300)
         misfit = len(points) * np.log(squares).mean() + log_determinant
@@ -74,10 +83,11 @@ class Kernel(NamedTuple):
                 -(by_place * places).sum(axis=0),
                 (by_place * by_bend).sum(axis=0),
                 noise * np.trace(by_covariance),
+                (by_covariance @ features * features)[:, 1:].sum(),
             ]
         )
         odd = np.hstack(self) - np.hstack(self.usual(points.shape[1]))
-        firmness = _PRIOR * np.repeat([1, 0.5, 0.05], [points.shape[1], points.shape[1], 1])
+        firmness = np.repeat(_FIRMNESS, [points.shape[1], points.shape[1], 1, 1])
         return misfit + firmness @ odd**2, gradient + 2 * firmness * odd
 
 
@@ -86,6 +96,7 @@ class Process:
 
     def __init__(self, kernel: Kernel, points: Floats) -> None:
         self._kernel, self._places = kernel, kernel.places(points)
+        self._features = kernel.features(points)
         covariance = self._covariance(points)
         covariance[np.diag_indices(len(points))] += np.exp(kernel.log_noise)
         self._factor = cholesky(covariance, lower=True, check_finite=False)
@@ -102,11 +113,14 @@ class Process:
         known = solve_triangular(
             self._factor, self._covariance(points).T, lower=True, check_finite=False
         )
-        return np.asarray(np.sqrt(np.maximum(1 + _MEAN - (known**2).sum(axis=0), 0)))
+        whole = 1 + (self._kernel.features(points) ** 2).sum(axis=1)
+        return np.asarray(np.sqrt(np.maximum(whole - (known**2).sum(axis=0), 0)))
 
     def _covariance(self, points: Floats) -> Floats:
         apart = _distances(self._kernel.places(points), self._places)
-        return _correlation(apart, np.exp(-apart))
+        covariance = _correlation(apart, np.exp(-apart))
+        covariance += self._kernel.features(points) @ self._features.T
+        return covariance
 
 
 def _distances(some: Floats, others: Floats) -> Floats:
@@ -117,13 +131,12 @@ def _distances(some: Floats, others: Floats) -> Floats:
 
 
 def _correlation(apart: Floats, decay: Floats) -> Floats:
-    """Return (1 + r + r²/3) e^−r and the mean's variance, with few passes over the memory."""
+    """Return (1 + r + r²/3) e^−r, with few passes over the memory."""
     found = apart / 3
     found += 1
     found *= apart
     found += 1
     found *= decay
-    found += _MEAN
     return found
 
 

@@ -33,8 +33,8 @@ def rmse(values, gauge, span):
     return np.sqrt((errors**2).mean())
 
 
-def search(given, budget=120, **options):
-    return calib.calibrate(given, budget=budget, seed=1, progress=False, **options)
+def search(given, budget=120, optimizer="amalgam", **options):
+    return calib.calibrate(given, optimizer, budget=budget, seed=1, progress=False, **options)
 
 
 def test_shared_events_are_refused_with_the_way_out():
@@ -71,7 +71,7 @@ def test_merged_objectives_weigh_gauges_and_events(mode):
 
 @pytest.mark.parametrize("metrics", [["nse", "rmse"], ["kge", "vol"]])
 def test_a_search_finds_the_truth(metrics):
-    result = search(problem(objectives="single", metrics=metrics), 400)
+    result = search(problem(objectives="single", metrics=metrics), 400, "auto")
     assert result.best.to_dict() == pytest.approx(TRUTH, rel=0.01)
 
 
@@ -141,6 +141,7 @@ output = { north = ["a", "inflow"], south = ["b", "inflow"] }
 "subcatchment.lag_time:vale" = [5, 40]
 
 [optimizer]
+name = "amalgam"
 budget = 120
 seed = 1
 

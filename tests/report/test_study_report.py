@@ -30,6 +30,7 @@ count = 4
 [objectives]
 observed = "flow"
 [optimizer]
+name = "amalgam"
 budget = 300
 seed = 7
 """

@@ -73,7 +73,7 @@ def has_ended(process):
     return True
 
 
-@pytest.mark.parametrize(("optimizer", "before", "after"), [("sceua", 1, 2), ("auto", 2, 1)])
+@pytest.mark.parametrize(("optimizer", "before", "after"), [("sceua", 1, 2), ("amalgam", 2, 1)])
 def test_sigkill_and_resume_gives_the_unbroken_history(
     launch, cli, tmp_path, optimizer, before, after
 ):

@@ -15,7 +15,7 @@ def test_a_loaded_result_is_the_same_and_needs_no_model(sewer, tmp_path, zone):
     events = [(a.tz_localize(zone), b.tz_localize(zone)) for a, b in sewer.events]
     model, flow = Kosim(sewer.rain.tz_localize(zone), 10), sewer.flow.tz_localize(zone)
     problem = calib.Problem(model, flow, metrics=["nse", "vol"], events=events[:4])
-    result = calib.calibrate(problem, budget=400, seed=1, store=tmp_path)
+    result = calib.calibrate(problem, "amalgam", budget=400, seed=1, store=tmp_path)
     loaded = calib.load(tmp_path)
     for name in ("history", "pareto", "metrics", "terms", "search_log", "simulated"):
         pair = getattr(result, name), getattr(loaded, name)

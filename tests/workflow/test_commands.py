@@ -32,10 +32,10 @@ def test_init_never_overwrites_and_a_failed_report_loses_no_run(cli):
     again = cli("init")
     assert (again.code, "exists already" in again.err) == (2, True)
     Path("runs/study/report.html").mkdir(parents=True)
-    finished = cli("run", "--budget", 200)
+    finished = cli("run", "--budget", 40)
     assert finished.code == 1
     assert "All runs are kept" in finished.err
-    assert len(calib.load("runs/study").history) == 200
+    assert len(calib.load("runs/study").history) == 40
 
 
 def test_status_and_report_follow_a_live_run(cli, decay):

@@ -36,6 +36,7 @@ count = 4
 observed = "flow"
 
 [optimizer]
+name = "amalgam"
 budget = 300
 seed = 1
 """
@@ -70,7 +71,7 @@ def test_a_study_equals_the_same_steps_in_python(write, tmp_path):
     problem = calib.Problem(
         Kosim(rain, 10), flow, parameters=parameters, metrics=["nse", "vol", "dymax"], events=chosen
     )
-    expected = calib.calibrate(problem, budget=300, seed=1)
+    expected = calib.calibrate(problem, "amalgam", budget=300, seed=1)
     assert_frame_equal(result.history, expected.history, check_exact=True)
     stored = calib.load(tmp_path / "runs" / "study")
     assert_frame_equal(
@@ -124,7 +125,7 @@ def test_a_python_function_is_a_model_on_workers_too(write, tmp_path):
     )
     study = write(
         ('name = "kosim"', 'function = "own.py:simulate"'),
-        ("budget = 300", 'name = "sceua"\nbudget = 60'),
+        ('"amalgam"\nbudget = 300', '"sceua"\nbudget = 60'),
     )
     assert calib.run_study(study, workers=2).best["lag_time"] == pytest.approx(12, rel=0.02)
 
@@ -140,7 +141,11 @@ WINDOW = 'windows = [["2024-06-04 08:00", "2024-06-04 12:00"]]'
         ("budget = 300", 'budget = "300"', "budget under [optimizer] should be a valid integer"),
         ("budget = 300", "budget = ", "not valid TOML"),
         ("budget = 300", "budget = 30", "too small"),
-        ("seed = 1", 'name = "sceua"\noptions = {complexs = 3}', "Did you mean 'complexes'"),
+        (
+            'name = "amalgam"',
+            'name = "sceua"\noptions = {complexs = 3}',
+            "Did you mean 'complexes'",
+        ),
         ("seed = 1", "[compromise]\nnorm = 0", "norm must be"),
         (
             'column = "rain"',
@@ -254,7 +259,8 @@ def test_a_model_that_prints_leaves_the_json_whole_and_tables_are_never_lost(wri
         "def run(values, rain, area_ha):\n    print('hello')\n    return rain * values['lag_time']"
     )
     study = write(
-        ('name = "kosim"', 'function = "loud.py:run"'), ("budget = 300", 'name = "lhs"\nbudget = 3')
+        ('name = "kosim"', 'function = "loud.py:run"'),
+        ('"amalgam"\nbudget = 300', '"lhs"\nbudget = 3'),
     )
     table = tmp_path / "runs" / "study" / "events.csv"
     table.parent.mkdir(parents=True)

@@ -65,7 +65,9 @@ class Site:
         self.count += 1
         self.table.to_csv(self.folder / "site.csv", float_format="%.5g")
         path = self.folder / f"study{self.count}.toml"
-        path.write_text("\n".join(f"{key} = {toml(each)}" for key, each in self.study.items()))
+        name = "auto" if self.study["objectives"].get("period") == "record" else "amalgam"
+        study = self.study | {"optimizer": {"name": name} | self.study["optimizer"]}
+        path.write_text("\n".join(f"{key} = {toml(each)}" for key, each in study.items()))
         with held_back():
             self.result = calib.run_study(path)
             self.notices = diagnose(ResultView(self.result)).notices
