@@ -58,7 +58,7 @@ def test_it_says_what_it_chose_and_why_it_stopped():
     assert result.optimizer == "hybrid"
     assert result.stop_reason == "converged: 5 of 5 local searches found the same minimum"
     assert set(result.search_log["phase"]) == {"sample", "least squares", "probe"}
-    assert set(search(bowl, 3).search_log["phase"]) == {"sample", "quadratic", "probe"}
+    assert set(search(bowl, 3).search_log["phase"]) == {"sample", "quasi-Newton", "probe"}
     exact = calib.calibrate(river("nse", noise=0), seed=1)
     assert exact.stop_reason == "converged: the fit is exact"
     assert exact.best.to_dict() == pytest.approx(TRUTH, rel=1e-3)
