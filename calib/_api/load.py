@@ -4,16 +4,17 @@ import os
 from pathlib import Path
 
 from calib._base.errors import InputError
-from calib._base.notices import collected_warnings
+from calib._base.notices import collected_warnings, warn
 from calib._parameters.constraints import FUNCTION
 from calib._problem.model import ModelLike
 from calib._problem.problem import Problem
-from calib._problem.stored import StoredWindows, on_stored_windows
+from calib._problem.stored import StoredSeries, StoredWindows, on_stored_windows
 from calib._results.result import Result
 from calib._results.simulations import Simulations
 from calib._search.describe import describe_problem
 from calib._search.resume import require_same_problem
 from calib._store import read_archive
+from calib._store.records import StudyRecord
 from calib._store.runs import Archive
 
 
@@ -43,15 +44,9 @@ def load(
         problem = _as_stored(archive, problem)
         return result._with_problem(lambda: problem)
     if (study := archive.study) is not None:
-
-        def rebuild() -> Problem:
-            from calib._study import problem_of
-
-            series = Simulations(archive, None)
-            windows = StoredWindows.of(series.record, series.calibration_events)
-            return _as_stored(archive, problem_of(study, folder, windows))
-
-        return result._with_problem(rebuild, is_trusted=run_model)
+        return result._with_problem(
+            lambda: _from_study(archive, study, folder), is_trusted=run_model
+        )
     if run_model:
         raise InputError(
             "This run came from no study file, so its folder names no model to run. "
@@ -68,17 +63,39 @@ def load_analysis(store: Path, of: Result) -> Result:
     return result._with_problem(lambda: _as_stored(archive, problem()), is_trusted=of._is_trusted)
 
 
+def _from_study(archive: Archive, study: StudyRecord, folder: Path) -> Problem:
+    """Rebuild the problem from the study's files, or if they now differ from the stored series."""
+    from calib._study import problem_of
+
+    kept = Simulations(archive, None)
+    windows = StoredWindows.of(kept.record, kept.calibration_events)
+    try:
+        return _as_stored(archive, problem_of(study, folder, windows))
+    except InputError as error:
+        series = StoredSeries.of(kept.record, archive.inputs)
+        try:
+            problem = _as_stored(archive, problem_of(study, folder, windows, series))
+        except InputError:
+            raise error from None
+    warn(
+        "The study's data have changed since this run was made, or this version of calib reads "
+        "them otherwise. The run keeps its stored observations, and a built-in model its stored "
+        "input. A model of your own gets its series as they are read now.",
+        code="data_changed",
+    )
+    return problem
+
+
 def _with_model(archive: Archive, model: ModelLike) -> Problem:
     if archive.record is None:
         raise InputError("This store is from minimize, which simulates nothing. Leave out model.")
     description, record = archive.problem, archive.record
     if description.own_metrics:
         raise InputError("This run has metrics of your own. Pass its whole Problem as model=.")
-    bands = {gauge.name: gauge.uncertainty for gauge in record.gauges if gauge.uncertainty}
     with collected_warnings([], mute=True):
         return Problem(
             model,
-            {gauge.name: gauge.observed for gauge in record.gauges},
+            **StoredSeries.of(record, {}).observations,
             parameters={n: description.parameters[n] for n in description.given},
             metrics=[
                 goal.name for goal in archive.objectives.goals[bool(description.likelihood) :]
@@ -87,8 +104,6 @@ def _with_model(archive: Archive, model: ModelLike) -> Problem:
             events=Simulations(archive, None).calibration_events,
             holdout=record.holdout or None,
             warmup=record.first,
-            uncertainty={n: b.half_width if b.share is None else b.share for n, b in bands.items()},
-            variant=next((band.variant for band in bands.values()), None),
             constraints=[each for each in description.constraints if each != FUNCTION],
         )
 

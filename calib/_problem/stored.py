@@ -26,6 +26,26 @@ class StoredWindows(NamedTuple):
         return cls(events, list(record.holdout) or None, record.first)
 
 
+class StoredSeries(NamedTuple):
+    """The model's inputs, and the arguments of `Problem` that say what was observed."""
+
+    inputs: "dict[str, pd.Series[float]]"
+    observations: dict[str, Any]
+
+    @classmethod
+    def of(cls, record: GaugeRecord, inputs: "dict[str, pd.Series[float]]") -> "StoredSeries":
+        if (rain := inputs.get("rain")) is not None:  # it is kept with its gaps filled
+            inputs = inputs | {"rain": rain.mask(rain.index.isin(record.gaps))}
+        bands = {gauge.name: gauge.uncertainty for gauge in record.gauges if gauge.uncertainty}
+        widths = {n: b.half_width if b.share is None else b.share for n, b in bands.items()}
+        observations = {
+            "observed": {gauge.name: gauge.observed for gauge in record.gauges},
+            "uncertainty": widths,
+            "variant": next((band.variant for band in bands.values()), None),
+        }
+        return cls(inputs, observations)
+
+
 def on_stored_windows(problem: Problem, record: GaugeRecord, events: _Events) -> Problem:
     """Return the problem on the stored windows, if only a corrected reading sets it apart.
 

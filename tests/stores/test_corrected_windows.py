@@ -77,3 +77,17 @@ def test_a_study_whose_events_would_now_overlap_is_rebuilt(tmp_path):
     errors = result.simulate() - calib.read_series(tmp_path / "site.csv", column="flow_m3s")
     expected = [np.sqrt((errors.iloc[rows] ** 2).mean()) for rows in (np.r_[:25], np.r_[30:49])]
     assert result.metrics["rmse"].tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("column", ["flow_m3s", "rain_mm"])
+def test_a_study_whose_data_now_read_otherwise_simulates_the_stored_series(column, tmp_path):
+    write_study(tmp_path)
+    store = stored("study", tmp_path)
+    expected = calib.load(store).simulate()
+    record = pd.read_csv(tmp_path / "site.csv", index_col="time")
+    record.loc[record.index[8], column] = np.nan
+    record.to_csv(tmp_path / "site.csv")
+    result = calib.load(store)
+    with pytest.warns(calib.CalibWarning, match="reads them otherwise"):
+        assert result.simulate().equals(expected)
+    assert result.validate()["rmse"].tolist() == pytest.approx(result.metrics["rmse"].tolist())

@@ -28,10 +28,12 @@ def build_model(
     folder: Path,
     dry_weather: Callable[[], object],
     code: Code | None = None,
+    inputs: Mapping[str, object] | None = None,
 ) -> ModelLike:
     """Call the model with the table's keys. `dry_weather` detects the pattern, if asked for.
 
     `code` imports the Python files that the table names, and keeps their fingerprints.
+    `inputs` are the series that a stored run has kept, which take the place of their keys' own.
     """
     arguments, code = dict(table), code or Code(folder)
     name, function = arguments.pop("name", None), arguments.pop("function", None)
@@ -43,7 +45,9 @@ def build_model(
     arguments = dict(extras.with_series(arguments, data.mean, dry_weather))
     check_names(target, arguments, skip=0 if is_factory else 1)
     for key, value in arguments.items():
-        if (key, value) == ("dry_weather", "detect"):
+        if inputs and key in inputs and (value == "detect" or data.is_named(value)):
+            arguments[key] = inputs[key]
+        elif (key, value) == ("dry_weather", "detect"):
             arguments[key] = dry_weather()
         elif key in extras.literal_arguments:
             continue

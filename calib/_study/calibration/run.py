@@ -14,7 +14,7 @@ from calib._base.stops import CUT_SHORT
 from calib._base.windows import as_duration
 from calib._problem.extras import output_unit, study_extras_of
 from calib._problem.problem import Problem
-from calib._problem.stored import StoredWindows
+from calib._problem.stored import StoredSeries, StoredWindows
 from calib._results.front import settle_compromise
 from calib._results.long_term import as_sewer_system
 from calib._results.result import Result
@@ -94,15 +94,20 @@ def run_study(
     return result
 
 
-def problem_of(study: StudyRecord, store: Path, windows: StoredWindows) -> Problem:
-    """Rebuild the problem of a stored run from its study file's text, and the files beside it."""
+def problem_of(
+    study: StudyRecord, store: Path, windows: StoredWindows, series: StoredSeries | None = None
+) -> Problem:
+    """Rebuild the problem of a stored run from its study file's text, and the files beside it.
+
+    `series` take the place of those in the files.
+    """
     file = Path(os.path.normpath(store.resolve() / study.path))
     code = Code(file.parent)
     with collected_warnings([], mute=True):
         if (model := _model_that_reads(file)) is not None:
             return cast(Problem, model(file).problem())
         with within(file):
-            problem = _build(parse(study.text), file.parent, code, windows)[0]
+            problem = _build(parse(study.text), file.parent, code, windows, series)[0]
     if changed := study.changed_files(code.fingerprints):
         warn(
             f"The model's code has changed since this run was made: {', '.join(changed)}. New "
@@ -122,7 +127,11 @@ def _model_that_reads(file: Path) -> Any:
 
 
 def _build(
-    study: StudyFile, folder: Path, code: Code, stored: StoredWindows | None = None
+    study: StudyFile,
+    folder: Path,
+    code: Code,
+    stored: StoredWindows | None = None,
+    series: StoredSeries | None = None,
 ) -> tuple[Problem, Split | None, dict[str, str]]:
     """Return the problem, its events, and the units of the observations by gauge.
 
@@ -132,7 +141,8 @@ def _build(
     measurements = Measurements(study.measurement, data)
     site = Site(study, data, folder)
     with within("[model]"):
-        model = build_model(study.model, data, folder, lambda: site.dry_weather, code)
+        inputs = series.inputs if series else None
+        model = build_model(study.model, data, folder, lambda: site.dry_weather, code, inputs)
     with within("[objectives] observed"):
         names, units = section.observed, _units(model, section.observed)
         if isinstance(names, str):
@@ -147,15 +157,16 @@ def _build(
     holdout = split.holdout if split and not by_event else None
     events = split.scored("calibration") if split and by_event else None
     windows = {"events": events, "holdout": holdout or None, "warmup": section.warmup}
+    observations = {"observed": observed, "uncertainty": measurements.of(names, units)}
+    observations |= section.given("variant")
     problem = Problem(
         model,
-        observed,
+        **(series.observations if series else observations),
         parameters=build_parameters(study.parameters),
         metrics=section.metrics or (_EVENT_METRICS if by_event else "nse"),
         objectives=cast(Mode, section.mode),
-        uncertainty=measurements.of(names, units),
         **(stored._asdict() if stored else windows),
-        **section.given("weights", "constraints", "aggregator", "variant", "likelihood"),
+        **section.given("weights", "constraints", "aggregator", "likelihood"),
     )
     stated = {
         gauge.name: data.unit_of(names if isinstance(names, str) else names[gauge.name], None)
