@@ -3,8 +3,10 @@
 import copy
 import re
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -53,6 +55,19 @@ def as_stamps(labels: "pd.Index[Any]") -> pd.DatetimeIndex | None:
         return _stamps(labels, labels.name) if _holds_times(labels) else None
     except InputError:
         return None
+
+
+def written_dates(labels: "pd.Index[Any]") -> pd.DatetimeIndex | None:
+    """Return the times of text such as "31.01.2020", where only one order of day and month fits."""
+    if not (isinstance(labels[0], str) and _holds_times(labels)):
+        return None
+    readings = []
+    for day_first in [False] if labels[0].strip()[:4].isdigit() else [False, True]:
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            readings.append(pd.DatetimeIndex(pd.to_datetime(labels, dayfirst=day_first)))
+    if not readings or not readings[0].equals(readings[-1]):
+        raise _needs_a_guess(labels.name or "index", labels[0])
+    return readings[0]
 
 
 def is_xarray(data: object) -> bool:
@@ -187,7 +202,11 @@ def _stamps(values: Any, name: object) -> pd.DatetimeIndex:
             return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601"), name=name)
     except ValueError:
         pass
-    raise InputError(
-        f"The times in {name!r}, such as {texts[0]!r}, cannot all be read without a guess. "
+    raise _needs_a_guess(name, texts[0])
+
+
+def _needs_a_guess(name: object, example: str) -> InputError:
+    return InputError(
+        f"The times in {name!r}, such as {example!r}, cannot all be read without a guess. "
         "Convert them with pandas.to_datetime."
     )

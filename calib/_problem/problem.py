@@ -9,7 +9,7 @@ import pandas as pd
 from calib._base import checks, registry
 from calib._base.errors import InputError
 from calib._base.labels import detached, is_xarray
-from calib._base.notices import Notice, collected_warnings, distinct
+from calib._base.notices import Notice, collected_warnings, distinct, warn
 from calib._base.timeaxis import require_comparable, require_same_zone
 from calib._base.windows import Events, ScoredEvents, Warmup, end_of_warmup, joined
 from calib._parameters.constraints import Constraint
@@ -279,6 +279,14 @@ def _cautions(model: ModelLike, scoring: Scoring) -> list[Notice]:
             measured = measured_by(gauge.name, output_unit(model, gauge.name))
             usable = gauge.observed[~gauge.observed.index.isin(record.gaps)]
             warn_of_codes(usable, measured, f"The observed series {gauge.name!r}")
+            if gauge.is_reordered and not gauge.is_timed and record.first > 0:
+                warn(
+                    f"The observed series {gauge.name!r} is not in the order of time and has no "
+                    "time index, so the warm-up takes its first rows and not its earliest. Convert "
+                    "its index with pandas.to_datetime, or sort it.",
+                    code="unsorted_observations",
+                    gauge=gauge.name,
+                )
             if rain is not None and record.gauges[0].is_timed:
                 warn_if_flow_leads_rain(rain, gauge.observed)
         scoring.warn_of_cut_events()

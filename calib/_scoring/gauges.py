@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from calib._base.errors import InputError, unknown_name, within
-from calib._base.labels import as_stamps, has_stamps, is_xarray, one_series, time_indexed
+from calib._base.labels import (
+    as_stamps,
+    has_stamps,
+    is_xarray,
+    one_series,
+    time_indexed,
+    written_dates,
+)
 from calib._base.timeaxis import as_float_series, require_comparable, step_of
 from calib._base.types import Floats, Ints
 from calib._scoring.comparison import Observations, Variant
@@ -121,7 +128,7 @@ class Gauge:
             raise InputError(f"The simulation has {index[index.duplicated()][0]} more than once.")
         if self.is_timed and len(index):
             _require_same_axis(index, self._labels)
-        labels = self._stamps if self._stamps is not None and has_stamps(output) else self._labels
+        labels = self._times() if has_stamps(output) else self._labels
         places = index.get_indexer(labels[rows])
         absent = places < 0
         if absent.any() and not partial:
@@ -130,6 +137,15 @@ class Gauge:
                 f"{self._labels[rows][absent][0]}. Simulate them, or cut the observations."
             )
         return np.where(absent, np.nan, _as_floats(output)[places])
+
+    def _times(self) -> "pd.Index[Any]":
+        """Return the labels as times. Left as text, pandas would guess at each day and month."""
+        if self._stamps is None:
+            try:
+                self._stamps = written_dates(self._labels)
+            except InputError as error:
+                raise MismatchError(f"The observed series {self.name!r}: {error}") from None
+        return self._labels if self._stamps is None else self._stamps
 
 
 def as_gauges(observed: Any) -> list[Gauge]:

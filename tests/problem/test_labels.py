@@ -236,3 +236,29 @@ def test_a_study_reads_dates_in_the_same_way(sewer, tmp_path):
     assert ends.tolist() == ["2024-06-03 23:55:00", "2024-06-08 23:55:00"]
     errors = (result.simulated["flow"] - sewer.flow)[:"2024-06-03"]
     assert result.metrics["rmse"].item() == pytest.approx(np.sqrt((errors**2).mean()))
+
+
+def recession_on(days):
+    return pd.Series(np.exp(-np.arange(len(days)) / 50), days)
+
+
+@pytest.mark.parametrize("form", ["%d.%m.%Y", "%m/%d/%Y", "%Y/%m/%d", "%d-%b-%Y"])
+def test_an_index_of_written_dates_meets_the_right_stamps(form):
+    truth = recession_on(pd.date_range("2021", periods=365))
+    observed = truth.set_axis(truth.index.strftime(form))
+    problem = calib.Problem(lambda p: truth * p["a"], observed, parameters={"a": 1})
+    assert calib.calibrate(problem).metrics["nse"].item() == 1
+
+
+def test_an_index_whose_days_could_be_months_is_refused():
+    truth = recession_on(pd.date_range("2021", periods=365))
+    observed = truth[:12].set_axis(truth.index[:12].strftime("%d.%m.%Y"))
+    with pytest.raises(calib.InputError, match="without a guess"):
+        calib.calibrate(calib.Problem(lambda p: truth * p["a"], observed, parameters={"a": 1}))
+
+
+def test_a_warmup_on_text_dates_newest_first_is_warned_of():
+    truth = recession_on(pd.date_range("2021", periods=60))
+    observed = truth.set_axis(truth.index.strftime("%Y-%m-%d"))[::-1]
+    with pytest.warns(calib.CalibWarning, match="first rows and not its earliest"):
+        calib.Problem(lambda p: truth * p["a"], observed, parameters={"a": (0, 2)}, warmup=10)
