@@ -8,7 +8,7 @@ from calib._api.given import fitted_to
 from calib._api.session import SearchCall, open_session
 from calib._api.start import Start
 from calib._base.errors import InputError
-from calib._base.notices import Notice, collected_warnings, distinct
+from calib._base.notices import Notice, collected_warnings, distinct, held_back
 from calib._problem.extras import extras_of
 from calib._problem.problem import Problem
 from calib._results.band_kinds import band_runs
@@ -116,7 +116,9 @@ def _extra_runs(
     found = [*check_replay(result, replay), *replay.warnings]
     found += check_scale(result, problem._scoring)
     archive.catchments = catchments_at_best(result._front, simulations)
-    if with_band and (members := band_runs(result._front)):
+    with held_back():  # the findings say once that chains have not converged
+        members = band_runs(result._front) if with_band else []
+    if members:
         with collected_warnings(found, mute=True):
             simulations.keep_ensemble(members)
     if with_band and archive.origin.is_network:

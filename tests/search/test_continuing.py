@@ -107,3 +107,13 @@ def test_a_noisy_model_is_judged_within_its_noise(basin, noise, seed):
     assert len(basin.fit(noisy(1), budget=110).history) == 110
     with pytest.raises(calib.StoreError, match="model or a metric has changed"):
         basin.fit(noisy(2), budget=130)
+
+
+def test_a_stored_sample_says_once_that_its_chains_have_not_converged(tmp_path):
+    steps = np.arange(20.0)
+    problem = calib.Problem(
+        lambda p: p["a"] * steps, steps + np.sin(steps), parameters={"a": (0, 2)}
+    )
+    with pytest.warns(calib.CalibWarning) as seen:
+        calib.calibrate(problem, "dream", budget=200, seed=1, store=tmp_path)
+    assert [each.message.code for each in seen].count("chains_not_converged") == 1
