@@ -16,9 +16,10 @@ from .quadratic import Quadratic
 from .region import TrustRegion
 from .slopes import Slopes, slopes_at
 from .trials import Part, Trials, best_of
+from .whole_numbers import MOST_AXES, newton_step
 
-# Differences widen where narrow ones mislead, as with rounded output, steps or noise.
-_WIDTHS = (1e-8, 1e-5, 1e-3, 3e-2)
+# Differences widen where narrow ones mislead, as with rounded output.
+_WIDTHS = (1e-8, 1e-5, 1e-3)
 _PRECISION = 1e-3  # of the judge's tolerance: the last steps are cheap, and gain many digits
 _RECENT = 3  # the steps over which gains are judged
 _MOST_GROWTH = 4  # of a step's first try, over the steps before
@@ -44,7 +45,7 @@ class QuasiNewton:
         here: The run from which the next step goes. A caller may put a better one in its place.
         has_ended: Whether a further step is not worth its runs.
         is_settled: Whether it has ended where the slopes promise no more, or at the record.
-        gave_up: Whether it has ended for lack of hope or of steps.
+        gave_up: Whether it has ended for lack of hope.
     """
 
     def __init__(
@@ -58,7 +59,7 @@ class QuasiNewton:
         self._last: _Step | None = None
         self._trail = [start.objective]
         self._at_reset = np.inf  # the objective when the curvature was last forgotten
-        self._has_stepped = False
+        self._has_stepped, self._newton_pays = False, True
 
     def search(self, most_steps: int, shortest: float = 0) -> Part[None]:
         """Take steps until it has ended. Pause once they are shorter than `shortest`."""
@@ -66,16 +67,26 @@ class QuasiNewton:
             if self.has_ended or self._radius < shortest:
                 return
             yield from self.step()
-        self.gave_up = self.gave_up or not self.has_ended
 
     def step(self) -> Part[None]:
         self.has_ended = not (yield from self._step())
+        trials, here = self._trials, self.here
+        if not trials.is_integer.any() or len(here.values) > MOST_AXES or self.gave_up:
+            return
+        if self.has_ended or self._newton_pays:
+            self.here = yield from newton_step(trials, here)
+            self._newton_pays = here.objective - self.here.objective > self.tolerance
+            if self._newton_pays:
+                self.has_ended, self._last, self._level = False, None, 0
 
     def _step(self) -> Part[bool]:
         """Return whether another step is worth its runs."""
         here, width = self.here, _WIDTHS[self._level]
         slopes = yield from slopes_at(self._trials, here, width, both_sides=self._level > 0)
         self.here, self.is_settled = slopes.best, False
+        if self._trials.is_integer.all() and not slopes.free.any():
+            self.is_settled = bool(slopes.gradient.any())
+            return False
         if not (slopes.gradient[slopes.free].any() and np.isfinite(slopes.gradient).all()):
             return self._begin_afresh(may_widen=True)
         model = self._model(slopes)
@@ -108,9 +119,9 @@ class QuasiNewton:
     def _goes_on(self) -> bool:
         here, self._has_stepped = self.here, True
         self._trail.append(here.objective)
-        if len(self._trail) <= _RECENT:
-            return True
-        lately = self._trail[-1 - _RECENT] - here.objective
+        lately = (
+            self._trail[-1 - _RECENT] - here.objective if len(self._trail) > _RECENT else np.inf
+        )
         if self._is_futile(lately):
             return False
         if lately > _PRECISION * self.tolerance:
@@ -120,9 +131,12 @@ class QuasiNewton:
 
     def _is_futile(self, gain: float) -> bool:
         here, judge = self.here, self._judge
-        if not judge.is_futile(here, self._hope * gain):
+        has_arrived = here.objective >= judge.record.objective and judge.agree(
+            here, judge.record, SAME_END
+        )
+        if not (has_arrived or judge.is_futile(here, self._hope * gain)):
             return False
-        self.is_settled |= judge.agree(here, judge.record, SAME_END)
+        self.is_settled |= has_arrived
         self.gave_up = not self.is_settled
         return True
 

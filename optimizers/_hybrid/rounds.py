@@ -26,6 +26,7 @@ _STARTS_PER_ROUND = 2  # fresh ones, and as many hops
 _HOPE, _FIRST_HOPE = 5, 300  # see `QuasiNewton`: the first restarts decide if a surface is rough
 _LEAST_STEPS, _STEPS_PER_AXIS = 50, 12  # the most that one local search may take
 _MANY = 20  # parameters: with more, wide moves in single ones may gain more than slopes
+_ROUNDING = 1e-11  # of the objective: less is no noise
 _FINE = 1e-3  # a step this short refines a minimum, and no longer seeks one
 
 
@@ -44,6 +45,7 @@ class Rounds:
         self._judge = Judge(self._wide, options.min_gain, trials.task.zero_is_perfect)
         self._ends: list[Trial] = []  # of the searches that owe nothing to another
         self._begun = 0  # those, and the ones that found no minimum
+        self._searches: list[QuasiNewton] = []  # among them all that may go on
         self._noise = 0.0  # the standard deviation of the objective beside the best run
 
     def search(self) -> Part[str]:
@@ -90,6 +92,7 @@ class Rounds:
             if is_smooth or not self._has_gained(before):
                 starts = yield from self._fresh_starts(_STARTS_PER_ROUND)
                 yield from self._descend(starts, (yield from self._hops(_STARTS_PER_ROUND)))
+            yield from self._resume()
             idle = 0 if self._has_gained(before) else idle + 1
             if not is_beside(end, before):  # more draws see past more ripples
                 population *= 2
@@ -128,7 +131,8 @@ class Rounds:
 
     def _evolve(self, population: int) -> Part[Trial]:
         noise = yield from noise_at(self._trials, self._trials.best)
-        self._noise = noise if noise > SAME_END * self._tolerance() else 0
+        least = max(SAME_END * self._tolerance(), _ROUNDING * abs(self._starts[0].objective))
+        self._noise = noise if noise > least else 0
         yield from self._follow_trend()
         best = sorted(self._ends or [self._trials.best], key=lambda each: each.objective)
         mean = np.mean([each.values for each in best[:_RESTARTS]], axis=0)
@@ -137,6 +141,16 @@ class Rounds:
         self._wide += succeeded(evolution.runs[: _WIDE_GENERATIONS * population])
         yield from self._descend(succeeded([end]), radius=evolution.spread, has_moved=True)
         return end
+
+    def _resume(self) -> Part[None]:
+        """Go on with a local search that has had to pause, if nothing better has been found."""
+        judge, best = self._judge, self._trials.best
+        for search in self._searches:
+            if not search.has_ended and judge.agree(search.here, best):
+                judge.record = best._replace(objective=np.inf)
+                yield from search.search(self._most_steps)
+                judge.record = self._trials.best
+        self._searches = [each for each in self._searches if not each.has_ended]
 
     def _follow_trend(self) -> Part[None]:
         if (bottom := bottom_of_trend(self._wide)) is not None:
@@ -180,7 +194,8 @@ class Rounds:
         trials, judge = self._trials, self._judge
         self._begun += len(searches)
         for search in searches:
-            if not search.gave_up and (has_moved or search.here is not search.start):
+            has_left = has_moved or search.here is not search.start
+            if search.has_ended and has_left and not search.gave_up:
                 self._ends.append(search.here)
         if (yield from judge.was_too_lax(trials)):
             self._ends, self._begun = [], 0
@@ -205,9 +220,10 @@ class Rounds:
         self, start: Trial, radius: float = _RADIUS, hope: float = np.inf, abreast: int = 1
     ) -> QuasiNewton:
         batch = max(self._batch // abreast, 1)
-        if self._has_squares:
-            return _Squares(self._trials, self._judge, start, batch=batch, radius=radius, hope=hope)
-        return QuasiNewton(self._trials, self._judge, start, batch=batch, radius=radius, hope=hope)
+        kind = _Squares if self._has_squares else QuasiNewton
+        search = kind(self._trials, self._judge, start, batch=batch, radius=radius, hope=hope)
+        self._searches.append(search)
+        return search
 
     def _abreast(self) -> int:
         """Return how many local searches fill a batch with their slopes."""
@@ -234,7 +250,8 @@ class _Squares(QuasiNewton):
                 hope=self._hope,
                 precision=precision,
             )
-            self.here, self.is_settled = (yield from descent.search(self._radius)), True
+            self.here = yield from descent.search(self._radius)
+            self.is_settled = self.has_ended = True
 
 
 def _best_of_each(runs: list[Trial], groups: int) -> list[Trial]:

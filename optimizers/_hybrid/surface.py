@@ -22,7 +22,8 @@ def noise_at(trials: Trials, here: Trial) -> Part[float]:
 def is_rippled(trials: Trials, here: Trial, tolerance: float) -> Part[bool]:
     """Return whether the objective rises and falls again on rays from the bottom of a basin."""
     ways = trials.task.rng.standard_normal((_RAYS, 1, len(here.values)))
-    points = here.values + _DISTANCES[:, None] * ways / np.abs(ways).max(axis=2, keepdims=True)
+    ways *= ~trials.is_integer / np.abs(ways).max(axis=2, keepdims=True)  # rounding makes ripples
+    points = here.values + _DISTANCES[:, None] * ways
     runs = yield from run(points.reshape(-1, len(here.values)), "probe")
     objectives = np.array([each.objective for each in runs]).reshape(_RAYS, -1)
     changes = np.diff(objectives, prepend=here.objective)

@@ -68,6 +68,19 @@ def test_output_with_five_digits_does_not_stop_it(seed):
 
 
 @seeds
+def test_whole_numbers_in_a_tilted_valley(seed):
+    whole = {f"n{i}": calib.Parameter(0, 30, integer=True) for i in range(3)}
+    truth, turned = np.array([7, 12, 20, 5.5, 9.1]), tilted(5)
+
+    def valley(values):
+        errors = turned(np.fromiter(values.values(), float)) - turned(truth)
+        return np.logspace(0, 2, 5) @ errors**2
+
+    result = calib.minimize(valley, {**whole, "x": (0, 30), "y": (0, 30)}, budget=120, seed=seed)
+    assert result.best.tolist() == pytest.approx(truth, abs=1e-3)
+
+
+@seeds
 def test_noise_ends_the_search_and_is_named(seed):
     rng = np.random.default_rng(seed)
     stop = Search(lambda x: bowl(x) + rng.normal(0, 0.1), 3, 4000, seed).stop
