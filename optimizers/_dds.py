@@ -45,11 +45,11 @@ class DDS:
         checked_count(self.batch, "batch", 1, MOST_POPULATION)
 
     def minimum_budget(self, dimensions: int) -> int:
-        return max(_LEAST_START, int(self.batch))
+        return _LEAST_START
 
     def search(self, task: Task) -> Steps:
         share_of_budget = min(round(_START_SHARE * task.budget), MOST_POPULATION)
-        count = max(self.minimum_budget(task.dimensions), share_of_budget)
+        count = max(_LEAST_START, int(self.batch), share_of_budget)
         points = task.first_points(max(count, min(len(task.start), task.budget)))
         best, least, tried, share = points[0], math.inf, 0, 1.0
         planned = max(task.budget - len(points), 2)

@@ -10,7 +10,7 @@ from .._shared.types import Bools, Floats
 from .judge import Judge
 from .quadratic import Quadratic, SlopeFit
 from .region import TrustRegion
-from .trials import Part, Trials, best_of, run, succeeded
+from .trials import Part, Trials, best_of, has_squares, run, succeeded
 
 
 class _Style(NamedTuple):
@@ -52,6 +52,7 @@ class Descent:
         batch: The least runs of a step.
         hope: Give up behind the record by more than this many times the latest gains.
         precision: The share of the judge's tolerance that still counts as a gain.
+        most_runs: It ends with the step that spends these, so that it never eats the budget.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class Descent:
         batch: int,
         hope: float = np.inf,
         precision: float = 1,
+        most_runs: float = np.inf,
     ) -> None:
         self._trials, self._judge, self._here = trials, judge, start
         self._count = count = trials.task.dimensions
@@ -71,13 +73,13 @@ class Descent:
             hope,
             precision,
         )
+        self._runs_left = most_runs
         self._near, self._held = list(trials.runs), np.zeros(count, dtype=bool)
         self._hessian, self._trail, self._radius = np.zeros((count, count)), list[float](), 1.0
 
     @property
     def _has_squares(self) -> bool:
-        """Learned weights may explain the objective in one place and not in another."""
-        return int(np.count_nonzero(self._here.weights)) > self._count
+        return has_squares(self._here)
 
     @property
     def _style(self) -> _Style:
@@ -97,7 +99,7 @@ class Descent:
             here = self._here
             if before - here.objective <= self._small() or self._judge.is_exact(here):
                 return here
-            if self._judge.is_futile(here, _FRESH_HOPE * self._small()):
+            if self._runs_left <= 0 or self._judge.is_futile(here, _FRESH_HOPE * self._small()):
                 return here
             before, radius = here.objective, self._style.second_radius
             yield from self._look_around()
@@ -124,6 +126,8 @@ class Descent:
             self._resize(region, ratio, length)
 
     def _goes_on(self) -> bool:
+        if self._runs_left <= 0:
+            return False
         lately = self._lately()
         is_futile = self._judge.is_futile(self._here, self._hope * lately)
         return self._radius > _LEAST_RADIUS and lately > _STALL * self._small() and not is_futile
@@ -159,6 +163,7 @@ class Descent:
     def _run(self, points: list[Floats] | Floats) -> Part[list[Trial]]:
         runs = yield from run(np.array(points), self._style.phase)
         self._near += succeeded(runs)
+        self._runs_left -= len(runs)
         self._here = best_of([self._here, *runs])
         self._trail += [self._here.objective] * len(runs)
         return runs

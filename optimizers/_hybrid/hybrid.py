@@ -13,6 +13,7 @@ from calib.plugin import (
     checked_number,
 )
 
+from .attempts import Attempts
 from .rounds import Rounds
 from .trials import Part, Trials, run, succeeded
 
@@ -44,7 +45,7 @@ class Hybrid:
         checked_count(self.patience, "patience", 0)
 
     def minimum_budget(self, dimensions: int) -> int:
-        return int(max(min(dimensions, _MOST_SAMPLE), _LEAST_SAMPLE, self.batch))
+        return int(max(min(dimensions, _MOST_SAMPLE), _LEAST_SAMPLE))
 
     def search(self, task: Task) -> Steps:
         trials = Trials(task)
@@ -54,17 +55,21 @@ class Hybrid:
 def _search(options: Hybrid, trials: Trials) -> Part[str]:
     task, size = trials.task, options.minimum_budget(trials.task.dimensions)
     # Start points may crowd in one spot, so they never take the place of the whole sample.
-    count = len(task.start) + max(size - len(task.start), size // 2)
+    count = len(task.start) + max(max(size, options.batch) - len(task.start), size // 2)
     given = succeeded((yield from run(task.first_points(count), "sample"))[: len(task.start)])
     for _ in range(_FLAT_SAMPLES):
         if len({each.objective for each in trials.runs}) > 1:
             break
-        yield from run(task.latin_hypercube(size), "sample")
+        yield from run(task.latin_hypercube(max(size, options.batch)), "sample")
     if len(trials.runs) != 1 and len({each.objective for each in trials.runs}) < 2:
         return Stop(
             "stuck",
             f"all {len(trials.runs)} runs with a result have the same objective. "
             "Check that the model reads its parameters, or give a start where it works",
         )
-    reason = yield from Rounds(options, trials, size, given).search()
+    reason = None
+    if len(trials.best.residuals) > task.dimensions:
+        reason = yield from Attempts(options, trials, size, given).search()
+    if reason is None:
+        reason = yield from Rounds(options, trials, size, given).search()
     return f"all {len(trials)} combinations have been run" if trials.is_exhausted else reason

@@ -7,7 +7,6 @@ import numpy as np
 from calib.plugin import Stop
 
 from .._shared.runs import Trial
-from .descent import Descent
 from .evolution import Evolution, is_beside
 from .filling import filled
 from .judge import SAME_END, Judge
@@ -37,7 +36,6 @@ class Rounds:
         self._options, self._trials, self._task = options, trials, trials.task
         self._batch = max(options.batch, trials.task.batch)
         self._size = size
-        self._has_squares = len(trials.best.residuals) > trials.task.dimensions
         self._most_steps = _LEAST_STEPS + _STEPS_PER_AXIS * trials.task.dimensions
         self._starts = apart([trials.best, *given], _MOST_STARTS)
         crowded = {id(each) for each in given} - {id(each) for each in self._starts}
@@ -67,11 +65,11 @@ class Rounds:
         """Search from the best run, and return whether the surface suits local searches."""
         trials, start = self._trials, self._trials.best
         search = self._local(start)
-        if self._task.dimensions > _MANY and not self._has_squares:
+        if self._task.dimensions > _MANY:
             yield from by_turns(trials, search, self._batch)
         else:
             yield from search.search(self._most_steps, _FINE)
-        if not self._has_squares and (yield from is_rippled(trials, search.here, search.tolerance)):
+        if (yield from is_rippled(trials, search.here, search.tolerance)):
             yield from self._judge.was_too_lax(trials)
             return False
         yield from search.search(self._most_steps)
@@ -234,24 +232,6 @@ class Rounds:
 
     def _misses(self) -> int:
         return self._begun - self._hits()
-
-
-class _Squares(QuasiNewton):
-    """Gauss-Newton's search in the place of the other, for runs that have residuals."""
-
-    def search(self, most_steps: int, shortest: float = 0) -> Part[None]:
-        if not self.is_settled:
-            precision = 1e-3 if self._hope == np.inf else 1
-            descent = Descent(
-                self._trials,
-                self._judge,
-                self.here,
-                batch=self._batch,
-                hope=self._hope,
-                precision=precision,
-            )
-            self.here = yield from descent.search(self._radius)
-            self.is_settled = self.has_ended = True
 
 
 def _best_of_each(runs: list[Trial], groups: int) -> list[Trial]:

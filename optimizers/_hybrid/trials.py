@@ -1,11 +1,12 @@
 """The runs of a search that is made of smaller ones, and the way in which those ask for more."""
 
+from collections import deque
 from collections.abc import Generator, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from calib.plugin import Steps, Task
+from calib.plugin import Ahead, Steps, Task
 
 from .._shared.lattice import Lattice
 from .._shared.runs import Trial
@@ -19,10 +20,14 @@ _SPARE = 10  # times as many points are drawn as needed, since constraints may f
 
 
 class Wish(NamedTuple):
-    """Points in the unit cube, and for each the phase of the search that it belongs to."""
+    """Points in the unit cube, and for each the phase of the search that it belongs to.
+
+    Wishes are answered in their order. One that is made `ahead` gets its answer with a later wish.
+    """
 
     points: Floats
     phases: list[str]
+    ahead: bool = False
 
 
 Part: TypeAlias = Generator[Wish, list[Trial], _End]
@@ -38,6 +43,11 @@ def best_of(runs: Sequence[Trial]) -> Trial:
 
 def succeeded(runs: Sequence[Trial]) -> list[Trial]:
     return [each for each in runs if each.objective < np.inf]
+
+
+def has_squares(run: Trial) -> bool:
+    """Learned weights may explain the objective in one place and not in another."""
+    return int(np.count_nonzero(run.weights)) > len(run.values)
 
 
 def apart(runs: Sequence[Trial], count: int) -> list[Trial]:
@@ -68,6 +78,25 @@ def side_by_side(parts: Sequence[Part[_End]]) -> Part[list[_End]]:
         answers = {number: [next(runs) for _ in wish.points] for number, wish in wishes.items()}
 
 
+def in_turns(parts: Sequence[Part[_End]], task: Task) -> Part[list[_End]]:
+    """Like `side_by_side`, but with a wide batch each search goes on once its own runs are told."""
+    if task.batch == 1:
+        return (yield from side_by_side(parts))
+    ends: dict[int, _End] = {}
+    fresh, waiting, answer = deque(range(len(parts))), deque[int](), None
+    while fresh or waiting:
+        number, wish = (fresh or waiting).popleft(), Wish(task.nothing, [])
+        try:
+            wish = _resume(parts[number], answer)
+            waiting.append(number)
+        except StopIteration as stop:
+            ends[number] = stop.value
+        if waiting:
+            runs = yield wish._replace(ahead=bool(fresh))
+            answer = None if fresh else runs
+    return [ends[number] for number in sorted(ends)]
+
+
 class Trials(Lattice):
     """Keeps every run, so that no point is paid for twice. A run's `values` are its point."""
 
@@ -77,6 +106,7 @@ class Trials(Lattice):
         self.runs: list[Trial] = []  # those that succeeded
         self.best = Trial(_NONE, np.inf, _NONE, _NONE)
         self._known: dict[bytes, Trial] = {}
+        self._asked: set[bytes] = set()
 
     def __len__(self) -> int:
         return len(self._known)
@@ -98,11 +128,11 @@ class Trials(Lattice):
         return points[self.task.feasible(points)][:count]
 
     def is_new(self, point: Floats) -> bool:
-        return point.tobytes() not in self._known
+        return point.tobytes() not in self._asked
 
     def serve(self, search: Part[str]) -> Steps:
         """Answer a search's wishes from what is known, and ask for the rest."""
-        answer = None
+        answer, wishes = None, deque[tuple[Floats, Wish]]()  # all points, and the new among them
         while True:
             try:
                 with repeatable_algebra():
@@ -111,10 +141,18 @@ class Trials(Lattice):
                 return str(stop.value)
             points = self.rounded(wish.points)
             rows = {point.tobytes(): row for row, point in enumerate(points) if self.is_new(point)}
-            if fresh := list(rows.values()):
-                self._add(points[fresh], (yield points[fresh])[:, 0])
-                self.task.note(phase=[wish.phases[row] for row in fresh])
-            answer = [self._known[point.tobytes()] for point in points]
+            new = Wish(points[list(rows.values())], [wish.phases[row] for row in rows.values()])
+            self._asked.update(rows)
+            if wish.points is not self.task.nothing:
+                wishes.append((points, new))
+            oldest = wishes[0][1]
+            if not wish.ahead and oldest.phases:
+                self._add(oldest.points, (yield new.points)[:, 0])
+                self.task.note(phase=oldest.phases)
+            elif new.phases:
+                yield Ahead(new.points)
+            told = () if wish.ahead else wishes.popleft()[0]
+            answer = [self._known[point.tobytes()] for point in told]
 
     def _add(self, points: Floats, objectives: Floats) -> None:
         task = self.task

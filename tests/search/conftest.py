@@ -8,16 +8,15 @@ from scipy.signal import lfilter
 
 import calib
 
-RAIN = np.random.default_rng(0).gamma(0.4, 6, 200)
-
-
-def flow(values):
-    return lfilter([values["c"] / values["k"]], [1, 1 / values["k"] - 1], RAIN) + 0.1
-
 
 @pytest.fixture
 def basin(tmp_path):
-    observed = flow({"k": 5, "c": 0.6}) * np.random.default_rng(1).normal(1, 0.02, len(RAIN))
+    rain = np.random.default_rng(0).gamma(0.4, 6, 200)
+
+    def flow(values):
+        return lfilter([values["c"] / values["k"]], [1, 1 / values["k"] - 1], rain) + 0.1
+
+    observed = flow({"k": 5, "c": 0.6}) * np.random.default_rng(1).normal(1, 0.02, len(rain))
 
     def fit(model=flow, optimizer="sceua", store="run", scale=1, problem=None, **options):
         bounds = {"k": (1.5, 30), "c": (0.1, 1.5)}
