@@ -218,8 +218,9 @@ class Rounds:
         self, start: Trial, radius: float = _RADIUS, hope: float = np.inf, abreast: int = 1
     ) -> QuasiNewton:
         batch = max(self._batch // abreast, 1)
-        kind = _Squares if self._has_squares else QuasiNewton
-        search = kind(self._trials, self._judge, start, batch=batch, radius=radius, hope=hope)
+        search = QuasiNewton(
+            self._trials, self._judge, start, batch=batch, radius=radius, hope=hope
+        )
         self._searches.append(search)
         return search
 
