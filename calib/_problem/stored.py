@@ -34,8 +34,6 @@ class StoredSeries(NamedTuple):
 
     @classmethod
     def of(cls, record: GaugeRecord, inputs: "dict[str, pd.Series[float]]") -> "StoredSeries":
-        if (rain := inputs.get("rain")) is not None:  # it is kept with its gaps filled
-            inputs = inputs | {"rain": rain.mask(rain.index.isin(record.gaps))}
         bands = {gauge.name: gauge.uncertainty for gauge in record.gauges if gauge.uncertainty}
         widths = {n: b.half_width if b.share is None else b.share for n, b in bands.items()}
         observations = {
