@@ -30,7 +30,8 @@ _LEAST_WIDTH, _PER_PARAMETER, _LEAST_PER_EVENT = 64, 4, 4
 _MEMORY = 1000  # runs
 _NEAREST, _FARTHER = 40, 40  # the runs of a fit: the farther ones tell the errors apart
 _FITS_PER_RUN = 2
-_EXACT, _MOST_UNEXPLAINED = 1e-7, 0.08  # shares of the rises
+_EXACT, _MOST_UNEXPLAINED, _MOST_NOISE = 1e-7, 0.08, 0.08  # shares of the rises
+_LEAST_NEARBY = 0.6  # of all noise, among the nearest runs
 _ALIKE = 0.05  # errors far below this share of the flow do not set runs apart
 
 
@@ -153,8 +154,6 @@ class _Learner:
 
     def _fit(self, term: int, sums: Floats) -> tuple[Floats, float]:
         """Return factors and bend by non-negative least squares, or zeros if they fit badly."""
-        from scipy.optimize import nnls
-
         event, nothing = self._events[term], (np.zeros(MEASURE_COUNT), 0.0)
         offsets = self._places[event, : self._runs] - _place(sums)
         distances = np.sqrt(np.einsum("rg,rg->r", offsets, offsets))
@@ -166,19 +165,39 @@ class _Learner:
         columns = np.column_stack([changes, -(rises**2)])
         # Each run counts alike, however much it differs. The very nearest are not blown up.
         sizes = distances[rows] + distances[rows[len(rows) // 8]]
-        columns, rises = columns / sizes[:, None], rises / sizes
-        lengths, whole = np.sqrt((columns**2).sum(axis=0)), np.sqrt((rises**2).sum())
-        if not (0 < whole < np.inf and np.isfinite(lengths).all()):
-            return nothing
-        lengths[lengths == 0] = 1
-        try:
-            shares, unexplained = nnls(columns / lengths, rises / whole)
-        except (RuntimeError, np.linalg.LinAlgError):  # it has not settled
-            return nothing
-        if unexplained > _MOST_UNEXPLAINED:
-            return nothing
-        found = np.where(shares > _EXACT, shares, 0) * whole / lengths
-        return found[:-1], float(found[-1])
+        found = _explain(columns / sizes[:, None], rises / sizes, _MOST_UNEXPLAINED)
+        if found is None:
+            found = _explain_through_noise(columns, rises)
+        return nothing if found is None else (found[:-1], float(found[-1]))
+
+
+def _explain(columns: Floats, rises: Floats, most_unexplained: float) -> Floats | None:
+    """Return the non-negative factors of least squares, unless they leave too much unexplained."""
+    from scipy.optimize import nnls
+
+    lengths, whole = np.sqrt((columns**2).sum(axis=0)), np.sqrt((rises**2).sum())
+    if not (0 < whole < np.inf and np.isfinite(lengths).all()):
+        return None
+    lengths[lengths == 0] = 1
+    try:
+        shares, unexplained = nnls(columns / lengths, rises / whole)
+    except (RuntimeError, np.linalg.LinAlgError):  # it has not settled
+        return None
+    if unexplained > most_unexplained:
+        return None
+    return np.asarray(np.where(shares > _EXACT, shares, 0) * whole / lengths)
+
+
+def _explain_through_noise(columns: Floats, rises: Floats) -> Floats | None:
+    """Let the large rises decide, if what they leave is noise: as large nearby as far away.
+
+    The rows go from near to far. The run from which they count is as noisy as any.
+    """
+    columns, rises = columns - columns.mean(axis=0), rises - rises.mean()
+    if len(rises) < _NEAREST or (found := _explain(columns, rises, _MOST_NOISE)) is None:
+        return None
+    rest = rises - (columns * found).sum(axis=1)
+    return found if rest[: _NEAREST // 4].std() > _LEAST_NEARBY * rest.std() else None
 
 
 def _place(sums: Floats) -> Floats:

@@ -135,6 +135,12 @@ def test_few_runs_find_the_optimum(function):
     assert loss(result.best) < least + 1e-3
 
 
+def test_noise_does_not_hide_the_slopes():
+    true, _ = slopes(problem(own(nse)))
+    _, told = slopes(problem(own(lambda s, o: nse(s, o) + 1e-3 * np.sin(1e12 * s.sum()))))
+    assert np.linalg.norm(told - true) < 0.2 * np.linalg.norm(true)
+
+
 def test_a_stored_search_replays_on_other_workers(tmp_path):
     metric = own(lambda s, o: -(np.abs(s - o) ** 1.5).sum())  # no rule fits it for good
     made = calib.Problem(
