@@ -1,6 +1,7 @@
 """The verdict needs skill, and the storm score judges storm flow only. The data are synthetic."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -209,3 +210,4 @@ def test_a_study_of_levels_says_the_same_everywhere(cli, tmp_path, output, word)
     assert document["verdict"] in " ".join(cli("run", tmp_path / "study.toml").out.split())
     html = (tmp_path / "runs/study/report.html").read_text(encoding="utf-8")
     assert document["verdict"] in html.replace("&#39;", "'")
+    assert re.search(r"Unit of the observations</dt>\s*<dd>m</dd>", html)

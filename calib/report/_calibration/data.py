@@ -29,8 +29,11 @@ def blocks(result: Result) -> Blocks:
     series = {f"{gauge.name} (observed)": gauge.observed for gauge in record.gauges}
     series |= {f"{name} (input)": each for name, each in view.inputs.items()}
     yield from series_table("The observations, and the input that the model declares.", series)
+    units = {gauge.name: view.observed_unit(gauge.name) or "not stated" for gauge in record.gauges}
+    by_gauge = "; ".join(f"{name}: {unit}" for name, unit in units.items())
+    shared, *others = dict.fromkeys(units.values())
     fields = {
-        "Unit of the observations": view.unit() or "not stated by the model",
+        "Unit of the observations": by_gauge if others else shared,
         "Period, without warm-up": f"{as_text(record.first)} to {as_text(record.last)}",
     }
     if isinstance(record.axis, pd.DatetimeIndex):
