@@ -57,14 +57,18 @@ def as_stamps(labels: "pd.Index[Any]") -> pd.DatetimeIndex | None:
         return None
 
 
-def written_dates(labels: "pd.Index[Any]") -> pd.DatetimeIndex | None:
-    """Return the times of text such as "31.01.2020", where only one order of day and month fits."""
+def written_dates(labels: "pd.Index[Any]", among: "pd.Index[Any]") -> pd.DatetimeIndex | None:
+    """Return the times of text such as "31.01.2020", where only one order of day and month fits.
+
+    If both can be read, an order fits whose times are all `among` these.
+    """
     if not (isinstance(labels[0], str) and _holds_times(labels)):
         return None
     readings = []
     for day_first in [False] if labels[0].strip()[:4].isdigit() else [False, True]:
         with suppress(ValueError), warnings.catch_warnings(action="ignore"):
             readings.append(pd.DatetimeIndex(pd.to_datetime(labels, dayfirst=day_first)))
+    readings = [each for each in readings if each.isin(among).all()] or readings
     if not readings or not readings[0].equals(readings[-1]):
         raise _needs_a_guess(labels.name or "index", labels[0])
     return readings[0]

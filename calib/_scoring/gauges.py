@@ -128,7 +128,7 @@ class Gauge:
             raise InputError(f"The simulation has {index[index.duplicated()][0]} more than once.")
         if self.is_timed and len(index):
             _require_same_axis(index, self._labels)
-        labels = self._times() if has_stamps(output) else self._labels
+        labels = self._times(index) if has_stamps(output) else self._labels
         places = index.get_indexer(labels[rows])
         absent = places < 0
         if absent.any() and not partial:
@@ -138,11 +138,11 @@ class Gauge:
             )
         return np.where(absent, np.nan, _as_floats(output)[places])
 
-    def _times(self) -> "pd.Index[Any]":
+    def _times(self, simulated: "pd.Index[Any]") -> "pd.Index[Any]":
         """Return the labels as times. Left as text, pandas would guess at each day and month."""
         if self._stamps is None:
             try:
-                self._stamps = written_dates(self._labels)
+                self._stamps = written_dates(self._labels, simulated)
             except InputError as error:
                 raise MismatchError(f"The observed series {self.name!r}: {error}") from None
         return self._labels if self._stamps is None else self._stamps

@@ -243,8 +243,9 @@ def recession_on(days):
 
 
 @pytest.mark.parametrize("form", ["%d.%m.%Y", "%m/%d/%Y", "%Y/%m/%d", "%d-%b-%Y"])
-def test_an_index_of_written_dates_meets_the_right_stamps(form):
-    truth = recession_on(pd.date_range("2021", periods=365))
+@pytest.mark.parametrize("step", ["D", "MS"])
+def test_an_index_of_written_dates_meets_the_right_stamps(form, step):
+    truth = recession_on(pd.date_range("2021", periods=365, freq=step))
     observed = truth.set_axis(truth.index.strftime(form))
     problem = calib.Problem(lambda p: truth * p["a"], observed, parameters={"a": 1})
     assert calib.calibrate(problem).metrics["nse"].item() == 1
