@@ -15,8 +15,9 @@ from .options import Options
 from .trials import Part, Trials, apart, best_of, has_squares, in_turns, run, succeeded
 
 _QUICK = Schedule(heat=0.2, width=0.2, sweeps=9, least_steps=8)
-_SLOW = Schedule(heat=1.0, width=0.3, sweeps=28, least_steps=16)
-_REHEATED = Schedule(heat=0.1, width=0.15, sweeps=14, least_steps=10)
+_SLOW = Schedule(heat=1.0, width=0.3, sweeps=20, least_steps=16)
+_REHEATED = Schedule(heat=0.3, width=0.25, sweeps=14, least_steps=10)
+_OF_MANY = Schedule(heat=0.2, width=0.2, sweeps=13, least_steps=16)
 _MOST_STARTS = 8
 _MOST_DRAW = 25  # runs of a cloud: many small steps gain more than a few large ones
 _DESCENT, _POLISH = 16, 8  # the most runs of a local search, for each parameter
@@ -56,6 +57,7 @@ class Attempts:
             self._judge.record = self._judge.record._replace(objective=np.inf)
             yield from self._descent(trials.best, _POLISH, precision=1e-3).search(_LAST_RADIUS)
             self._judge.name_optima(trials, self._ends + self._others)
+            yield from self._judge.join_valleys(trials)
         return self._reason
 
     def _lane(self, attempts: Iterator[Part[None]]) -> Part[None]:
@@ -72,7 +74,7 @@ class Attempts:
     def _attempts(self) -> Iterator[Part[None]]:
         first, *given = self._starts
         is_large = self._count > _MANY
-        yield self._cool(_QUICK, first) if is_large else self._descend(first, np.inf)
+        yield self._cool(_OF_MANY, first) if is_large else self._descend(first, np.inf)
         for each in given:
             yield self._descend(each, _FIRST_HOPE, is_fresh=False)
         for each in self._spare[: self._lanes - 1]:

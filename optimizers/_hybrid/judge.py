@@ -4,7 +4,7 @@ import numpy as np
 
 from .._shared.gains import Yardstick
 from .._shared.runs import Trial
-from .trials import Part, Trials, run, succeeded
+from .trials import APART, Part, Trials, run, succeeded
 
 _NEAR = 1e-4  # of every range
 SAME_END = 5  # in the least gains that count
@@ -26,6 +26,7 @@ class Judge:
         self._min_gain, self._zero_is_perfect = min_gain, zero_is_perfect
         self.record = sample[0]._replace(objective=np.inf)
         self._checked: Trial | None = None  # the run at which the yardstick was last checked
+        self._optima: list[tuple[Trial, int]] = []
 
     def tolerance(self, objective: float) -> float:
         largest = self._yardstick.largest_size
@@ -62,13 +63,38 @@ class Judge:
         return any(news)
 
     def name_optima(self, trials: Trials, ends: list[Trial]) -> None:
-        """Tell the task which of these ends of local searches differ, and how often each came."""
-        optima, counts = [trials.best], [0]
+        """Tell the task which of these ends of searches lie apart, and how often each came."""
+        self._optima = [(trials.best, 0)]
         for end in sorted(ends, key=lambda each: each.objective):
-            same = (k for k, other in enumerate(optima) if self.agree(end, other, SAME_END))
-            if (place := next(same, None)) is None:
-                optima.append(end)
-                counts.append(1)
+            distances = [_distance(end, other) for other, _ in self._optima]
+            if min(distances) > APART:
+                self._optima.append((end, 1))
             else:
-                counts[place] += 1
-        trials.task.optima = [(each.values, n) for each, n in zip(optima, counts, strict=True)]
+                self._count_in(int(np.argmin(distances)), 1)
+        trials.task.optima = [(each.values, count) for each, count in self._optima]
+
+    def join_valleys(self, trials: Trials) -> Part[None]:
+        """Count level optima as one if a run between them is level too, as in a flat valley."""
+        optima, pairs = [each for each, _ in self._optima], {}
+        for place, own in enumerate(optima):
+            if level := [k for k in range(place) if self.agree(own, optima[k], SAME_END)]:
+                pairs[place] = min(level, key=lambda k: _distance(own, optima[k]))
+        if not self._optima:
+            return
+        # Not the middle, where a regular pattern of minima has another.
+        between = [0.62 * optima[a].values + 0.38 * optima[b].values for a, b in pairs.items()]
+        runs = yield from run(np.reshape(between, (-1, trials.task.dimensions)), "probe")
+        for (place, other), found in reversed(list(zip(pairs.items(), runs, strict=True))):
+            if self.agree(found, optima[place], SAME_END):
+                self._count_in(other, self._optima.pop(place)[1])
+        nearest = int(np.argmin([_distance(trials.best, each) for each, _ in self._optima]))
+        self._optima[nearest] = trials.best, self._optima[nearest][1]  # a run between may be it
+        trials.task.optima = [(each.values, count) for each, count in self._optima]
+
+    def _count_in(self, place: int, count: int) -> None:
+        optimum, before = self._optima[place]
+        self._optima[place] = optimum, before + count
+
+
+def _distance(one: Trial, other: Trial) -> float:
+    return float(np.abs(one.values - other.values).max())

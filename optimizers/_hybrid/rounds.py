@@ -47,7 +47,9 @@ class Rounds:
         self._noise = 0.0  # the standard deviation of the objective beside the best run
 
     def search(self) -> Part[str]:
-        return filled(self._search(), self._trials, self._batch)
+        reason = yield from filled(self._search(), self._trials, self._batch)
+        yield from self._judge.join_valleys(self._trials)
+        return reason
 
     def _search(self) -> Part[str]:
         is_smooth = yield from self._first_descent()

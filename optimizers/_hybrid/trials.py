@@ -15,7 +15,7 @@ from .._shared.types import Floats
 
 _End = TypeVar("_End")
 _NONE = np.empty(0)
-_APART = 0.05  # of some range
+APART = 0.05  # of some range
 _SPARE = 10  # times as many points are drawn as needed, since constraints may forbid most
 
 
@@ -55,7 +55,7 @@ def apart(runs: Sequence[Trial], count: int) -> list[Trial]:
     kept: list[Trial] = []
     for each in sorted(runs, key=lambda each: each.objective):
         distances = (np.abs(each.values - other.values).max() for other in kept)
-        if len(kept) < count and min(distances, default=1) > _APART:
+        if len(kept) < count and min(distances, default=1) > APART:
             kept.append(each)
     return kept
 

@@ -41,7 +41,8 @@ def in_flight(monkeypatch):
     return counts
 
 
-@pytest.mark.parametrize("optimizer", SEARCHES)
+# A Jacobian of two parameters has too few runs to fill it.
+@pytest.mark.parametrize("optimizer", [each for each in SEARCHES if each != "least_squares"])
 def test_every_search_fills_it(basin, in_flight, optimizer):
     result = basin.fit(optimizer=optimizer, budget=700, batch=16)
     during_search = in_flight[: len(in_flight) - result.extra_runs]
@@ -159,7 +160,7 @@ def test_runs_that_were_asked_ahead_pass_a_slow_one(tmp_path, cluster):
 def test_a_slow_search_that_leaves_most_workers_idle_says_so_early():
     def slow(values):
         time.sleep(0.2)
-        return bowl(values)
+        return values["x"] ** 2
 
     with pytest.warns(
         calib.CalibWarning, match='about 1 of the 3 workers.*batch="workers"'
