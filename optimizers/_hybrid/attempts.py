@@ -28,6 +28,7 @@ _HOPE, _FIRST_HOPE = 5, 300  # see `Descent`: the first restarts decide whether 
 _IDLE_RUNS = 25  # per parameter, for each round of patience
 _GAIN = 5  # in the least gains that count: what keeps a search going
 _WORTH_A_POLISH = 0.02  # behind the best, as a share of its objective
+_UNGUIDED = 30  # runs in a row without squares, after which the other search takes over
 
 
 class Attempts:
@@ -70,6 +71,7 @@ class Attempts:
                     yield from self._take_stock()
                     break
                 answer = yield wish
+                self._is_over |= not any(map(has_squares, self._trials.runs[-_UNGUIDED:]))
 
     def _attempts(self) -> Iterator[Part[None]]:
         first, *given = self._starts
@@ -132,7 +134,7 @@ class Attempts:
         ):
             self._record, self._gained_at = trials.best, len(trials)
         self._reason = self._reason or self._why_done()
-        self._is_over |= bool(self._reason) or not any(map(has_squares, trials.runs[-self._size :]))
+        self._is_over |= bool(self._reason)
 
     def _why_done(self) -> str | None:
         hits, ends, idle = self._hits(), len(self._ends), len(self._trials) - self._gained_at
