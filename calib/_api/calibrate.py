@@ -1,12 +1,13 @@
 """`calibrate`: search the parameters of a problem."""
 
+import dataclasses
 import functools
 import os
 from collections.abc import Sequence
 
 from calib._api.given import fitted_to
 from calib._api.session import SearchCall, open_session
-from calib._api.start import Start
+from calib._api.start import Start, with_error_values
 from calib._base.errors import InputError
 from calib._base.notices import Notice, collected_warnings, distinct, held_back
 from calib._problem.extras import extras_of
@@ -76,6 +77,7 @@ def run_problem(
     request = fitted_to(problem._space, request)
     if is_sampler(request.optimizer):
         problem = problem._for_sampling()
+    request = dataclasses.replace(request, start=with_error_values(request.start, problem))
     with open_session(request, problem._space) as session:
         optimizer = session.optimizer(len(problem.objectives), problem.model)
         archive = session.archive(

@@ -62,6 +62,11 @@ class Space:
         self._check_limits()
 
     @property
+    def free_errors(self) -> list[str]:
+        """The free parameters that belong to the likelihood, and not to the model."""
+        return [name for name in self.free if name in self._errors]
+
+    @property
     def is_constrained(self) -> bool:
         return bool(self._tests)
 

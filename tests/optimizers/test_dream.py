@@ -59,6 +59,68 @@ def test_two_separate_modes_get_their_weights(seed):
     assert (found["x"] < 0).mean() == pytest.approx(0.25, abs=0.04)
 
 
+def two_peaks(width, weight):
+    """Return a mixture of a standard normal at -5, and one of this width and weight at 5."""
+
+    def log_density(p):
+        x = np.fromiter(p.values(), float)
+        wide = np.log(1 - weight) - 0.5 * (x + 5) @ (x + 5)
+        narrow = np.log(weight / width ** len(x)) - 0.5 * (x - 5) @ (x - 5) / width**2
+        return np.logaddexp(wide, narrow)
+
+    return log_density
+
+
+@unconverged
+def test_start_points_in_two_modes_leave_their_weights_right():
+    start = [{"x": 5, "y": 5}, {"x": -5, "y": -5}]
+    bounds = dict.fromkeys("xy", (-15, 15))
+    result = calib.sample(two_peaks(0.5, 0.3), bounds, start=start, budget=30_000, seed=1)
+    assert (draws(result)["x"] > 0).mean() == pytest.approx(0.3, abs=0.05)
+
+
+@unconverged
+@pytest.mark.parametrize(("weight", "share"), [(1 - 1e-6, 1), (1e-4, 0)])
+def test_a_thin_peak_at_the_start_counts_by_its_mass_and_not_by_its_height(weight, share):
+    bounds, start = dict.fromkeys("xyz", (-15, 15)), dict.fromkeys("xyz", 5)
+    result = calib.sample(two_peaks(0.02, weight), bounds, start=start, budget=12_000, seed=1)
+    assert (draws(result)["x"] > 0).mean() == pytest.approx(share, abs=0.01)
+
+
+@unconverged
+@pytest.mark.parametrize("likelihood", [None, "ar1"])
+def test_a_search_without_a_likelihood_is_a_start(likelihood):
+    times = np.arange(200.0)
+    observed = 3 * np.sin(times / 7) + np.random.default_rng(1).normal(0, 0.8, 200)
+
+    def problem(**options):
+        bounds = {"a": (0, 9), "k": (1, 30)}
+        return calib.Problem(
+            lambda p: p["a"] * np.sin(times / p["k"]), observed, parameters=bounds, **options
+        )
+
+    found = calib.calibrate(problem(metrics="rmse"), "least_squares", start={"a": 2, "k": 7})
+    result = calib.calibrate(
+        problem(metrics="rmse", likelihood=likelihood), "dream", start=found, budget=1500, seed=1
+    )
+    error = found.metrics["rmse"].item()
+    assert result.history["sigma"][0] == pytest.approx(error, rel=0.02)
+    means = draws(result).mean()[["a", "k", "sigma"]]
+    assert means.tolist() == pytest.approx([*found.best, error], rel=0.05)
+
+
+@unconverged
+@pytest.mark.parametrize(
+    ("batch", "budget", "chains"), [(4, 900, 8), (24, 9000, 24), (5000, 1200, 12)]
+)
+def test_a_batch_adds_the_chains_that_the_budget_allows(batch, budget, chains):
+    result = calib.sample(
+        lambda p: -0.5 * p["x"] ** 2, {"x": (-9, 9)}, budget=budget, batch=batch, seed=1
+    )
+    assert result.posterior.sizes["chain"] == chains
+    assert draws(result)["x"].std() == pytest.approx(1, abs=0.15)
+
+
 def test_a_density_that_is_highest_on_its_bound():
     found = draws(calib.sample(lambda p: -p["x"], {"x": (0, 8)}, budget=20_000, seed=1))
     assert stats.kstest(found["x"], stats.truncexpon(8).cdf).statistic < 0.03
