@@ -7,7 +7,7 @@ import argparse
 import warnings
 
 import calib
-from benchmarks.searches import row_bbob, row_events, row_large, row_thresholds
+from benchmarks.searches import row_bbob, row_events, row_large, row_thresholds, row_workers
 from benchmarks.searches.problems import HALVES
 from benchmarks.searches.trial import Trial
 
@@ -16,6 +16,7 @@ ROWS = {
     14: row_thresholds.measure_built_in,
     15: row_thresholds.measure_own_metric,
     16: row_thresholds.measure_verdicts,
+    17: row_workers.measure,
     18: row_bbob.measure,
     19: row_large.measure,
 }
