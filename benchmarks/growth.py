@@ -3,6 +3,7 @@
 The work is HYMOD on a synthetic record, and a function whose own time is linear in its parameters.
 """
 
+import functools
 import math
 import tempfile
 import time
@@ -50,14 +51,15 @@ def stages(runs, events):
     def timed(stage, work):
         start = time.process_time()
         found = work()
-        seconds[stage] = time.process_time() - start
+        seconds[stage] = min(time.process_time() - start, seconds.get(stage, math.inf))
         return found
 
     with tempfile.TemporaryDirectory() as store, warnings.catch_warnings(action="ignore"):
-        problem = timed("Problem", lambda: calib.Problem(model, observed, events=windows))
+        for _ in range(3):  # a quick stage counts with its least time
+            problem = timed("Problem", lambda: calib.Problem(model, observed, events=windows))
         timed("search", lambda: calib.calibrate(problem, budget=runs, seed=1, store=store))
-        loaded = calib.load(store)
-        timed(".best after loading", lambda: loaded.best)
+        for _ in range(3):
+            timed(".best after loading", functools.partial(getattr, calib.load(store), "best"))
         timed("report", lambda: calib.load(store).report(Path(store, "report.html")))
     return seconds
 
