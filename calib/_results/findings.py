@@ -15,6 +15,7 @@ from calib._workers.evaluators import INFINITE, Outcome, is_same_result
 
 _MOST_CORRELATION = 0.5
 _FAR = 5  # a factor, or a number of the observations' whole ranges
+_FAR_WITHOUT_SKILL = 2  # the factor for a best run that does not beat the observations' mean
 _FEWEST_RUNS = 20  # fewer say little of what the parameters can reach
 
 
@@ -162,7 +163,8 @@ def _distance(observed: Floats, simulated: Floats) -> str | None:
     size, reached = np.abs(observed).mean(), np.abs(simulated).mean()
     # Around a mean of zero, a model without skill does best by giving next to nothing.
     has_size = abs(observed.mean()) > size / 2 or np.corrcoef(observed, simulated)[0, 1] > 0.5
-    if has_size and size > 0 and reached > 0 and not 1 / _FAR < size / reached < _FAR:
+    far = _FAR if np.mean((simulated - observed) ** 2) < observed.var() else _FAR_WITHOUT_SKILL
+    if has_size and size > 0 and reached > 0 and not 1 / far < size / reached < far:
         factor = max(size / reached, reached / size)
         way = "larger" if size > reached else "smaller"
         return f"its values are {float(f'{factor:.2g}'):g} times {way} than the best simulation's."
