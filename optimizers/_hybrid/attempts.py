@@ -47,6 +47,7 @@ class Attempts:
         self._ends: list[Trial] = []  # of the attempts that owe nothing to another
         self._others: list[Trial] = []
         self._record, self._gained_at = trials.best, len(trials)
+        self._idle_attempts = 0
         self._reason: str | None = None
         self._is_over = False
 
@@ -129,10 +130,10 @@ class Attempts:
             yield from self._descend(trials.best, np.inf)
         judge.record = trials.best
         judge.name_optima(trials, self._ends + self._others)
-        if self._record.objective - trials.best.objective > _GAIN * judge.tolerance(
-            trials.best.objective
-        ):
-            self._record, self._gained_at = trials.best, len(trials)
+        self._idle_attempts += 1
+        gain = self._record.objective - trials.best.objective
+        if gain > _GAIN * judge.tolerance(trials.best.objective):
+            self._record, self._gained_at, self._idle_attempts = trials.best, len(trials), 0
         self._reason = self._reason or self._why_done()
         self._is_over |= bool(self._reason)
 
@@ -143,12 +144,14 @@ class Attempts:
         if self._trials.is_exhausted:
             return "all combinations have been run"
         patience = self._options.patience * _IDLE_RUNS * max(self._count, _FEW)
-        has_waited = idle >= patience * math.sqrt(self._lanes)
+        # Among few whole numbers, attempts may find no point that is still to be run.
+        spell = max(idle, _IDLE_RUNS * self._idle_attempts)
+        has_waited = spell >= patience * math.sqrt(self._lanes)
         # Among many parameters, a few searches agree too easily.
         is_enough = hits >= _HITS if self._count <= _FEW else hits >= _HITS_OF_MANY and has_waited
         if is_enough and self._is_smooth():
             return f"{hits} of {ends} local searches found the same minimum"
-        if has_waited and (not self._is_smooth() or idle >= 2 * patience):
+        if has_waited and (not self._is_smooth() or spell >= 2 * patience):
             share = f"{_GAIN * self._options.min_gain * 100:g} %"
             return Stop(
                 "limit",

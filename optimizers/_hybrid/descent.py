@@ -38,6 +38,7 @@ _PLAIN = _Style("quadratic", 1.0, 1.5, 8, 0, 1e-5, 0.02)
 _AXES_PER_RUN = 20  # with more parameters, a new model after every run would take too long
 _LOOK_WIDTH, _MOST_BEND = 0.02, 0.3
 _STALL, _FRESH_HOPE = 3, 30  # in the least gains that count
+_BRISK = 0.1  # of the objective, gained over the last runs
 _MOST_NEAR = 150
 _LEAST_RADIUS, _MOST_RADIUS = 1e-13, 0.5
 _BLIND = 100  # a doubt that says: no run has gone that way
@@ -52,7 +53,7 @@ class Descent:
         batch: The least runs of a step.
         hope: Give up behind the record by more than this many times the latest gains.
         precision: The share of the judge's tolerance that still counts as a gain.
-        most_runs: It ends with the step that spends these, so that it never eats the budget.
+        most_runs: After these it goes on only while it gains briskly, so as not to eat the budget.
     """
 
     def __init__(
@@ -99,7 +100,7 @@ class Descent:
             here = self._here
             if before - here.objective <= self._small() or self._judge.is_exact(here):
                 return here
-            if self._runs_left <= 0 or self._judge.is_futile(here, _FRESH_HOPE * self._small()):
+            if self._is_spent() or self._judge.is_futile(here, _FRESH_HOPE * self._small()):
                 return here
             before, radius = here.objective, self._style.second_radius
             yield from self._look_around()
@@ -126,11 +127,15 @@ class Descent:
             self._resize(region, ratio, length)
 
     def _goes_on(self) -> bool:
-        if self._runs_left <= 0:
+        if self._is_spent():
             return False
         lately = self._lately()
         is_futile = self._judge.is_futile(self._here, self._hope * lately)
         return self._radius > _LEAST_RADIUS and lately > _STALL * self._small() and not is_futile
+
+    def _is_spent(self) -> bool:
+        is_brisk = self._lately() > _BRISK * abs(self._here.objective)
+        return self._runs_left <= 0 and not (is_brisk and self._lately() < np.inf)
 
     def _lately(self) -> float:
         """Return the gain over the last runs, enough of them to make a new model a few times."""

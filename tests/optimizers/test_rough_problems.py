@@ -66,3 +66,16 @@ def test_sixty_parameters_end_no_worse_than_with_dds():
     problem, _ = stepped(60)
     ours, dds = (calib.calibrate(problem, name, budget=1500, seed=1) for name in ("auto", "dds"))
     assert ours.metrics["nse"].item() > dds.metrics["nse"].item()
+
+
+def test_it_ends_when_the_constraints_leave_few_whole_numbers():
+    whole = dict.fromkeys("ab", calib.Parameter(1, 5, integer=True))
+    problem = calib.Problem(
+        lambda v: np.sin(7 * v["a"] * TIMES) + np.cos(5 * v["b"] * TIMES),
+        np.sin(14 * TIMES) + np.cos(20 * TIMES) + 0.1 * np.cos(90 * TIMES),
+        parameters=whole,
+        constraints=["a < b"],
+    )
+    result = calib.calibrate(problem, seed=1)
+    assert result.best.tolist() == [2, 4]
+    assert len(result.history) <= 10
