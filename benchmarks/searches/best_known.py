@@ -1,7 +1,8 @@
 """The least objective that any search has found. The table of them is best_known.json.
 
-`python -m benchmarks.searches.best_known [NAME ...]` searches again with long runs of several
-peers, and lowers the table's values where it can. Delete an entry after changing its problem.
+`python -m benchmarks.searches.best_known [NAME ...]` searches again at length, looks through the
+peers' cached results, and lowers the table's values where it can. Delete
+an entry after changing its problem.
 """
 
 import argparse
@@ -12,10 +13,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.searches import marquardt
+from benchmarks.searches.cache import CACHE
 from benchmarks.searches.objective import FinishedError, of_series
 from benchmarks.searches.problems import CASES, problem
 
 TABLE = Path(__file__).with_suffix(".json")
+PEER_BUDGET = 2000  # on the daily problems
 
 
 def best_known(name):
@@ -29,12 +32,11 @@ def lower(name, value):
     TABLE.write_text(json.dumps(table, indent=1, sort_keys=True) + "\n")
 
 
-def evolve(objective, rng):
+def evolve(objective, rng, points=None):
     """Differential evolution towards the best fifth, in a population that shrinks."""
-    dimensions = objective.dimensions
-    most = min(10 * dimensions, 200)
-    points = rng.random((most, dimensions))
-    values = objective(points)
+    if points is None:
+        points = rng.random((min(10 * objective.dimensions, 200), objective.dimensions))
+    values, most = objective(points), max(len(points), 12)
     while True:
         size = round(most - (most - 12) * len(objective.values) / objective.budget)
         kept = np.argsort(values)[:size]
@@ -68,7 +70,16 @@ def descend(objective, rng):
     marquardt.with_restarts(objective, rng, dampings=6)
 
 
-SEARCHES = {"evolve": evolve, "adapt": adapt, "descend": descend}
+def combine(objective, rng):
+    """Evolve the ends of many descents."""
+    ends = []
+    while len(objective.values) < 0.6 * objective.budget or len(ends) < 12:
+        start = rng.random(objective.dimensions)
+        ends.append(marquardt.descend(objective, start, 6, increment=0.003, jacobians=12))
+    evolve(objective, rng, np.array(ends))
+
+
+SEARCHES = {"evolve": evolve, "adapt": adapt, "descend": descend, "combine": combine}
 
 
 def main():
@@ -85,6 +96,8 @@ def main():
             with contextlib.suppress(FinishedError):
                 SEARCHES[kind](objective, np.random.default_rng(options.seed))
             found[kind] = min(objective.values)
+        if traces := list((CACHE / name).glob(f"*-{PEER_BUDGET}-*[0-9].npy")):
+            found["peers"] = min(np.load(path).min() for path in traces)
         lower(name, min(found.values()))
         figures = ", ".join(f"{kind} {value:.5f}" for kind, value in found.items())
         print(f"{name}: {figures}; best known {best_known(name):.5f}", flush=True)

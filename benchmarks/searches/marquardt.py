@@ -16,7 +16,7 @@ def with_restarts(objective, seed, dampings=15):
 
 
 def descend(objective, point, dampings, *, increment=_INCREMENT, jacobians=None):
-    """Go downhill until three iterations in a row gain little, or the Jacobians are spent."""
+    """Return where three iterations in a row gain little, or the Jacobians are spent."""
     residuals, level, slow = objective.residuals_at(point), 1e-3, 0
     for _ in itertools.islice(itertools.count(), jacobians):
         moves = np.where(point + increment <= 1, increment, -increment)
@@ -32,7 +32,8 @@ def descend(objective, point, dampings, *, increment=_INCREMENT, jacobians=None)
             level = 10 * levels[-1]
         slow = slow + 1 if gain < _LEAST_GAIN else 0
         if slow == _PATIENCE:
-            return
+            break
+    return point
 
 
 def _steps(jacobian, residuals, point, levels):

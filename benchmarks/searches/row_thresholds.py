@@ -11,14 +11,14 @@ import numpy as np
 import calib
 from benchmarks.measuring import runs_to_reach
 from benchmarks.searches import peers
-from benchmarks.searches.best_known import best_known
+from benchmarks.searches.best_known import PEER_BUDGET, best_known
 from benchmarks.searches.cache import cached
 from benchmarks.searches.objective import ERRORS, of_series
 from benchmarks.searches.problems import problem
 from benchmarks.searches.trial import built, print_table, print_verdict, share
 from calib._search.plan import DEFAULT_BUDGET
 
-BUDGET, TOLERANCE, FAR = 2000, 0.01, 0.01
+BUDGET, TOLERANCE, FAR = PEER_BUDGET, 0.01, 0.01
 HEADER = [
     "Search",
     "Within 1 % at its stop",
