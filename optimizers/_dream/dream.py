@@ -15,6 +15,7 @@ from .modes import high_peaks, visit, weighty_states
 _FIRST_POINTS = 10  # for each chain or each parameter
 _FEWEST_STEPS = 100
 _SETTLING_STEPS = 55  # for each parameter
+_SCATTER = 1e-3  # of a parameter's range
 _SCOUTING_SHARE = 0.42  # of the budget, so that it ends well within the burn-in
 
 
@@ -96,11 +97,15 @@ class DREAM:
         starts = np.argsort(depths, kind="stable")[:chains]
         ensemble = Ensemble(task, points, depths, starts, step=step, independent=self.independent)
         peaks = high_peaks(given, depths[: len(given)], depths.min())
-        if len(peaks) < 2:
+        if len(peaks) > 1:
+            # A chain that is alone on its peak soon jumps to the others, and the peak is forgotten.
+            states = shared = np.resize(peaks, (chains, task.dimensions))
+        elif (starts < len(given)).sum() > 1:
+            states, shared = points[starts], task.nothing
+        else:
             return ensemble, task.nothing
-        # A chain that is alone on its peak soon jumps to the others, and the peak is forgotten.
-        shared = np.resize(peaks, (chains, task.dimensions))
-        return (yield from self._place(task, shared, chains, [points], step + 1)), shared
+        states = _scattered(task, states, exact=max(len(peaks), 1))
+        return (yield from self._place(task, states, chains, [points], step + 1)), shared
 
     def _place(
         self, task: Task, points: Floats, chains: int, past: list[Floats], step: float
@@ -110,3 +115,11 @@ class DREAM:
         return Ensemble(
             task, points, depths, starts, step=step, independent=self.independent, past=past
         )
+
+
+def _scattered(task: Task, states: Floats, exact: int) -> Floats:
+    """Move all but the first states a little. Jumps never leave a value that all chains share."""
+    moved = states + _SCATTER * task.rng.standard_normal(states.shape)
+    moved = 1 - np.abs(1 - np.abs(moved))
+    may_move = task.feasible(moved) & (np.arange(len(states)) >= exact)
+    return np.where(may_move[:, None], moved, states)

@@ -101,12 +101,13 @@ def test_a_search_without_a_likelihood_is_a_start(likelihood):
 
     found = calib.calibrate(problem(metrics="rmse"), "least_squares", start={"a": 2, "k": 7})
     result = calib.calibrate(
-        problem(metrics="rmse", likelihood=likelihood), "dream", start=found, budget=1500, seed=1
+        problem(metrics="rmse", likelihood=likelihood), "dream", start=found, budget=2500, seed=1
     )
     error = found.metrics["rmse"].item()
     assert result.history["sigma"][0] == pytest.approx(error, rel=0.02)
     means = draws(result).mean()[["a", "k", "sigma"]]
     assert means.tolist() == pytest.approx([*found.best, error], rel=0.05)
+    assert draws(result)["sigma"].std() == pytest.approx(error / np.sqrt(2 * 200), rel=0.4)
 
 
 @unconverged
