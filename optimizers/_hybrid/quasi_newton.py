@@ -42,6 +42,7 @@ class QuasiNewton:
         hope: Give up behind the record by more than this many times the latest gains.
 
     Attributes:
+        start: The run from which the first step went.
         here: The run from which the next step goes. A caller may put a better one in its place.
         has_ended: Whether a further step is not worth its runs.
         is_settled: Whether it has ended where the slopes promise no more, or at the record.

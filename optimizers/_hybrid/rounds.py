@@ -18,7 +18,7 @@ from .sweeps import by_turns
 from .trials import Part, Trials, apart, best_of, run, side_by_side, succeeded
 
 _RESTARTS, _MOST_STARTS = 4, 8
-_HITS_AFTER_ROUNDS = 3
+_HITS_AFTER_ROUNDS, _AGREEING_SHARE = 3, 0.75
 _WIDE_GENERATIONS = 8
 _RADIUS, _SMALL_RADIUS, _SPREAD = 0.2, 0.002, 0.2  # shares of every range
 _STARTS_PER_ROUND = 2  # fresh ones, and as many hops
@@ -113,7 +113,9 @@ class Rounds:
     def _verdict(self, idle: int) -> str:
         least = "the noise" if self._noise else f"{self._options.min_gain * 100:g} %"
         rounds = f"{idle} global round(s) gained less than {least}"
-        if idle and self._hits() >= _HITS_AFTER_ROUNDS and not self._noise:
+        # Where many searches end elsewhere, a better minimum may well be unseen.
+        needed = max(_HITS_AFTER_ROUNDS, _AGREEING_SHARE * self._begun)
+        if idle and self._hits() >= needed and not self._noise:
             return f"{self._agreement()}, and {rounds}"
         near = sum(is_beside(end, self._trials.best) for end in self._ends)
         return Stop("limit", f"{rounds}. {near} of {self._begun} searches ended near the best run")

@@ -101,13 +101,15 @@ def test_it_stops_at_an_edge(seed):
         assert search.least == pytest.approx(0.5, rel=1e-3)
 
 
-def test_minima_that_no_two_searches_share_are_not_called_converged():
-    turned = tilted(6)
+@seeds
+def test_a_surface_with_many_minima_is_not_called_converged(seed):
+    rng = np.random.default_rng(5)
+    middles, depths = rng.random((30, 2)), rng.uniform(0.5, 1, 30)
 
-    def rippled(x):
-        return np.sum(turned(x) ** 2 - 10 * np.cos(2 * np.pi * turned(x)))
+    def hollows(x):
+        return np.min(-depths * np.exp(-40 * ((x - middles) ** 2).sum(axis=1)))
 
-    assert Search(rippled, 6, 4000, optimizer=Hybrid(patience=0)).stop.startswith("limit")
+    assert Search(hollows, 2, 5000, seed).stop.startswith("limit")
 
 
 def test_it_names_both_minima_of_a_double_well():
