@@ -25,14 +25,20 @@ class Aims(NamedTuple):
         return np.asarray((beyond**2 @ self.weights[:, :, None])[..., 0])
 
 
-def descend(emulator: Emulator, ranges: Ranges, aims: Aims, starts: Floats, reach: float) -> Floats:
-    """Return where BFGS leads from each start, within `reach` of it along every axis."""
+def descend(
+    emulator: Emulator, ranges: Ranges, aims: Aims, starts: Floats, reach: float, hope: float = 0
+) -> Floats:
+    """Return where BFGS leads from each start, within `reach` of it along every axis.
+
+    With `hope`, every term is taken to be so many standard deviations better than expected.
+    """
     count, dimensions = starts.shape
     low, high = np.maximum(starts - reach, 0), np.minimum(starts + reach, 1)
     each, axes = np.arange(count), np.eye(dimensions)
 
     def misses(points: Floats) -> Floats:
-        scaled = ranges.scaled(emulator(points.reshape(-1, dimensions)))
+        rows = points.reshape(-1, dimensions)
+        scaled = ranges.scaled(emulator.at_best(rows, hope) if hope else emulator(rows))
         return aims.misses(scaled.reshape(*points.shape[:2], -1))
 
     points, inverse = starts, np.zeros((count, dimensions, dimensions))

@@ -46,12 +46,13 @@ class Emulator:
         """Return the objectives that are expected at these points."""
         return self._objectives(self._process.predict(points, self._coefficients))
 
-    def shifted(self, points: Floats, deviations: float) -> Floats:
-        """Return the objectives if every term is so many standard deviations worse, or better."""
+    def at_best(self, points: Floats, deviations: float) -> Floats:
+        """Return the objectives if every term is better by so many standard deviations."""
         values = self._process.predict(points, self._coefficients) + self._centre
         room = deviations * self._process.doubt(points)[:, None] * self._sizes
-        side, missed = self._merging.side, np.sign(values) * np.maximum(np.abs(values) + room, 0)
-        return self._objectives(np.where(side == 0, missed, values + side * room) - self._centre)
+        side = self._merging.side
+        moves = np.where(side == 0, values.clip(-room, room), side * room)
+        return self._objectives(values - moves - self._centre)
 
     def may_work(self, points: Floats) -> Bools:
         """Return which points are allowed, and nearer to a sound run than to any other."""

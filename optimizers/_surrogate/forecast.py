@@ -15,7 +15,7 @@ _MEMBERS, _CHILDREN = 200, 150
 _EXTREMES, _WORST, _PUSHES = 4, 2, 4  # descents of each kind in a step
 _PUSH = 0.3  # how far beyond a member its descent aims, in scaled objectives
 _REACH = 0.3
-_CAUTION = 0.3
+_OTHERS = 1e-3  # the weight of the other objectives at an extreme
 
 
 class Forecast:
@@ -34,12 +34,14 @@ class Forecast:
         works = self._emulator.may_work(self.points)
         works[-len(runs) :] = True
         self.points = self.points[works]
-        self.objectives = self._emulator.shifted(self.points, _CAUTION)
+        self.objectives = self._emulator(self.points)
         self._add(self.children(max(_CHILDREN, 2 * wanted)))
         aims = self._aims()
         starts = self.points[
             aims.misses(record.ranges.scaled(self.objectives)[None]).argmin(axis=1)
         ]
+        # One extreme is sought from anywhere, since it may lie in another valley.
+        starts[1] = self._rng.choice(record.points[record.is_sound])
         ends = descend(self._emulator, record.ranges, aims, starts, _REACH)
         self._add(np.concatenate([ends, (starts + ends) / 2, (3 * starts + ends) / 4]))
         self._thin(members)
@@ -59,8 +61,7 @@ class Forecast:
         points = points[self._emulator.may_work(points)]
         if len(points):
             self.points = np.concatenate([self.points, points])
-            expected = self._emulator.shifted(points, _CAUTION)
-            self.objectives = np.concatenate([self.objectives, expected])
+            self.objectives = np.concatenate([self.objectives, self._emulator(points)])
 
     def _aims(self) -> Aims:
         """Aim at the compromise, at some objectives' least values, and beyond some members."""
@@ -73,17 +74,25 @@ class Forecast:
         ideal = np.minimum(ranges.scaled(self.objectives).min(axis=0), 0)
         targets = np.vstack([ideal, ideal - singled, worst - _PUSH, pushed - _PUSH])
         weights = np.vstack(
-            [ranges.weights, singled + 0.01 / count, np.ones((_WORST + _PUSHES, count))]
+            [ranges.weights, singled + _OTHERS / count, np.ones((_WORST + _PUSHES, count))]
         )
         return Aims(targets, weights)
 
     def _thin(self, count: int) -> None:
-        """Keep the compromise, the extremes, and then those that add most to the ones before."""
+        """Keep the compromise, the ends of the ranges, and then those that add most to them."""
         rows = np.flatnonzero(non_dominated(self.objectives))
         ranges, objectives = self._record.ranges, self.objectives[rows]
         scaled = ranges.scaled(objectives)
         gaps = shortfalls(scaled, scaled).T.copy()
-        kept = list(dict.fromkeys([ranges.distances(objectives).argmin(), *scaled.argmin(axis=0)]))
+        kept = list(
+            dict.fromkeys(
+                [
+                    ranges.distances(objectives).argmin(),
+                    *scaled.argmin(axis=0),
+                    *scaled.argmax(axis=0),
+                ]
+            )
+        )
         leads = gaps[kept].min(axis=0)
         while len(kept) < count and leads[row := leads.argmax()] > 0:
             kept.append(row)

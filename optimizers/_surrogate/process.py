@@ -12,7 +12,7 @@ _USUAL_NOISE, _USUAL_TREND = -9.0, -2.0
 _LOG_TRENDS = (-12.0, 3.0)
 _LOG_LENGTHS, _BENDS, _LOG_NOISES = (-3.5, 5.0), (-6.0, 6.0), (-18.0, 1.0)
 _FIRST_ITERATIONS, _ITERATIONS = 30, 12
-_FIRMNESS = (1.0, 0.5, 0.1, 0.05)  # of the priors, in the order of the kernel's fields
+_FIRMNESS = (1.5, 0.2, 0.1, 0.05)  # of the priors, in the order of the kernel's fields
 
 
 class Kernel(NamedTuple):
