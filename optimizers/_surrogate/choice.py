@@ -48,7 +48,9 @@ class Choice:
         elif purpose == "extreme":
             gains = (self._least - self._offered).max(axis=1) - _EXTREME_GAIN
         elif purpose == "range":
-            gains = ((self._offered - self._most).max(axis=1) - _RANGE_GAIN) * (self._leads > _LEAST_LEAD)
+            gains = ((self._offered - self._most).max(axis=1) - _RANGE_GAIN) * (
+                self._leads > _LEAST_LEAD
+            )
         else:
             gains = np.maximum(self._leads[:, None] - self._gaps, 0).sum(axis=0)
         return np.asarray(gains)

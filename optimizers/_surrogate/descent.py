@@ -9,7 +9,7 @@ from .emulator import Emulator
 from .record import Ranges
 
 _ITERATIONS = 6
-_NUDGE = 1e-4
+_NUDGE = 3e-6
 _LENGTHS = np.array([0.02, 0.1, 0.35, 1, 2.5, 7])
 
 

@@ -84,7 +84,8 @@ class Planner:
         """Where most runs fail, a sample goes on between the few sound ones and random points."""
         rng = self._task.rng
         sound = rng.choice(self._record.points[self._record.is_sound], count)
-        return sound + rng.random((count, 1)) ** 2 * (rng.random(sound.shape) - sound)
+        ways = rng.random(sound.shape) - sound
+        return np.asarray(sound + rng.random((count, 1)) ** 2 * ways)
 
     def _take_unseen(self, points: Floats, phase: str, count: int) -> None:
         points = self._lattice.rounded(points)

@@ -50,9 +50,9 @@ class Kernel(NamedTuple):
         return np.hstack([np.ones((len(points), 1)), size * centred, size * (2 * centred**2 - 1)])
 
     def fitted(self, points: Floats, values: Floats, *, is_first: bool) -> Self:
-        """Return the most probable kernel for these centred values, starting from this one."""
-        count = points.shape[1]
-        found = minimize(
+        """Return the most probable kernel for these values, starting from this one."""
+        count, values = points.shape[1], values - values.mean(axis=0)
+        found = minimize(  # type: ignore[call-overload]
             lambda numbers: self._unpacked(numbers)._misfit(points, values),
             np.hstack(self),
             jac=True,
@@ -92,35 +92,38 @@ class Kernel(NamedTuple):
 
 
 class Process:
-    """The process through some points, ready for any values at them."""
+    """The process through some values, which have a row for each point and a column per output."""
 
-    def __init__(self, kernel: Kernel, points: Floats) -> None:
+    def __init__(self, kernel: Kernel, points: Floats, values: Floats) -> None:
         self._kernel, self._places = kernel, kernel.places(points)
-        self._features = kernel.features(points)
-        covariance = self._covariance(points)
+        self._features, self._centre = kernel.features(points), values.mean(axis=0)
+        covariance, centred = self._covariance(points), values - self._centre
         covariance[np.diag_indices(len(points))] += np.exp(kernel.log_noise)
         self._factor = cholesky(covariance, lower=True, check_finite=False)
+        self._coefficients = cho_solve((self._factor, True), centred, check_finite=False)
+        self.sizes = np.sqrt(np.abs((centred * self._coefficients).mean(axis=0)))
 
-    def solve(self, values: Floats) -> Floats:
-        """Return the coefficients with which `predict` follows these centred values."""
-        return np.asarray(cho_solve((self._factor, True), values, check_finite=False))
+    def predict(self, points: Floats) -> Floats:
+        return np.asarray(self._centre + self._covariance(points) @ self._coefficients)
 
-    def predict(self, points: Floats, coefficients: Floats) -> Floats:
-        return self._covariance(points) @ coefficients
-
-    def doubt(self, points: Floats) -> Floats:
-        """Return the standard deviation of a prediction, as a share of the process's own."""
-        known = solve_triangular(
-            self._factor, self._covariance(points).T, lower=True, check_finite=False
-        )
-        whole = 1 + (self._kernel.features(points) ** 2).sum(axis=1)
-        return np.asarray(np.sqrt(np.maximum(whole - (known**2).sum(axis=0), 0)))
+    def with_doubts(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return the predictions and their standard deviations."""
+        covariance = self._covariance(points)
+        known = solve_triangular(self._factor, covariance.T, lower=True, check_finite=False)
+        left = 1 + (self._kernel.features(points) ** 2).sum(axis=1) - (known**2).sum(axis=0)
+        doubts = np.sqrt(np.maximum(left, 0))[:, None] * self.sizes
+        return self._centre + covariance @ self._coefficients, doubts
 
     def _covariance(self, points: Floats) -> Floats:
         apart = _distances(self._kernel.places(points), self._places)
         covariance = _correlation(apart, np.exp(-apart))
         covariance += self._kernel.features(points) @ self._features.T
         return covariance
+
+
+def misfits(kernel: Kernel, points: Floats, values: Floats) -> Floats:
+    """Return minus each output's log likelihood per point, but for a constant of the kernel."""
+    return np.asarray(np.log(np.maximum(Process(kernel, points, values).sizes, 1e-150)))
 
 
 def _distances(some: Floats, others: Floats) -> Floats:

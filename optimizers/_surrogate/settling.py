@@ -10,7 +10,7 @@ from .record import Record
 from .shortfalls import shortfalls
 
 _LEAST_FLAT = 500  # runs with the same result, before it gives up
-_TRUSTED_ERROR = 0.1  # of the front's ranges
+_TRUSTED_ERROR, _TRUSTED_SHARE = 0.15, 0.9  # of the front's ranges, for this share of the runs
 _IN_DOUBT = 3  # times the patience, where the emulator is not trusted
 _IDEAL_SHARE = 0.2  # with which a gain of the ideal point counts, since it only moves the scale
 _TESTS = 10  # within one patience
@@ -44,7 +44,7 @@ class Settling:
             return None
         gain = f"gained less than {100 * self._min_gain:g} %"
         seen = f"the compromise and the front {gain} in the last {{}} runs"
-        if (error := self._usual_error()) <= _TRUSTED_ERROR:
+        if (error := self._large_error()) <= _TRUSTED_ERROR:
             return Stop("converged", f"{seen.format(patience)}, which went as predicted")
         if self._has_gained(_IN_DOUBT * patience):
             return None
@@ -79,11 +79,15 @@ class Settling:
         leads = shortfalls(ranges.scaled(new) * weights, ranges.scaled(earlier) * weights)
         return bool(leads.min(axis=1).mean() * count / len(record.front) >= self._min_gain)
 
-    def _usual_error(self) -> float:
-        """Return the median error of the last predictions. Far from the front it counts less."""
+    def _large_error(self) -> float:
+        """Return an error that few of the last predictions exceed, or infinity if most failed.
+
+        The median would be that of small steps, which even a rough model takes as predicted.
+        """
         record, last = self._record, slice(-self._patience, None)
         ranges, found = record.ranges, record.objectives[last]
         errors = (found - self._expected[last]) / ranges.widths
-        errors /= np.maximum(ranges.scaled(found), 1)
+        errors /= np.maximum(ranges.scaled(found), 1)  # far from the front, an error matters less
         sizes = np.sqrt(errors**2 @ ranges.weights)
-        return float(np.median(np.where(record.is_sound[last] & (sizes >= 0), sizes, np.inf)))
+        sizes = sizes[record.is_sound[last] & np.isfinite(sizes)]
+        return float(np.quantile(sizes, _TRUSTED_SHARE)) if 2 * len(sizes) > len(found) else np.inf

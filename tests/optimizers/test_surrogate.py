@@ -56,7 +56,7 @@ def test_weights_move_the_compromise_of_events(decay):
     events = [tuple(observed.index[[0, 19]]), tuple(observed.index[[20, 39]])]
     options = {"parameters": {"a": (0, 9), "k": 8}, "metrics": "rmse", "events": events}
     problem = calib.Problem(decay.model, observed, weights={events[1][0]: 3}, **options)
-    result = calib.calibrate(problem, budget=40, seed=1)
+    result = calib.calibrate(problem, budget=80, seed=1)
     assert result.optimizer == "surrogate"
     assert result.best["a"] == pytest.approx((2 + 3 * 4) / 4, abs=0.02)
 

@@ -90,8 +90,9 @@ def test_init_writes_the_study_of_the_python_call(made, cli, tmp_path):
     assert (written.code, written.err) == (0, "")
     choice = Kosim.choose(rain, flow)
     assert choice.reason in " ".join(written.out.split())
-    ran = json.loads(cli("run", tmp_path / "study.toml", "--budget", 400, "--json").out)
-    direct = calib.calibrate(choice.problem, start=choice.start, budget=400, seed=1)
+    budget = 1100 if made == "paved" else 400  # there, auto takes amalgam as for the whole budget
+    ran = json.loads(cli("run", tmp_path / "study.toml", "--budget", budget, "--json").out)
+    direct = calib.calibrate(choice.problem, start=choice.start, budget=budget, seed=1)
     assert ran["best"] == pytest.approx(direct.best.to_dict(), rel=1e-3, abs=1e-6)
     assert ran["verdict"].startswith("Acceptable")
     assert "took part in choosing the model's structure" in ran["verdict"]
