@@ -57,7 +57,9 @@ def stages(runs, events):
     with tempfile.TemporaryDirectory() as store, warnings.catch_warnings(action="ignore"):
         for _ in range(3):  # a quick stage counts with its least time
             problem = timed("Problem", lambda: calib.Problem(model, observed, events=windows))
-        timed("search", lambda: calib.calibrate(problem, budget=runs, seed=1, store=store))
+        timed(
+            "search", lambda: calib.calibrate(problem, "amalgam", budget=runs, seed=1, store=store)
+        )
         for _ in range(3):
             timed(".best after loading", functools.partial(getattr, calib.load(store), "best"))
         timed("report", lambda: calib.load(store).report(Path(store, "report.html")))

@@ -28,11 +28,14 @@ class Settling:
         self._record, self._min_gain, self._patience = record, min_gain, patience
         self._expected = record.objectives
         self._next_test = 0
+        self._planned = 0  # the runs since the first that the emulator chose
 
     def verdict(self, expected: Floats) -> Stop | None:
         """Take in what was expected of the batch just told. Return why the search ends, if so."""
         record, patience = self._record, self._patience
         self._expected = np.concatenate([self._expected, expected])
+        if self._planned or not np.isnan(expected).all():
+            self._planned += len(expected)
         if len(record) < self._next_test:
             return None
         self._next_test = len(record) + patience // _TESTS
@@ -44,13 +47,13 @@ class Settling:
             return None
         gain = f"gained less than {100 * self._min_gain:g} %"
         seen = f"the compromise and the front {gain} in the last {{}} runs"
-        if (error := self._large_error()) <= _TRUSTED_ERROR:
+        if self._large_error() <= _TRUSTED_ERROR:
             return Stop("converged", f"{seen.format(patience)}, which went as predicted")
         if self._has_gained(_IN_DOUBT * patience):
             return None
-        cause = "most of them failed"
-        if error < np.inf:
-            cause = "they were hard to predict, as with noise or a rough model"
+        cause = "they were hard to predict, as with noise or a rough model"
+        if record.is_sound[-_IN_DOUBT * patience :].mean() < 0.5:
+            cause = "most of them failed"
         return Stop("stuck", f"{seen.format(_IN_DOUBT * patience)}, but {cause}")
 
     def without_new_points(self) -> Stop:
@@ -61,11 +64,11 @@ class Settling:
         return Stop("stuck", f"beyond the {count} runs, no allowed parameter set was found")
 
     def _has_gained(self, runs: int) -> bool:
-        """Whether the last runs have improved the compromise, the front or the ideal point."""
+        """Whether the last runs may have improved the compromise, the front or the ideal point."""
         record, ranges = self._record, self._record.ranges
         first = max(len(record) - runs, 0)
         earlier = record.objectives[:first][record.is_sound[:first]]
-        if not len(earlier):
+        if self._planned < runs or not len(earlier):  # a sample without a gain proves nothing
             return True
         nearest = ranges.distances(record.objectives[[record.compromise]])[0]
         of_compromise = ranges.distances(earlier).min() - nearest
@@ -80,7 +83,7 @@ class Settling:
         return bool(leads.min(axis=1).mean() * count / len(record.front) >= self._min_gain)
 
     def _large_error(self) -> float:
-        """Return an error that few of the last predictions exceed, or infinity if most failed.
+        """Return an error that few of the last predictions exceed, or infinity if few can tell.
 
         The median would be that of small steps, which even a rough model takes as predicted.
         """

@@ -8,7 +8,7 @@ from calib.plugin import Ahead, Capabilities, Steps, Task, checked_count, checke
 
 from .._shared.threads import repeatable_algebra
 
-_LEAST_STEP = 4  # runs that are planned at once
+_LEAST_STEP, _MOST_STEP = 4, 100  # runs that are planned at once, at a cost of their square
 _STEPS_IN_FLIGHT = 4  # into which a wide batch is cut
 
 
@@ -46,7 +46,7 @@ class Surrogate:
         record = Record(task)
         planner = Planner(task, record, self.minimum_budget(task.dimensions))
         settling = Settling(record, self.min_gain, self.patience or 60 + 10 * task.dimensions)
-        step = max(_LEAST_STEP, task.batch // _STEPS_IN_FLIGHT)
+        step = min(max(_LEAST_STEP, task.batch // _STEPS_IN_FLIGHT), _MOST_STEP)
         # A step more than the batch keeps the workers busy while the oldest step is waited for.
         in_flight = task.batch + step if task.batch > 1 else step
         asked: deque[Batch] = deque()

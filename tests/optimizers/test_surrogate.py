@@ -167,8 +167,9 @@ def test_a_thin_region():
 
 def test_more_start_points_than_the_emulator_holds():
     starts = [{"x": x, "y": y} for x, y in np.random.default_rng(1).uniform(-3, 4, (500, 2))]
-    result = search(budget=540, start=starts)
+    result = search(budget=540, start=starts, optimizer=Surrogate(patience=50))
     assert result.history["x"].iloc[:500].tolist() == pytest.approx([s["x"] for s in starts])
+    assert (len(result.history), result.stop_kind) == (540, "budget")
     assert_is_compromise(result)
 
 
