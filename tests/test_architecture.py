@@ -36,7 +36,7 @@ LAYERS = (
 ROW = {name: row for row, names in enumerate(LAYERS) for name in names.split()}
 # The only imports that go upward: the module, the function that holds the import, and its layer.
 UPWARD = {
-    ("calib._api.load", "load", "_study"),
+    ("calib._api.load", "_from_study", "_study"),
     ("calib._results.result", "report", "report"),
     ("calib.design._reporting", "write_report", "report"),
     ("calib.frequency._comparison.analysis", "report", "report"),
