@@ -77,6 +77,7 @@ def test_each_gauge_has_its_own_error_which_may_be_known():
 
 
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
+@pytest.mark.filterwarnings("ignore:.*of its values are negative")  # as normal noise makes them
 def test_bands_of_a_batch_model_are_stored_and_hold_their_share(sewer, tmp_path):
     noise = signal.lfilter([0.8], [1, -0.6], np.random.default_rng(1).normal(size=6000))
     flow = sewer.flow + (0.002 + 0.1 * sewer.flow) * noise
