@@ -11,7 +11,7 @@ import numpy as np
 import calib
 from benchmarks.measuring import runs_to_reach
 from benchmarks.searches import peers
-from benchmarks.searches.best_known import PEER_BUDGET, best_known
+from benchmarks.searches.best_known import PEER_BUDGET, best_known, lower
 from benchmarks.searches.cache import cached
 from benchmarks.searches.objective import ERRORS, of_series
 from benchmarks.searches.problems import problem
@@ -47,6 +47,9 @@ class Ending(NamedTuple):
 def measure_built_in(trial):
     if not trial.names("daily"):
         return
+    if trial.ours:  # first all of ours, which may lower the best known values
+        for each in trial.searches("daily"):
+            _ours(trial.ours, *each, True)
     found = _endings(trial, False, "scipy-least-squares", "dfo-ls", "marquardt")
     _print("Row 14. Daily models with thresholds.", found)
     if trial.ours:
@@ -100,7 +103,9 @@ def _ours(optimizer, name, seed, is_own_metric):
         )
         chosen, budget = problem(name, metrics=metric), BUDGET
     result = calib.calibrate(chosen, optimizer, budget=budget, seed=seed, progress=False)
-    return Ending(name, 1 - result.terms.to_numpy()[:, 0], result.stop_kind == "converged")
+    distances = 1 - result.terms.to_numpy()[:, 0]
+    lower(name, np.nanmin(distances))  # or a search that beats the table would flatter the others
+    return Ending(name, distances, result.stop_kind == "converged")
 
 
 def _of_peer(peer, name, seed):
@@ -123,7 +128,7 @@ def _print(title, found):
         return " ".join(f"{excess:.1f}" for excess in own)
 
     print_table(
-        "Each seed's excess in %. Below zero, best_known.json needs renewing.",
+        "Each seed's excess in %.",
         ["Problem", "Best known", *found],
         [[n, 1 - best_known(n), *(excesses(n, each) for each in found.values())] for n in names],
     )
