@@ -130,13 +130,13 @@ def check_scale(result: Result, scoring: Scoring) -> list[Notice]:
     is_design = archive.kind.purpose == "sensitivity"
     if series is None or not has_searched or is_design or archive.origin.judged_by:
         return []
-    found = []
+    found, is_only_aim = [], len(archive.objectives.names) == len(scoring.record.gauges) == 1
     parts = zip(scoring.record.gauges, scoring.observations, scoring.pick(series), strict=True)
     for gauge, observed, simulated in parts:
         if archive.objectives.weights.get(gauge.name) == 0 or len(simulated) < 2:
             continue
         with np.errstate(all="ignore"):
-            distance = _distance(observed.values, simulated)
+            distance = _distance(observed.values, simulated, is_only_aim)
         if distance:
             text = (
                 f"No run came near the observed {gauge.name!r}: {distance} Check its unit and "
@@ -158,12 +158,13 @@ def _ignores_scale(scoring: Scoring, series: Floats) -> bool:
     return np.allclose(terms, doubled, rtol=1e-12, atol=0)
 
 
-def _distance(observed: Floats, simulated: Floats) -> str | None:
+def _distance(observed: Floats, simulated: Floats, is_only_aim: bool) -> str | None:
     """Say how far the simulation is off, if that is too far for a matter of fit."""
     size, reached = np.abs(observed).mean(), np.abs(simulated).mean()
     # Around a mean of zero, a model without skill does best by giving next to nothing.
     has_size = abs(observed.mean()) > size / 2 or np.corrcoef(observed, simulated)[0, 1] > 0.5
-    far = _FAR if np.mean((simulated - observed) ** 2) < observed.var() else _FAR_WITHOUT_SKILL
+    has_no_skill = np.mean((simulated - observed) ** 2) >= observed.var()
+    far = _FAR_WITHOUT_SKILL if is_only_aim and has_no_skill else _FAR
     if has_size and size > 0 and reached > 0 and not 1 / far < size / reached < far:
         factor = max(size / reached, reached / size)
         way = "larger" if size > reached else "smaller"

@@ -14,6 +14,7 @@ from .modes import high_peaks, visit, weighty_states
 
 _FIRST_POINTS = 10  # for each chain or each parameter
 _FEWEST_STEPS = 100
+_RESTARTS = 7
 _SETTLING_STEPS = 55  # for each parameter
 _SCATTER = 1e-3  # of a parameter's range
 _SCOUTING_SHARE = 0.42  # of the budget, so that it ends well within the burn-in
@@ -29,7 +30,8 @@ class DREAM:
         independent: Also propose from a distribution fitted to past states, as often as that is
             accepted. Without it, this is the published algorithm's set of moves.
         restarts: The most times that the chains begin afresh during the burn-in, to look for
-            other modes. They then go on from the modes with the most mass.
+            other modes. They then go on from the modes with the most mass. By default 7, or none
+            without `independent`, as published.
     """
 
     name: ClassVar[str] = "dream"
@@ -38,11 +40,12 @@ class DREAM:
 
     chains: int = 8
     independent: bool = True
-    restarts: int = 7
+    restarts: int | None = None
 
     def __post_init__(self) -> None:
         checked_count(self.chains, "chains", 2, MOST_POPULATION)
-        checked_count(self.restarts, "restarts", 0)
+        if self.restarts is not None:
+            checked_count(self.restarts, "restarts", 0)
 
     def minimum_budget(self, dimensions: int) -> int:
         return _FIRST_POINTS * max(dimensions, int(self.chains))
@@ -71,7 +74,8 @@ class DREAM:
         # Start points may lie close together, and the first jumps need differences of all sizes.
         given = task.start[: size // 2]
         ensemble, peaks = yield from self._begin(task, given, size, chains, step=0)
-        if (restarts := min(int(self.restarts), room - 1)) < 1:
+        wanted = _RESTARTS * bool(self.independent) if self.restarts is None else self.restarts
+        if (restarts := min(int(wanted), room - 1)) < 1:
             return ensemble
         visits = [(yield from visit(ensemble, steps))]
         for _ in range(restarts):

@@ -17,17 +17,19 @@ from .trials import Part, Trials, apart, best_of, has_squares, in_turns, run, su
 _QUICK = Schedule(heat=0.2, width=0.2, sweeps=9, least_steps=8)
 _SLOW = Schedule(heat=1.0, width=0.3, sweeps=20, least_steps=16)
 _REHEATED = Schedule(heat=0.3, width=0.25, sweeps=14, least_steps=10)
+_BRISK = Schedule(heat=0.5, width=0.3, sweeps=13, least_steps=8)
 _OF_MANY = Schedule(heat=0.2, width=0.2, sweeps=13, least_steps=16)
 _MOST_STARTS = 8
+_LEAST_LANE = 4  # runs
 _MOST_DRAW = 25  # runs of a cloud: many small steps gain more than a few large ones
-_DESCENT, _POLISH = 16, 8  # the most runs of a local search, for each parameter
+_DESCENT, _POLISH, _TOUCH = 16, 8, 2  # the most runs of a local search, for each parameter
 _FEW, _MANY = 8, 30  # parameters
 _HITS, _HITS_OF_MANY = 5, 8
 _RADIUS, _SMALL_RADIUS, _LAST_RADIUS = 0.2, 0.02, 0.002  # shares of every range
 _HOPE, _FIRST_HOPE = 5, 300  # see `Descent`: the first restarts decide whether a surface is rough
 _IDLE_RUNS = 25  # per parameter, for each round of patience
 _GAIN = 5  # in the least gains that count: what keeps a search going
-_WORTH_A_POLISH = 0.02  # behind the best, as a share of its objective
+_WORTH_A_POLISH = 0.02  # behind the best, as a share of its misfit
 _UNGUIDED = 30  # runs in a row without squares, after which the other search takes over
 
 
@@ -42,7 +44,7 @@ class Attempts:
         sample = [each for each in trials.runs if id(each) not in crowded]
         self._spare = [each for each in apart(sample, size) if not self._is_start(each)]
         self._judge = Judge(sample, options.min_gain, trials.task.zero_is_perfect)
-        self._lanes = max(1, round(options.batch / (self._count + 2)))
+        self._lanes = max(1, round(options.batch / max(self._count / 2 + 1, _LEAST_LANE)))
         self._width = math.ceil(options.batch / self._lanes)
         self._ends: list[Trial] = []  # of the attempts that owe nothing to another
         self._others: list[Trial] = []
@@ -72,6 +74,8 @@ class Attempts:
                     yield from self._take_stock()
                     break
                 answer = yield wish
+                if not self._task.zero_is_perfect and has_squares(best := self._trials.best):
+                    self._judge.misfit = self._trials.misfit(best)
                 self._is_over |= not any(map(has_squares, self._trials.runs[-_UNGUIDED:]))
 
     def _attempts(self) -> Iterator[Part[None]]:
@@ -85,12 +89,12 @@ class Attempts:
         while self._count <= _FEW and self._is_smooth() and len(self._ends) < 2 * _HITS:
             yield self._descend(None, _FIRST_HOPE)
         while True:
-            if is_large:  # a fresh cloud would take thousands of runs
+            if is_large or self._lanes > 1:  # where a fresh cloud takes longest
                 yield self._cool(_REHEATED, self._trials.best, is_fresh=False)
-            yield self._cool(_SLOW)
+            yield self._cool(_SLOW if self._lanes == 1 else _BRISK)
             if self._is_smooth() or self._count <= _FEW:
                 yield from (self._descend(None, _FIRST_HOPE) for _ in range(3))
-            if not self._is_smooth():
+            if not self._is_smooth() and self._lanes == 1:
                 yield self._cool(_REHEATED, self._trials.best, is_fresh=False)
 
     def _descend(self, start: Trial | None, hope: float, *, is_fresh: bool = True) -> Part[None]:
@@ -105,9 +109,9 @@ class Attempts:
         if start := start or (yield from self._fresh_start()):
             size = self._width * math.ceil(min(self._count / 2 + 1, _MOST_DRAW) / self._width)
             found = yield from Cloud(self._trials, start, schedule, size).search()
-            end, best = found, self._trials.best.objective
-            if found.objective - best <= _WORTH_A_POLISH * abs(best):
-                end = yield from self._descent(found, _POLISH, hope=_HOPE).search(_SMALL_RADIUS)
+            end, best, sweeps = found, self._trials.best, _POLISH if self._lanes == 1 else _TOUCH
+            if found.objective - best.objective <= _WORTH_A_POLISH * self._trials.misfit(best):
+                end = yield from self._descent(found, sweeps, hope=_HOPE).search(_SMALL_RADIUS)
             if end is not start:
                 (self._ends if is_fresh else self._others).append(end)
 

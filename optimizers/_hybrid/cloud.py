@@ -18,7 +18,7 @@ from .trials import Part, Trials, best_of, has_squares, run, succeeded
 
 
 class Schedule(NamedTuple):
-    """How a cloud cools. Heat is a share of the objective, and width a share of every range.
+    """How a cloud cools. Heat is a share of the misfit, and width a share of every range.
 
     Attributes:
         sweeps: The number of times that it is drawn anew, if each draw had a run per parameter.
@@ -35,7 +35,7 @@ _LAST_HEAT, _LAST_WIDTH = 2e-3, 0.035
 _REACH = 3.5  # of a step, in widths
 _MEMORY = 0.5  # the weight of runs that are a sweep old
 _KEPT_SWEEPS = 3
-_BLOWN_UP = 100  # times the objective of the cloud's better runs
+_BLOWN_UP = 100  # times the misfit of the cloud's better runs
 _PULLS = 12
 
 
@@ -67,12 +67,14 @@ class Cloud:
         points = np.vstack([self._centre, self._scatter(count - 1)])
         runs = yield from run(points, "cloud")
         self._best = best_of([self._best, *runs])
-        usual = np.quantile([each.objective for each in runs], 0.25, method="lower")
-        limit = _BLOWN_UP * abs(usual) if usual < np.inf else -np.inf
-        sound = [each for each in succeeded(runs) if each.objective <= limit]
+        usual = sorted(runs, key=lambda each: each.objective)[(len(runs) - 1) // 4]
+        sound = [each for each in succeeded(runs) if not self._is_blown_up(each, usual)]
         self._draws.append([each for each in sound if not np.isnan(each.residuals[-1])])
-        if not runs[0].objective <= min(limit, _BLOWN_UP * abs(self._best.objective)):
+        if self._is_blown_up(runs[0], self._best):
             self._centre = self._best.values
+
+    def _is_blown_up(self, run: Trial, usual: Trial) -> bool:
+        return not run.objective - usual.objective <= _BLOWN_UP * self._trials.misfit(usual)
 
     def _scatter(self, count: int) -> Floats:
         """Return points along axes at right angles, which leave a regression no blind side."""
@@ -101,7 +103,7 @@ class Cloud:
             self._trials, self._centre, radius, everything, model
         ).best_point()
         curvatures, axes = np.linalg.eigh(model.hessian / radius**2)
-        rise = heat * abs(best_of(self._draws[-1] or runs).objective) / self._count
+        rise = heat * self._trials.misfit(best_of(self._draws[-1] or runs)) / self._count
         stiffness = np.maximum(curvatures, 0) / (2 * rise + np.finfo(float).tiny)
         self._shape = axes / np.sqrt(np.minimum(width**-2 + stiffness, 1e24))
 

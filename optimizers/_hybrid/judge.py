@@ -18,6 +18,7 @@ class Judge:
 
     Attributes:
         record: The best end of any search so far.
+        misfit: The best run's distance from a perfect fit, where only its residuals tell that.
     """
 
     def __init__(self, sample: list[Trial], min_gain: float, zero_is_perfect: bool) -> None:
@@ -25,12 +26,13 @@ class Judge:
         self._yardstick = Yardstick(objectives, zero_is_perfect)
         self._min_gain, self._zero_is_perfect = min_gain, zero_is_perfect
         self.record = sample[0]._replace(objective=np.inf)
+        self.misfit = 0.0
         self._checked: Trial | None = None  # the run at which the yardstick was last checked
         self._optima: list[tuple[Trial, int]] = []
 
     def tolerance(self, objective: float) -> float:
         largest = self._yardstick.largest_size
-        size = max(min(abs(objective), largest), _NOTHING * largest)
+        size = max(min(abs(objective), largest), _NOTHING * largest, self.misfit)
         return max(self._min_gain * size, _ROUNDING * abs(objective))
 
     def is_exact(self, run: Trial) -> bool:

@@ -127,6 +127,12 @@ class Trials(Lattice):
         points = self.rounded(np.where(ups, above, below))
         return points[self.task.feasible(points)][:count]
 
+    def misfit(self, run: Trial) -> float:
+        """Return how far a run is from a perfect fit, by its squares if nothing else tells."""
+        if self.task.zero_is_perfect or not has_squares(run):
+            return abs(run.objective)
+        return float(run.weights @ run.residuals**2)
+
     def is_new(self, point: Floats) -> bool:
         return point.tobytes() not in self._asked
 

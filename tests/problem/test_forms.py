@@ -150,3 +150,10 @@ def test_the_report_names_a_wrong_unit_once(sewer, tmp_path):
     page = result.report(tmp_path / "report.html").read_text(encoding="utf-8")
     assert "A unit seems wrong" in page
     assert "No run came near" not in page
+
+
+def test_bounds_that_absorb_most_of_a_wrong_unit_do_not_hide_it():
+    flow = 2 + np.sin(np.arange(100) / 5)
+    problem = calib.Problem(lambda p: p["c"] * flow, 25.4 * flow, parameters={"c": (0.1, 8)})
+    with pytest.warns(calib.CalibWarning, match=r"3\.2 times larger.*unit"):
+        calib.calibrate(problem, seed=1)

@@ -44,10 +44,10 @@ def in_flight(monkeypatch):
 # A Jacobian of two parameters has too few runs to fill it.
 @pytest.mark.parametrize("optimizer", [each for each in SEARCHES if each != "least_squares"])
 def test_every_search_fills_it(basin, in_flight, optimizer):
-    result = basin.fit(optimizer=optimizer, budget=700, batch=16)
+    result = basin.fit(optimizer=optimizer, budget=1600, batch=16)
     during_search = in_flight[: len(in_flight) - result.extra_runs]
     assert np.median(during_search) >= 12
-    assert len(result.history) <= 700
+    assert len(result.history) <= 1600
 
 
 @pytest.mark.parametrize("optimizer", ["auto", "sceua", "dds", "lhs"])
