@@ -26,7 +26,7 @@ from calib._scoring.usual_errors import (
 )
 
 _MOST_EVENTS = 40  # of all gauges. More would take too long
-_LEAST_WIDTH, _PER_PARAMETER, _LEAST_PER_EVENT = 64, 4, 4
+_LEAST_WIDTH, _PER_PARAMETER, _LEAST_PER_EVENT = 256, 4, 4
 _MEMORY = 1000  # runs
 _NEAREST, _FARTHER = 40, 40  # the runs of a fit: the farther ones tell the errors apart
 _FITS_PER_RUN = 2
