@@ -151,8 +151,8 @@ class Controller:
     def _start(self, points: Floats, room: int) -> None:
         """Open a batch with at most `room` runs, and start those that are not stored."""
         runs, first, free = self._runs, self._asked, self._scale.to_values(points)
-        numbers = self._known_runs(points)
-        wanted = (self._space.feasible(free) & (numbers < 0)).nonzero()[0]
+        numbers, allowed = self._known_runs(points), self._space.feasible(free)
+        wanted = (allowed & (numbers < 0) if self._heritage.known else allowed).nonzero()[0]
         rows = missing = wanted[:room]
         runs.reserve(first + len(rows))
         numbers[rows] = new = np.arange(first, first + len(rows))
@@ -170,12 +170,11 @@ class Controller:
 
     def _finish_oldest(self) -> _Batch:
         batch, runs = self._open.popleft(), self._runs
-        if batch.has_new and self._idleness is None:
+        if batch.has_new:
+            began, in_flight = time.monotonic(), self._ledger.in_flight if self._idleness else 0
             self._ledger.finish_oldest()
-        elif batch.has_new and self._idleness is not None:
-            began, in_flight = time.monotonic(), self._ledger.in_flight
-            self._ledger.finish_oldest()
-            self._idleness.add(in_flight, time.monotonic() - began)
+            if self._idleness is not None:
+                self._idleness.add(in_flight, time.monotonic() - began)
         numbers = range(batch.first, batch.first + len(batch.rows))
         if numbers and not self._has_success:
             if all(number in runs.failures for number in numbers):
@@ -186,11 +185,12 @@ class Controller:
 
     def _tell_oldest(self) -> None:
         batch, task, wishes = self._finish_oldest(), self._search.task, self._optimizer.capabilities
-        numbers, has_none = batch.numbers, batch.numbers < 0
-        objectives = np.fmin(self._runs.objectives[numbers], np.inf)  # NaN becomes infinite
-        objectives[has_none] = np.inf
+        numbers = batch.numbers
+        objectives = np.fmin(self._runs.objectives.take(numbers, 0), np.inf)  # NaN becomes infinite
+        if len(batch.rows) < len(numbers):
+            objectives[numbers < 0] = np.inf
         if wishes.samples:
-            objectives[~has_none, 0] -= self._space.log_prior(batch.free[~has_none])
+            objectives[numbers >= 0, 0] -= self._space.log_prior(batch.free[numbers >= 0])
         if wishes.reads_terms or self._squares is not None:
             is_sound = np.asarray(np.isfinite(objectives).all(axis=1))
             task.terms = np.where(is_sound[:, None], self._runs.terms[numbers], np.nan)

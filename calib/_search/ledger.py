@@ -40,15 +40,16 @@ class Ledger:
         self._executor, self._journal = executor, journal
         self._has_success = bool(self._runs.succeeded.size)
         self._residuals: dict[int, Floats] = {}  # of the runs just made, until they are told
-        self._open: deque[tuple[Ints, Wait]] = deque()
+        self._open: deque[tuple[list[int], Wait]] = deque()
         self.advance: Callable[[int], None] = lambda count: None
 
     def start(self, numbers: Ints, points: Floats, free: Floats) -> None:
-        runs = self._runs
-        runs.points[numbers], runs.values[numbers] = points, self._space.reported_values(free)
-        runs.objectives[numbers] = np.inf  # so that none counts as the best before it is merged
-        deliver = functools.partial(self._record, numbers.tolist())
-        self._open.append((numbers, self._executor.start(self._space.model_values(free), deliver)))
+        runs, listed = self._runs, numbers.tolist()
+        place = _as_index(listed)
+        runs.points[place], runs.values[place] = points, self._space.reported_values(free)
+        runs.objectives[place] = np.inf  # so that none counts as the best before it is merged
+        deliver = functools.partial(self._record, listed)
+        self._open.append((listed, self._executor.start(self._space.model_values(free), deliver)))
 
     def finish_oldest(self) -> None:
         """Wait for the runs that were started first."""
@@ -71,9 +72,10 @@ class Ledger:
         fresh = self._residuals.pop(number, None)
         return self._journal.residuals(number) if fresh is None else fresh
 
-    def _merge(self, numbers: Ints) -> None:
+    def _merge(self, numbers: list[int]) -> None:
+        place = _as_index(numbers)
         with np.errstate(over="ignore"):
-            self._runs.objectives[numbers] = self._archive.objectives(self._runs.terms[numbers])
+            self._runs.objectives[place] = self._archive.objectives(self._runs.terms[place].copy())
 
     def _record(self, batch: list[int], rows: slice, outcome: Outcome) -> None:
         runs, numbers = self._runs, batch[rows]
@@ -85,7 +87,7 @@ class Ledger:
             for row, residuals in outcome.residuals.items():
                 self._residuals[numbers[row]] = residuals
                 self._journal.add_residuals(numbers[row], residuals)
-        place = numbers[0] if len(numbers) == 1 else numbers  # a list is a slow index
+        place = _as_index(numbers)
         runs.terms[place], runs.done[place] = outcome.terms, True
         self._journal.add_runs(numbers)
         self.advance(len(numbers))
@@ -101,3 +103,9 @@ class Ledger:
                 raise InputError(failure.message)
         self._runs.failures.update({numbers[row]: why for row, why in outcome.failures.items()})
         return outcome
+
+
+def _as_index(numbers: list[int]) -> slice | list[int]:
+    """Return rising numbers as a slice if they follow each other, since a list is a slow index."""
+    first, last = numbers[0], numbers[-1]
+    return slice(first, last + 1) if last - first == len(numbers) - 1 else numbers

@@ -4,6 +4,7 @@ The run is made in a fork. That has all the state of this process and changes no
 it may crash or hang without harm. Only on Linux is a fork safe enough for that.
 """
 
+import functools
 import gc
 import os
 import signal
@@ -14,7 +15,7 @@ from multiprocessing.connection import Connection, Pipe
 from typing import NoReturn, Protocol
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from calib._base.notices import Notice
 from calib._base.process_trees import kill_tree
@@ -85,6 +86,7 @@ class Compared:
     def _in_a_fork(self, values: Floats, count: int) -> list[Outcome]:
         """Return as many outcomes as it gives in time."""
         outcomes: list[Outcome] = []
+        _thread_pools(len(sys.modules))  # here, so that each fork inherits the answer
         reader, writer = Pipe(duplex=False)
         with reader, writer, suppress(EOFError, OSError):
             with warnings.catch_warnings():
@@ -136,6 +138,12 @@ def _apart(ours: Floats, theirs: Floats) -> Floats:
         return np.asarray(~np.isclose(ours[0], theirs[0], rtol=1e-6, atol=noise + 1e-12))
 
 
+@functools.lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Looking for them takes longer than a quick run, so it is repeated only after an import."""
+    return ThreadpoolController()
+
+
 def _run_and_exit(evaluator: Evaluator, values: Floats, count: int, writer: Connection) -> NoReturn:
     try:
         gc.freeze()  # collecting the parent's garbage could remove its files
@@ -146,7 +154,7 @@ def _run_and_exit(evaluator: Evaluator, values: Floats, count: int, writer: Conn
         os.environ.update(ONE_THREAD)
         for _ in range(count):
             signal.alarm(_PATIENCE_SECONDS + 1)  # in case its parent is killed
-            with threadpool_limits(1):
+            with _thread_pools(len(sys.modules)).limit(limits=1):
                 writer.send(evaluator.terms(values))
     finally:
         os._exit(0)
