@@ -61,7 +61,8 @@ class ProcessPool:
 
     def _wait_for(self, job: Job) -> None:
         try:
-            while job.left:
+            # A worker that is still loading the model could not be kept for the next call.
+            while job.left or any(None in sent for sent in self._sent.values()):
                 if self._stop.is_set():
                     raise KeyboardInterrupt
                 self._recruit()

@@ -22,7 +22,9 @@ def problem(k, model=scaled, **options):
 def test_the_one_run_is_scored_whatever_search_was_asked_for(workers):
     given = problem(1.1, lambda p: p["k"] * OBSERVED)
     result = calib.calibrate(given, "amalgam", budget=500, workers=workers)
-    assert (result.stop_kind, len(result.history), result.extra_runs) == ("given", 1, 1)
+    assert (result.stop_kind, len(result.history)) == ("given", 1)
+    # A worker's run is compared with one made here, unless compiling has made it slow.
+    assert result.extra_runs in {1, workers}
     assert result.best.to_dict() == {"k": 1.1}
     nse = 1 - 0.01 * 50 / 14
     score = (1 + 4 * (1 - nse) + 1.8 + 1.8) / 3
