@@ -10,7 +10,7 @@ from calib._scoring.pareto import scale_to_unit
 from calib._search.outage import OUTAGE, Repeat
 from calib._search.resume import refusal
 from calib._store.runs import Archive
-from calib._workers.evaluators import Outcome
+from calib._workers.evaluators import Outcome, is_same_result
 from calib._workers.executors import Executor, run_each
 
 _FEWEST_CHECKS, _MOST_CHECKS, _RUNS_PER_CHECK = 3, 8, 10
@@ -73,9 +73,7 @@ def _spread_runs(stored: Archive) -> list[int]:
 
 
 def _agrees(found: Outcome, stored: Floats) -> bool:
-    nothing = 1e-12 * min(1.0, float(np.abs(stored).max()))
-    terms = found.terms[0]
-    return terms.shape == stored.shape and np.allclose(terms, stored, _ROUNDING, nothing)
+    return is_same_result(found.terms[0], stored, _ROUNDING)
 
 
 def _surprise(repeats: list[Outcome], stored: Floats) -> float:

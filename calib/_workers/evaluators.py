@@ -67,10 +67,10 @@ def _tells_of_a_kill(error: BaseException | None) -> bool:
 Deliver: TypeAlias = Callable[[slice, Outcome], None]
 
 
-def is_same_result(first: Floats, second: Floats) -> bool:
+def is_same_result(first: Floats, second: Floats, rounding: float = 1e-9) -> bool:
     """Whether two rows of terms differ by no more than another processor's rounding."""
     tolerance = 1e-12 * min(1.0, float(np.abs(second).max()))
-    return first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=tolerance)
+    return first.shape == second.shape and np.allclose(first, second, rtol=rounding, atol=tolerance)
 
 
 class Evaluator(Protocol):

@@ -12,14 +12,13 @@ from .cloud import Cloud, Schedule
 from .descent import Descent
 from .judge import SAME_END, Judge
 from .options import Options
-from .trials import Part, Trials, apart, best_of, has_squares, in_turns, run, succeeded
+from .trials import Part, Trials, apart, best_of, has_squares, in_turns, resume, run, succeeded
 
 _QUICK = Schedule(heat=0.2, width=0.2, sweeps=9, least_steps=8)
 _SLOW = Schedule(heat=1.0, width=0.3, sweeps=20, least_steps=16)
 _REHEATED = Schedule(heat=0.3, width=0.25, sweeps=14, least_steps=10)
 _BRISK = Schedule(heat=0.5, width=0.3, sweeps=13, least_steps=8)
 _OF_MANY = Schedule(heat=0.2, width=0.2, sweeps=13, least_steps=16)
-_MOST_STARTS = 8
 _LEAST_LANE = 4  # runs
 _MOST_DRAW = 25  # runs of a cloud: many small steps gain more than a few large ones
 _DESCENT, _POLISH, _TOUCH = 16, 8, 2  # the most runs of a local search, for each parameter
@@ -39,9 +38,7 @@ class Attempts:
     def __init__(self, options: Options, trials: Trials, size: int, given: list[Trial]) -> None:
         self._options, self._trials, self._task = options, trials, trials.task
         self._count, self._size = trials.task.dimensions, size
-        self._starts = apart([trials.best, *given], _MOST_STARTS)
-        crowded = {id(each) for each in given} - {id(each) for each in self._starts}
-        sample = [each for each in trials.runs if id(each) not in crowded]
+        self._starts, sample = trials.starts_and_sample(given)
         self._spare = [each for each in apart(sample, size) if not self._is_start(each)]
         self._judge = Judge(sample, options.min_gain, trials.task.zero_is_perfect)
         self._lanes = max(1, round(options.batch / max(self._count / 2 + 1, _LEAST_LANE)))
@@ -69,7 +66,7 @@ class Attempts:
             attempt, answer = next(attempts), None
             while not self._is_over:  # another lane may end the search meanwhile
                 try:
-                    wish = next(attempt) if answer is None else attempt.send(answer)
+                    wish = resume(attempt, answer)
                 except StopIteration:
                     yield from self._take_stock()
                     break

@@ -26,7 +26,7 @@ _LEAST_TESTED, _LEAST_CONCORDANCE = 15, 0.85
 
 
 def is_beside(one: Trial, other: Trial) -> bool:
-    return bool(np.abs(one.values - other.values).max() < _BESIDE)
+    return one.distance_to(other) < _BESIDE
 
 
 class Evolution:

@@ -41,7 +41,7 @@ class Judge:
 
     def agree(self, run: Trial, better: Trial, slack: float = 1) -> bool:
         is_level = run.objective - better.objective <= slack * self.tolerance(better.objective)
-        return is_level or bool(np.abs(run.values - better.values).max() < _NEAR)
+        return is_level or run.distance_to(better) < _NEAR
 
     def is_futile(self, run: Trial, hoped_gain: float) -> bool:
         """Whether a search has come to the record, or cannot hope to."""
@@ -51,15 +51,13 @@ class Judge:
     def was_too_lax(self, trials: Trials) -> Part[bool]:
         """Probe beside a new best run, and return whether the tolerances were far too wide."""
         best, last = trials.best, self._checked
-        if last is not None and np.abs(best.values - last.values).max() < _PROBE / 100:
+        if last is not None and best.distance_to(last) < _PROBE / 100:
             return False
         self._checked = best
         runs = yield from run(trials.beside(best.values, _PROBE, _PROBES), "probe")
         # The gentlest way counts, since the others may lead over a cliff.
         news = [
-            self._yardstick.check(
-                abs(each.objective - best.objective), np.abs(each.values - best.values).max()
-            )
+            self._yardstick.check(abs(each.objective - best.objective), each.distance_to(best))
             for each in succeeded(runs)
         ]
         return any(news)
@@ -68,7 +66,7 @@ class Judge:
         """Tell the task which of these ends of searches lie apart, and how often each came."""
         self._optima = [(trials.best, 0)]
         for end in sorted(ends, key=lambda each: each.objective):
-            distances = [_distance(end, other) for other, _ in self._optima]
+            distances = [end.distance_to(other) for other, _ in self._optima]
             if min(distances) > APART:
                 self._optima.append((end, 1))
             else:
@@ -80,7 +78,7 @@ class Judge:
         optima, pairs = [each for each, _ in self._optima], {}
         for place, own in enumerate(optima):
             if level := [k for k in range(place) if self.agree(own, optima[k], SAME_END)]:
-                pairs[place] = min(level, key=lambda k: _distance(own, optima[k]))
+                pairs[place] = min(level, key=lambda k: own.distance_to(optima[k]))
         if not self._optima:
             return
         # Not the middle, where a regular pattern of minima has another.
@@ -89,14 +87,10 @@ class Judge:
         for (place, other), found in reversed(list(zip(pairs.items(), runs, strict=True))):
             if self.agree(found, optima[place], SAME_END):
                 self._count_in(other, self._optima.pop(place)[1])
-        nearest = int(np.argmin([_distance(trials.best, each) for each, _ in self._optima]))
+        nearest = int(np.argmin([trials.best.distance_to(each) for each, _ in self._optima]))
         self._optima[nearest] = trials.best, self._optima[nearest][1]  # a run between may be it
         trials.task.optima = [(each.values, count) for each, count in self._optima]
 
     def _count_in(self, place: int, count: int) -> None:
         optimum, before = self._optima[place]
         self._optima[place] = optimum, before + count
-
-
-def _distance(one: Trial, other: Trial) -> float:
-    return float(np.abs(one.values - other.values).max())

@@ -15,9 +15,9 @@ from .quasi_newton import QuasiNewton
 from .regression import bottom_of_trend
 from .surface import is_rippled, noise_at
 from .sweeps import by_turns
-from .trials import Part, Trials, apart, best_of, run, side_by_side, succeeded
+from .trials import Part, Trials, best_of, run, side_by_side, succeeded
 
-_RESTARTS, _MOST_STARTS = 4, 8
+_RESTARTS = 4
 _HITS_AFTER_ROUNDS, _AGREEING_SHARE = 3, 0.75
 _WIDE_GENERATIONS = 8
 _RADIUS, _SMALL_RADIUS, _SPREAD = 0.2, 0.002, 0.2  # shares of every range
@@ -37,9 +37,7 @@ class Rounds:
         self._batch = max(options.batch, trials.task.batch)
         self._size = size
         self._most_steps = _LEAST_STEPS + _STEPS_PER_AXIS * trials.task.dimensions
-        self._starts = apart([trials.best, *given], _MOST_STARTS)
-        crowded = {id(each) for each in given} - {id(each) for each in self._starts}
-        self._wide = [each for each in trials.runs if id(each) not in crowded]  # over the cube
+        self._starts, self._wide = trials.starts_and_sample(given)  # the latter span the cube
         self._judge = Judge(self._wide, options.min_gain, trials.task.zero_is_perfect)
         self._ends: list[Trial] = []  # of the searches that owe nothing to another
         self._begun = 0  # those, and the ones that found no minimum

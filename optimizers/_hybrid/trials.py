@@ -16,6 +16,7 @@ from .._shared.types import Floats
 _End = TypeVar("_End")
 _NONE = np.empty(0)
 APART = 0.05  # of some range
+_MOST_STARTS = 8
 _SPARE = 10  # times as many points are drawn as needed, since constraints may forbid most
 
 
@@ -54,7 +55,7 @@ def apart(runs: Sequence[Trial], count: int) -> list[Trial]:
     """Return the best few runs that do not lie near a better one."""
     kept: list[Trial] = []
     for each in sorted(runs, key=lambda each: each.objective):
-        distances = (np.abs(each.values - other.values).max() for other in kept)
+        distances = (each.distance_to(other) for other in kept)
         if len(kept) < count and min(distances, default=1) > APART:
             kept.append(each)
     return kept
@@ -68,7 +69,7 @@ def side_by_side(parts: Sequence[Part[_End]]) -> Part[list[_End]]:
         wishes = {}
         for number, answer in answers.items():
             try:
-                wishes[number] = _resume(parts[number], answer)
+                wishes[number] = resume(parts[number], answer)
             except StopIteration as stop:
                 ends[number] = stop.value
         if not wishes:
@@ -87,7 +88,7 @@ def in_turns(parts: Sequence[Part[_End]], task: Task) -> Part[list[_End]]:
     while fresh or waiting:
         number, wish = (fresh or waiting).popleft(), Wish(task.nothing, [])
         try:
-            wish = _resume(parts[number], answer)
+            wish = resume(parts[number], answer)
             waiting.append(number)
         except StopIteration as stop:
             ends[number] = stop.value
@@ -127,6 +128,12 @@ class Trials(Lattice):
         points = self.rounded(np.where(ups, above, below))
         return points[self.task.feasible(points)][:count]
 
+    def starts_and_sample(self, given: list[Trial]) -> tuple[list[Trial], list[Trial]]:
+        """Return where local searches begin, and all runs but the given ones that crowd those."""
+        starts = apart([self.best, *given], _MOST_STARTS)
+        crowded = {id(each) for each in given} - {id(each) for each in starts}
+        return starts, [each for each in self.runs if id(each) not in crowded]
+
     def misfit(self, run: Trial) -> float:
         """Return how far a run is from a perfect fit, by its squares if nothing else tells."""
         if self.task.zero_is_perfect or not has_squares(run):
@@ -142,7 +149,7 @@ class Trials(Lattice):
         while True:
             try:
                 with repeatable_algebra():
-                    wish = _resume(search, answer)
+                    wish = resume(search, answer)
             except StopIteration as stop:
                 return str(stop.value)
             points = self.rounded(wish.points)
@@ -173,5 +180,5 @@ class Trials(Lattice):
                 self.best = new
 
 
-def _resume(search: Part[_End], answer: list[Trial] | None) -> Wish:
+def resume(search: Part[_End], answer: list[Trial] | None) -> Wish:
     return next(search) if answer is None else search.send(answer)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .types import Floats
 
 
@@ -10,3 +12,7 @@ class Trial(NamedTuple):
     objective: float
     residuals: Floats
     weights: Floats
+
+    def distance_to(self, other: "Trial") -> float:
+        """Return the largest difference of a value."""
+        return float(np.abs(self.values - other.values).max())
